@@ -1,0 +1,33 @@
+"""Outage, rate and best designs for visible-light NOMA with randomly tilted receivers.
+
+The names in `__all__` are the public interface. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from vlcnoma.errors import StudyError, StudyWarning
+
+if TYPE_CHECKING:
+    from vlcnoma.api import channel_gain, evaluate, optimize
+    from vlcnoma.results.query import required_snr
+
+__version__ = "0.1.0"
+__all__ = ["StudyError", "StudyWarning", "channel_gain", "evaluate", "optimize", "required_snr"]
+
+_LAZY = {
+    "channel_gain": "api",
+    "evaluate": "api",
+    "optimize": "api",
+    "required_snr": "results.query",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'vlcnoma' has no attribute {name!r}")
+    return getattr(import_module(f"vlcnoma.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

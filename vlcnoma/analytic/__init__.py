@@ -1,0 +1,1 @@
+"""The exact forms, by quadrature. Angles are in radians and distances are r = d/ℓ."""

@@ -1,0 +1,147 @@
+"""A law as a piecewise polynomial, so that kernels treat all laws alike.
+
+Row i is the piece that starts at `table[i, LEFT]`; the last row only closes the support. A piece
+holds the probability of the nearer tail, T = F or T = F − 1, so both tails keep their digits.
+It is a polynomial in s = (z − anchor)·scale, which runs from 0 on the tail's side to 1.
+A one-point law has no piece.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.jit import device, inline, kernel
+
+LEFT, ANCHOR, SCALE, UPPER, FIRST = range(5)
+_MOST_NODES = 7
+# Gauss–Legendre rules on [0, 1], by [number of nodes, node].
+_NODES, _WEIGHTS = np.zeros((2, _MOST_NODES + 1, _MOST_NODES))
+for _size in range(1, _MOST_NODES + 1):
+    _x, _w = np.polynomial.legendre.leggauss(_size)
+    _NODES[_size, :_size], _WEIGHTS[_size, :_size] = (_x + 1) / 2, _w / 2
+
+
+def tabulate(
+    tail: Callable[[NDArray, NDArray], NDArray], breaks: NDArray, degree: int, rounds: int = 0
+) -> NDArray:
+    """Fit `tail(z, upper)`, the probability above or below z, between the breaks.
+
+    Pieces that miss by over 1e-10 of their own size are halved, for at most `rounds` rounds.
+    """
+    nodes = (1 - np.cos(np.pi * np.arange(degree + 1) / degree)) / 2
+    for remaining in range(rounds, -1, -1):
+        left, right = breaks[:-1], breaks[1:]
+        middle = (left + right) / 2
+        upper = (tail(middle, np.zeros(len(middle), bool)) > 0.5)[:, None]
+        anchor = np.where(upper, right[:, None], left[:, None])
+        width = np.where(upper, -1, 1) * (right - left)[:, None]
+        z = anchor + width * np.append(nodes, 0.37)
+        values = tail(z.ravel(), np.broadcast_to(upper, z.shape).ravel()).reshape(z.shape)
+        values *= np.where(upper, -1, 1)
+        rises = values[:, 1:-1] - values[:, :1]
+        powers = np.vander(nodes[1:], degree + 1, increasing=True)[:, 1:]
+        terms = np.hstack([values[:, :1], np.linalg.solve(powers, rises.T).T])
+        miss = np.abs(terms @ 0.37 ** np.arange(degree + 1) - values[:, -1])
+        poor = miss > 1e-10 * np.abs(values).max(axis=1) + 1e-32
+        if not (remaining and poor.any()):
+            break
+        breaks = np.union1d(breaks, middle[poor])
+    pieces = np.hstack([left[:, None], anchor, 1 / width, upper, terms])
+    return np.ascontiguousarray(np.vstack([pieces, np.full(pieces.shape[1], breaks[-1])]))
+
+
+def point_table(value: float) -> NDArray:
+    return np.full((1, FIRST + 1), value)
+
+
+@inline
+def _piece(table: NDArray, z: float) -> int:
+    low, size = 0, len(table) - 1
+    while size > 1:
+        half = size >> 1
+        low += half * (table[low + half, LEFT] <= z)
+        size -= half
+    return low
+
+
+@inline
+def _value(table: NDArray, piece: int, z: float) -> float:
+    s, total = (z - table[piece, ANCHOR]) * table[piece, SCALE], 0.0
+    for column in range(table.shape[1] - 1, FIRST - 1, -1):
+        total = total * s + table[piece, column]
+    return total
+
+
+@inline
+def _slope(table: NDArray, piece: int, z: float) -> float:
+    s, total = (z - table[piece, ANCHOR]) * table[piece, SCALE], 0.0
+    for column in range(table.shape[1] - 1, FIRST, -1):
+        total = total * s + (column - FIRST) * table[piece, column]
+    return max(total * table[piece, SCALE], 0.0)
+
+
+@device
+def split_cdf(table: NDArray, z: float) -> tuple[float, float]:
+    """F(z) as the sum of a whole part, 0 or 1, and a precise remainder."""
+    if z >= table[-1, LEFT]:
+        return 1.0, 0.0
+    if z <= table[0, LEFT]:
+        return 0.0, 0.0
+    piece = _piece(table, z)
+    return table[piece, UPPER], _value(table, piece, z)
+
+
+@device
+def mass(table: NDArray, low: float, high: float) -> float:
+    """P(low < Z ≤ high)."""
+    if high <= low:
+        return 0.0
+    below, above = split_cdf(table, low), split_cdf(table, high)
+    return max(above[0] - below[0] + (above[1] - below[1]), 0.0)
+
+
+@device
+def density(table: NDArray, z: float) -> float:
+    if table[0, LEFT] < z < table[-1, LEFT]:
+        return _slope(table, _piece(table, z), z)
+    return 0.0
+
+
+@device
+def joint_tail(
+    mean: NDArray, deviation: NDArray, low: float, high: float, edge: float, upper: bool
+) -> float:
+    """P(low < mean ≤ high, and mean + deviation is above `edge` if `upper`, else below it)."""
+    sign = -1.0 if upper else 1.0
+    if len(mean) == 1:
+        whole, part = split_cdf(deviation, edge - mean[0, LEFT])
+        return upper + sign * whole + sign * part if low < mean[0, LEFT] <= high else 0.0
+    # The deviation decides only for means between these two.
+    start, stop = edge - deviation[-1, LEFT], edge - deviation[0, LEFT]
+    total = mass(mean, max(low, stop), high) if upper else mass(mean, low, min(high, start))
+    start, stop = max(start, low, mean[0, LEFT]), min(stop, high, mean[-1, LEFT])
+    if start >= stop:
+        return total
+    degree = mean.shape[1] + deviation.shape[1] - 2 * FIRST - 3  # Of density times tail.
+    size = min(degree // 2 + 1, _MOST_NODES)
+    own, other = _piece(mean, start), _piece(deviation, edge - start)
+    while start < stop:
+        own_end, other_end = mean[own + 1, LEFT], edge - deviation[other, LEFT]
+        end = max(min(own_end, other_end, stop), start)
+        whole = upper + sign * deviation[other, UPPER]
+        for node in range(size):
+            z = start + (end - start) * _NODES[size, node]
+            chance = whole + sign * _value(deviation, other, edge - z)
+            total += (end - start) * _WEIGHTS[size, node] * _slope(mean, own, z) * chance
+        own += own_end <= end
+        other -= other_end <= end
+        start = end
+    return max(total, 0.0)
+
+
+@kernel
+def sum_tails(mean: NDArray, deviation: NDArray, z: NDArray, upper: NDArray, out: NDArray) -> None:
+    """The tail of mean + deviation at each z."""
+    for index in range(len(z)):
+        out[index] = joint_tail(mean, deviation, -np.inf, np.inf, z[index], upper[index])

@@ -1,0 +1,1 @@
+"""The physics and its parameters. Nothing here imports the pipeline or a solver."""

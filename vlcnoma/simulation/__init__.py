@@ -1,0 +1,1 @@
+"""Monte Carlo, in stages: draw users, form gains and reports, schedule, count."""

@@ -1,0 +1,162 @@
+"""Stage 2: the true gains of a tile of slots, and what their users report.
+
+Later stages see only `Users`, so another geometry replaces this module and nothing after it.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import float32, int32
+from numpy.typing import NDArray
+
+from vlcnoma.jit import device, inline
+from vlcnoma.model.scene import Scene
+from vlcnoma.simulation.draw import NOISE_LAW, Sampler, draw, sampler
+from vlcnoma.simulation.random import BLOCK, NOISE, USERS, key_of, seed_block
+from vlcnoma.simulation.vector import LANES, PER_DEGREE, QUARTER, arctan, fma, log, sine
+
+ACTUAL, MEAN, NONE = 0, 1, 2  # Which angle a scheme's users report.
+ANGLES = {"actual": ACTUAL, "mean": MEAN, "none": NONE}
+_FAR = float32(1e18)  # Keeps (d/ℓ)² within float32.
+
+
+class Room(NamedTuple):
+    """A scene in the kernels' units: distances over ℓ, angles from the vertical in angle units."""
+
+    key: NDArray
+    distance: Sampler
+    mean: Sampler
+    deviation: Sampler
+    noise: Sampler
+    nearest: float32
+    exponent: float32
+    half_fov: int32
+    distance_noise: float32
+    angle_noise: float32
+    noisy: bool
+
+
+class Users(NamedTuple):
+    """One tile, by [user, lane]. Distances count from the least one that the law allows."""
+
+    gain: NDArray  # True ln g; −inf out of view.
+    distance: NDArray  # Reported.
+    angle: NDArray  # Reported |θ| and |θ̄|, by [ACTUAL or MEAN].
+    path: NDArray  # ln g of a receiver that faces the LED from the reported distance.
+
+
+class Scratch(NamedTuple):
+    state: NDArray  # By stream.
+    bits: NDArray
+    mean: NDArray
+    deviation: NDArray
+    bearing: NDArray  # atan(d/ℓ)
+    noise: NDArray
+
+
+def room_of(scene: Scene, seed: int) -> Room:
+    return Room(
+        key_of(seed),
+        sampler(scene.distance, scene.distance.low, 1 / scene.height_m),
+        sampler(scene.mean_angle, 90.0, PER_DEGREE),
+        sampler(scene.deviation, 0.0, PER_DEGREE),
+        sampler(NOISE_LAW if scene.noisy else scene.deviation, 0.0, 1.0),
+        float32(scene.distance.low / scene.height_m),
+        float32(-(scene.order + 2) / 2),
+        int32(round(scene.half_fov_deg * PER_DEGREE)),
+        float32(min(scene.distance_noise_m / scene.height_m, 1e30)),
+        float32(min(scene.angle_noise_deg * PER_DEGREE, 1e30)),
+        bool(scene.noisy),
+    )
+
+
+def rows(*shape: int, dtype: Any = float32) -> NDArray:
+    """Zeros by [*shape, lane], aligned to a cache line."""
+    size = int(np.prod(shape)) * LANES
+    raw = np.zeros(size + 16, dtype)
+    start = -raw.ctypes.data % 64 // raw.itemsize
+    return raw[start : start + size].reshape(*shape, LANES)
+
+
+def allocate(users: int) -> tuple[Users, Scratch]:
+    state = rows(2, 4, dtype=np.uint32).reshape(2, -1)
+    bits = rows(users, dtype=np.uint32)
+    return (
+        Users(rows(users), rows(users), rows(2, users, dtype=int32), rows(users)),
+        Scratch(state, bits, rows(users), rows(users), rows(users), rows(users)),
+    )
+
+
+@device
+def next_tile(room: Room, slot: int, users: Users, scratch: Scratch) -> None:
+    """Fill `users` for the tile that starts at `slot`. A block's tiles must come in order."""
+    state = scratch.state[USERS]
+    if slot % BLOCK == 0:
+        for stream in range(2 if room.noisy else 1):
+            seed_block(scratch.state[stream], room.key, slot // BLOCK, stream)
+    draw(state, room.distance, scratch.bits, users.distance)
+    draw(state, room.deviation, scratch.bits, scratch.deviation)
+    draw(state, room.mean, scratch.bits, scratch.mean)
+    _locate(room, users.distance, scratch.bearing, users.path)
+    for user in range(len(users.gain)):
+        bearing, bits = scratch.bearing[user], scratch.bits[user]
+        mean, deviation = scratch.mean[user], scratch.deviation[user]
+        actual_out, mean_out = users.angle[ACTUAL, user], users.angle[MEAN, user]
+        for lane in range(LANES):
+            # Low random bits fill the gaps between float32 angles.
+            incidence = int32(bearing[lane]) - int32(mean[lane]) + int32(bits[lane] & 63) - 32
+            mean_out[lane] = abs(int32(incidence))
+            actual_out[lane] = abs(int32(incidence - int32(deviation[lane])))
+    form_gain(users.angle[ACTUAL], users.path, room.half_fov, users.gain)
+    if room.noisy:
+        _misreport(room, users, scratch)
+
+
+@device
+def _locate(room: Room, distance: NDArray, bearing: NDArray, path: NDArray) -> None:
+    nearest, exponent = room.nearest, room.exponent
+    for user in range(len(distance)):
+        offsets, bearings, paths = distance[user], bearing[user], path[user]
+        for lane in range(LANES):
+            bearings[lane] = arctan(abs(offsets[lane] + nearest))
+        for lane in range(LANES):
+            ratio = min(offsets[lane] + nearest, _FAR)
+            paths[lane] = exponent * log(fma(ratio, ratio, float32(1)))
+
+
+@device
+def form_gain(angle: NDArray, path: NDArray, half_fov: int32, out: NDArray) -> None:
+    """ln g from |θ| and the path's part of it."""
+    for user in range(len(out)):
+        angles, paths, gains = angle[user], path[user], out[user]
+        for lane in range(LANES):
+            gains[lane] = sine(float32(int32(QUARTER - angles[lane])) + float32(0.5))
+        for lane in range(LANES):
+            value = log(gains[lane]) + paths[lane]
+            gains[lane] = value if angles[lane] <= half_fov else float32(-np.inf)
+
+
+@inline
+def _size(angle: Any) -> Any:
+    return int32(min(abs(angle), float32(2 * QUARTER)))
+
+
+@device
+def _misreport(room: Room, users: Users, scratch: Scratch) -> None:
+    state, nearest = scratch.state[NOISE], room.nearest
+    distance_noise, angle_noise = room.distance_noise, room.angle_noise
+    draw(state, room.noise, scratch.bits, scratch.noise)
+    for user in range(len(users.gain)):
+        distance, noise = users.distance[user], scratch.noise[user]
+        for lane in range(LANES):
+            distance[lane] = max(fma(noise[lane], distance_noise, distance[lane]), -nearest)
+    _locate(room, users.distance, scratch.bearing, users.path)
+    draw(state, room.noise, scratch.bits, scratch.noise)
+    for user in range(len(users.gain)):
+        bearing, noise = scratch.bearing[user], scratch.noise[user]
+        mean, deviation = scratch.mean[user], scratch.deviation[user]
+        actual_out, mean_out = users.angle[ACTUAL, user], users.angle[MEAN, user]
+        for lane in range(LANES):
+            incidence = bearing[lane] - fma(noise[lane], angle_noise, mean[lane])
+            mean_out[lane] = _size(incidence)
+            actual_out[lane] = _size(incidence - deviation[lane])

@@ -1,0 +1,89 @@
+"""Stage 1: turn random bits into draws from a law, by its quantile function."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy import float32, int32, uint32
+from numpy.typing import NDArray
+
+from vlcnoma.jit import device
+from vlcnoma.model.scene import Law
+from vlcnoma.simulation.random import fill
+from vlcnoma.simulation.vector import LANES, bits_of, fma
+
+# A quantile table has 2^9 linear steps in each octave of the nearer tail's probability, from
+# 2^-33 to 1/2. The float32 bits of that probability index it.
+_STEP_BITS = 9
+_SHIFT = 23 - _STEP_BITS
+_FIRST = int(float32(0.5).view(int32)) >> _SHIFT
+_STEPS = (32 << _STEP_BITS) + 2
+NOISE_LAW = Law("gaussian", -40.0, 40.0, std=1.0)
+
+
+class Sampler(NamedTuple):
+    """A uniform law by its middle and width, or any other by a table."""
+
+    middle: float32
+    width: float32
+    table: NDArray
+
+
+@lru_cache(maxsize=64)
+def sampler(law: Law, origin: float, scale: float) -> Sampler:
+    """A sampler of (value − origin)·scale."""
+    table = np.empty(0)
+    if law.kind != "uniform":
+        counts = ((_FIRST + np.arange(_STEPS, dtype=int32)) << _SHIFT).view(float32)
+        tail = counts.astype(float) / 2**32
+        table = np.concatenate([_quantile(law, tail, False), _quantile(law, tail, True)])
+        table = (np.clip(table, law.low, law.high) - origin) * scale
+    middle = ((law.low + law.high) / 2 - origin) * scale
+    return Sampler(float32(middle), float32((law.high - law.low) * scale), table.astype(float32))
+
+
+def _quantile(law: Law, tail: NDArray, upper: bool) -> NDArray:
+    """The values with probability `tail` below them, or above them if `upper`."""
+    below = 1 - tail if upper else tail
+    if law.kind == "disc":
+        return np.sqrt(law.low**2 + below * (law.high**2 - law.low**2))
+    if law.kind == "measured":
+        values, probabilities = zip(*law.knots, strict=True)
+        return np.interp(below, probabilities, values)
+    # Mirror the law so that its range lies mostly below the centre, where logs keep precision.
+    mirrored = law.low + law.high > 2 * law.center
+    scale = (-1 if mirrored else 1) * law.std / (np.sqrt(2) if law.kind == "laplace" else 1)
+    ends = np.sort((np.array([law.low, law.high]) - law.center) / scale)
+    share = 1 - below if mirrored else below
+    if law.kind == "gaussian":
+        from scipy.special import log_ndtr, ndtri_exp
+
+        low, high = log_ndtr(ends)
+    else:
+        low, high = np.minimum(ends, 0) + np.log(1 - np.exp(-np.maximum(ends, 0)) / 2)
+    log_cdf = np.logaddexp(low + np.log1p(-share), high + np.log(share))
+    if law.kind == "gaussian":
+        return law.center + scale * ndtri_exp(log_cdf)
+    left = log_cdf + np.log(2)
+    return law.center + scale * np.where(left < 0, left, -np.log(-2 * np.expm1(log_cdf)))
+
+
+@device
+def draw(state: NDArray, law: Sampler, bits: NDArray, out: NDArray) -> None:
+    """Fill `out[user, lane]` with draws, and `bits` with the random words behind them."""
+    fill(state, bits)
+    middle, step, table = law.middle, law.width * float32(2.0**-32), law.table
+    for user in range(len(bits)):
+        words, values = bits[user], out[user]
+        if len(table) == 0:
+            for lane in range(LANES):
+                values[lane] = fma(float32(int32(words[lane])), step, middle)
+            continue
+        for lane in range(LANES):
+            word = int32(words[lane] ^ uint32(1 << 31))  # Negative in the upper half of the law.
+            word = int32(~word) if word < 0 else word
+            place = bits_of(float32(word) + float32(0.5))
+            upper = int32(words[lane]) >= 0
+            index = uint32((place >> _SHIFT) - _FIRST + (_STEPS if upper else 0))
+            part = float32(int32(place & ((1 << _SHIFT) - 1))) * float32(2.0**-_SHIFT)
+            values[lane] = fma(part, table[index + uint32(1)] - table[index], table[index])

@@ -1,0 +1,198 @@
+"""Stage 3 for group schemes: count the gain of each group's first member.
+
+Users are exchangeable, so the first member is a fair random pick. A few threshold pairs are
+scanned one by one. A map is filled by `_count_map`, which gives the same counts.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import float32, int32, uint32
+from numpy.typing import NDArray
+
+from vlcnoma.jit import device, inline
+from vlcnoma.model.question import Answer, Question
+from vlcnoma.model.scene import Scene
+from vlcnoma.simulation.bins import Bins, last_failing_bin, locate
+from vlcnoma.simulation.channel import NONE, Room, Users, rows
+from vlcnoma.simulation.vector import LANES, PER_DEGREE, select
+
+WEAK, STRONG = 0, 1
+PAIRED, ALONE = 0, 1
+MAP_FROM = 48  # Threshold pairs from which `_count_map` is the faster.
+_EMPTY = float32(np.inf)
+
+
+class Grouping(NamedTuple):
+    """Counts by [scheme, role, PAIRED or ALONE, bin, angle threshold, distance threshold].
+
+    A map's counts are differences along the last axis, and the weak role's threshold axes run
+    backwards, so that both groups grow with the indices.
+    """
+
+    angles: NDArray  # What each scheme reports.
+    distance_cuts: NDArray
+    angle_cuts: NDArray
+    as_map: bool
+    counts: NDArray
+    picked: NDArray
+    found: NDArray
+    corners: NDArray
+    stairs: NDArray
+
+
+def _cuts(scene: Scene, question: Question) -> tuple[NDArray, NDArray]:
+    """The thresholds in the kernels' units. Rounding must not fill a group of probability 0."""
+    metres = scene.threshold_m(question.distance_thresholds)
+    distances = (metres - scene.distance.low) / scene.height_m
+    if scene.distance_noise_m == 0:
+        distances[metres <= scene.distance.low] = -np.inf
+        distances[metres >= scene.distance.high] = np.inf
+    angles = np.round(question.angle_thresholds * scene.half_fov_deg * PER_DEGREE)
+    return distances.astype(float32), np.where(angles > 0, angles, -1).astype(int32)
+
+
+def grouping(angles: list[int], scene: Scene, question: Question, bins: Bins) -> Grouping:
+    distance_cuts, angle_cuts = map(np.unique, _cuts(scene, question))
+    shape = len(angles), 2, 2, len(bins.edges), len(angle_cuts), len(distance_cuts) + 1
+    return Grouping(
+        np.array(angles, int),
+        distance_cuts,
+        angle_cuts,
+        len(distance_cuts) * len(angle_cuts) >= MAP_FROM,
+        np.zeros(shape, np.int64),
+        rows(2),
+        rows(max(scene.users, 2), dtype=int32),
+        np.zeros((2, scene.users, 2), np.int64),
+        np.zeros((3, len(angle_cuts) + 1), np.int64),
+    )
+
+
+def answer(tally: Grouping, scheme: int, scene: Scene, question: Question, bins: Bins) -> Answer:
+    distances, angles = _cuts(scene, question)
+    column = np.searchsorted(tally.distance_cuts, distances)
+    row = np.searchsorted(tally.angle_cuts, angles)
+    counts = tally.counts[scheme, ..., :-1]
+    if tally.angles[scheme] == NONE:
+        counts, row = counts[..., :1, :], np.zeros(1, int)
+    if tally.as_map:
+        counts = counts.cumsum(axis=-1)
+        counts[WEAK] = counts[WEAK, ..., ::-1, ::-1].copy()
+    below = counts.cumsum(axis=2)[..., row, column[:, None]].reshape(*counts.shape[:3], -1)
+    paired, alone = np.moveaxis(below, (1, 3), (0, 1))  # Each by [design, role, bin].
+    roles = np.arange(2)
+    fails_alone = last_failing_bin(bins, question.alone_levels)
+    return Answer(
+        scheduled=paired[:, STRONG, -1],
+        outage=paired[:, roles[:, None], last_failing_bin(bins, question.levels)],
+        alone=alone[:, None, :, -1] - alone[:, roles, fails_alone],
+    )
+
+
+@device
+def count_groups(
+    room: Room, users: Users, tally: Grouping, bins: Bins, start: int, stop: int
+) -> None:
+    """Add lanes `start` to `stop` − 1 of a tile to the counts."""
+    if tally.as_map and len(tally.angles):
+        for user in range(len(users.gain)):
+            locate(bins, users.gain[user], tally.found[user])
+    for scheme in range(len(tally.angles)):
+        if tally.as_map:
+            for lane in range(start, stop):
+                _count_map(room, users, tally, scheme, lane)
+            continue
+        angle, counts = tally.angles[scheme], tally.counts[scheme]
+        for row in range(1 if angle == NONE else len(tally.angle_cuts)):
+            for column in range(len(tally.distance_cuts)):
+                cuts = tally.distance_cuts[column], tally.angle_cuts[row], room.half_fov
+                _pick(users, angle, cuts, tally.picked[WEAK], tally.picked[STRONG])
+                for role in range(2):
+                    own, other, found = tally.picked[role], tally.picked[1 - role], tally.found[0]
+                    cell = counts[role, :, :, row, column]
+                    # An empty group has no bin; it is counted as 0 in the lowest.
+                    gains = tally.found[1].view(float32)
+                    for lane in range(LANES):
+                        gains[lane] = select(own[lane] == _EMPTY, -_EMPTY, own[lane])
+                    locate(bins, gains, found)
+                    for lane in range(uint32(start), uint32(stop)):
+                        alone = uint32(other[lane] == _EMPTY)
+                        cell[alone, uint32(found[lane])] += own[lane] != _EMPTY
+
+
+@device
+def _pick(users: Users, angle: int, cuts: tuple, weak: NDArray, strong: NDArray) -> None:
+    """The gain of each group's first member, or _EMPTY."""
+    distance_cut, angle_cut, half_fov = cuts
+    blind = angle == NONE
+    for lane in range(LANES):
+        weak[lane] = strong[lane] = _EMPTY
+    for user in range(len(users.gain) - 1, -1, -1):
+        gains, distances = users.gain[user], users.distance[user]
+        angles = users.angle[0 if blind else angle, user]
+        for lane in range(LANES):
+            near, aimed = distances[lane] <= distance_cut, angles[lane] <= angle_cut
+            askew = (angles[lane] > angle_cut) & (angles[lane] <= half_fov)
+            strong[lane] = select(near & (aimed | blind), gains[lane], strong[lane])
+            weak[lane] = select((not near) & (askew | blind), gains[lane], weak[lane])
+
+
+@inline
+def _cuts_below(cuts: NDArray, value: float) -> int:
+    low, size = 0, len(cuts)
+    while size > 1:
+        half = size >> 1
+        low += half * (cuts[uint32(low + half - 1)] < value)
+        size -= half
+    return low + (cuts[uint32(low)] < value)
+
+
+@device
+def _count_map(room: Room, users: Users, tally: Grouping, scheme: int, lane: int) -> None:
+    """Add one slot to every threshold pair.
+
+    A user is in a group for a quadrant of the map, from its corner on, and is the first member
+    on the part that earlier users left. What they cover is a staircase, kept as the first
+    column covered in each row.
+    """
+    angle, corners, size = tally.angles[scheme], tally.corners, len(users.gain)
+    columns = len(tally.distance_cuts)
+    height = 1 if angle == NONE else len(tally.angle_cuts)
+    for user in range(size):
+        column = _cuts_below(tally.distance_cuts, users.distance[user, lane])
+        strong_row = weak_row = 0
+        if angle != NONE:
+            reported = users.angle[angle, user, lane]
+            strong_row = _cuts_below(tally.angle_cuts, reported)
+            weak_row = height - strong_row * (reported <= room.half_fov)
+        corners[STRONG, user, 0], corners[STRONG, user, 1] = strong_row, column
+        corners[WEAK, user, 0], corners[WEAK, user, 1] = weak_row, columns - column
+    for role in range(2):
+        final = tally.stairs[role]
+        for row in range(height + 1):
+            final[row] = columns
+        for user in range(size):
+            row = uint32(corners[role, user, 0])
+            final[row] = min(final[row], corners[role, user, 1])
+        for row in range(1, height):
+            final[row] = min(final[row], final[row - 1])
+    covered = tally.stairs[2]
+    for role in range(2):
+        other = tally.stairs[1 - role]
+        for row in range(height):
+            covered[row] = columns
+        covered[height] = 0
+        for user in range(size):
+            row, column = corners[role, user, 0], corners[role, user, 1]
+            paired = tally.counts[scheme, role, PAIRED, tally.found[user, lane]]
+            alone = tally.counts[scheme, role, ALONE, tally.found[user, lane]]
+            while covered[uint32(row)] > column:
+                at, end = uint32(row), covered[uint32(row)]
+                # The other group is empty from this column on.
+                lonely = min(max(columns - other[uint32(height - 1 - row)], column), end)
+                paired[at, uint32(column)] += 1
+                paired[at, uint32(lonely)] -= 1
+                alone[at, uint32(lonely)] += 1
+                alone[at, uint32(end)] -= 1
+                covered[at] = column
+                row += 1
