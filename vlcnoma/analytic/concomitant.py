@@ -44,7 +44,7 @@ def prepare(scene: Scene) -> tuple[Laws, contour.Mesh]:
     laws = laws._replace(mean=mean, tilt=mean, tilt_kinks=mean[:, LEFT].copy())
     eligible = failing(laws, in_view, np.array([ALL_FAIL]))[0, 0] * possible
     rough = any(law.knots for law in (scene.distance, scene.mean_angle, scene.deviation))
-    tolerance = 1e-5 if rough else 1e-6
+    tolerance = 3e-6 if rough else 5e-8
 
     edges = _key_kinks(laws)
     unchecked = edges[:-1] if eligible else edges[:0]
@@ -61,7 +61,7 @@ def prepare(scene: Scene) -> tuple[Laws, contour.Mesh]:
         found = values @ (contour.WEIGHTS * contour.SLOPES) * width / eligible
         miss = np.abs(found - np.diff(below)[panel]) * math.sqrt(scene.users)
         span = np.diff(np.arcsin(np.sqrt(np.clip(below, 0, 1))))[panel] * math.sqrt(scene.users)
-        poor = ((miss > tolerance / 10) | (span > 1.5)) & (width > 1e-12)
+        poor = ((miss > tolerance) | (span > 1.5)) & (width > 1e-12)
         middles = (unchecked + width / 2)[poor]
         edges, unchecked = np.union1d(edges, middles), np.union1d(unchecked[poor], middles)
     return laws, contour.Mesh(edges, below, eligible, log_choose(scene.users - 1), tolerance)

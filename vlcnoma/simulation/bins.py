@@ -7,7 +7,7 @@ from numpy import float32, int32, uint32
 from numpy.typing import NDArray
 
 from vlcnoma.jit import device
-from vlcnoma.simulation.vector import LANES
+from vlcnoma.simulation.vector import LANES, greater, lesser
 
 _CELLS_PER_LEVEL = 16
 
@@ -52,7 +52,7 @@ def locate(bins: Bins, gains: NDArray, out: NDArray) -> None:
     edges, guess, origin, scale = bins
     last = float32(len(guess) - 1)
     for lane in range(LANES):
-        out[lane] = int32(min(max((gains[lane] - origin) * scale, float32(0)), last))
+        out[lane] = int32(lesser(greater((gains[lane] - origin) * scale, float32(0)), last))
     for lane in range(LANES):
         index: Any = np.uint64(guess[uint32(out[lane])])
         while gains[lane] > edges[index]:

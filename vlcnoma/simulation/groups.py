@@ -15,12 +15,12 @@ from vlcnoma.model.question import Answer, Question
 from vlcnoma.model.scene import Scene
 from vlcnoma.simulation.bins import Bins, last_failing_bin, locate
 from vlcnoma.simulation.channel import NONE, Room, Users, rows
-from vlcnoma.simulation.vector import LANES, PER_DEGREE, select
+from vlcnoma.simulation.vector import LANES, PER_DEGREE
 
 WEAK, STRONG = 0, 1
 PAIRED, ALONE = 0, 1
 MAP_FROM = 48  # Threshold pairs from which `_count_map` is the faster.
-_EMPTY = float32(np.inf)
+_EMPTY = float32(np.inf)  # In place of a gain, where a group has no member.
 
 
 class Grouping(NamedTuple):
@@ -61,8 +61,8 @@ def grouping(angles: list[int], scene: Scene, question: Question, bins: Bins) ->
         angle_cuts,
         len(distance_cuts) * len(angle_cuts) >= MAP_FROM,
         np.zeros(shape, np.int64),
-        rows(2),
-        rows(max(scene.users, 2), dtype=int32),
+        rows(2, 2),
+        rows(scene.users, dtype=int32),
         np.zeros((2, scene.users, 2), np.int64),
         np.zeros((3, len(angle_cuts) + 1), np.int64),
     )
@@ -105,36 +105,40 @@ def count_groups(
         angle, counts = tally.angles[scheme], tally.counts[scheme]
         for row in range(1 if angle == NONE else len(tally.angle_cuts)):
             for column in range(len(tally.distance_cuts)):
-                cuts = tally.distance_cuts[column], tally.angle_cuts[row], room.half_fov
-                _pick(users, angle, cuts, tally.picked[WEAK], tally.picked[STRONG])
+                distance, cut = tally.distance_cuts[column], tally.angle_cuts[row]
+                angles = users.angle[0 if angle == NONE else angle]
+                aimed, askew = (int32(-1), cut), (cut, room.half_fov)
+                if angle == NONE:
+                    aimed = askew = int32(-1), int32(2**31 - 2)
+                _pick(users, angles, distance, False, askew, tally.picked[WEAK])
+                _pick(users, angles, distance, True, aimed, tally.picked[STRONG])
                 for role in range(2):
-                    own, other, found = tally.picked[role], tally.picked[1 - role], tally.found[0]
-                    cell = counts[role, :, :, row, column]
-                    # An empty group has no bin; it is counted as 0 in the lowest.
-                    gains = tally.found[1].view(float32)
-                    for lane in range(LANES):
-                        gains[lane] = select(own[lane] == _EMPTY, -_EMPTY, own[lane])
-                    locate(bins, gains, found)
+                    own, other = tally.picked[role, 0], tally.picked[1 - role, 0]
+                    cell, found = counts[role, :, :, row, column], tally.found[0]
+                    locate(bins, own, found)
                     for lane in range(uint32(start), uint32(stop)):
                         alone = uint32(other[lane] == _EMPTY)
                         cell[alone, uint32(found[lane])] += own[lane] != _EMPTY
 
 
 @device
-def _pick(users: Users, angle: int, cuts: tuple, weak: NDArray, strong: NDArray) -> None:
-    """The gain of each group's first member, or _EMPTY."""
-    distance_cut, angle_cut, half_fov = cuts
-    blind = angle == NONE
+def _pick(
+    users: Users, angle: NDArray, distance: float32, near: bool, band: tuple, out: NDArray
+) -> None:
+    """Put in `out[0]` the gain of the first user on that side of `distance` and in the band.
+
+    The two rows of `out` take turns, as in `ranked._gain_of`.
+    """
+    least, width, size = int32(band[0] + 1), uint32(band[1] - band[0]), len(users.gain)
     for lane in range(LANES):
-        weak[lane] = strong[lane] = _EMPTY
-    for user in range(len(users.gain) - 1, -1, -1):
-        gains, distances = users.gain[user], users.distance[user]
-        angles = users.angle[0 if blind else angle, user]
+        out[size % 2, lane] = _EMPTY
+    for user in range(size - 1, -1, -1):
+        gains, distances, angles = users.gain[user], users.distance[user], angle[user]
+        old, new = out[1 - user % 2], out[user % 2]
         for lane in range(LANES):
-            near, aimed = distances[lane] <= distance_cut, angles[lane] <= angle_cut
-            askew = (angles[lane] > angle_cut) & (angles[lane] <= half_fov)
-            strong[lane] = select(near & (aimed | blind), gains[lane], strong[lane])
-            weak[lane] = select((not near) & (askew | blind), gains[lane], weak[lane])
+            own, kept = gains[lane], old[lane]
+            placed = distances[lane] <= distance if near else distances[lane] > distance
+            new[lane] = own if placed & (uint32(angles[lane] - least) < width) else kept
 
 
 @inline

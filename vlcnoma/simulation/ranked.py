@@ -11,7 +11,7 @@ from vlcnoma.jit import device
 from vlcnoma.model.question import Answer, Question, users_needed
 from vlcnoma.simulation.bins import Bins, last_failing_bin, locate
 from vlcnoma.simulation.channel import ACTUAL, NONE, Room, Users, form_gain, rows
-from vlcnoma.simulation.vector import LANES, select
+from vlcnoma.simulation.vector import LANES, greater, lesser
 
 _OUT = float32(-np.inf)  # The key of a user who is not eligible.
 
@@ -66,7 +66,7 @@ def ranking(angles: list[int], designs: NDArray, users: int, bins: Bins) -> Rank
         starts_row[np.searchsorted(ranks, designs), span] = True
     row = (np.cumsum(starts_row) - 1).reshape(starts_row.shape).astype(uint32)
     counts = np.zeros((len(angles), starts_row.sum(), len(bins.edges)), np.int64)
-    scratch = rows(users), rows(users), rows(2), rows(2, dtype=int32)
+    scratch = rows(users), rows(users), rows(3), rows(2, dtype=int32)
     return Ranking(np.array(angles, int), ranks, row, counts, sorting_network(users), *scratch)
 
 
@@ -91,7 +91,7 @@ def count_ranked(
     room: Room, users: Users, tally: Ranking, bins: Bins, start: int, stop: int
 ) -> None:
     """Add lanes `start` to `stop` − 1 of a tile to the counts."""
-    wanted, picked = tally.floats[0], tally.floats[1]
+    wanted, picked = tally.floats[2], tally.floats[0]
     eligible, found = tally.whole[0], tally.whole[1]
     ordered, size = tally.ordered, len(users.gain)
     for scheme in range(len(tally.angles)):
@@ -112,7 +112,7 @@ def count_ranked(
                 place = size + rank if rank < 0 else min(size - eligible[lane] + rank, size) - 1
                 wanted[lane] = ordered[uint32(place), lane]
             if not key_is_gain:
-                _gain_of(wanted, key, users.gain, picked)
+                _gain_of(wanted, key, users.gain, tally.floats)
             locate(bins, wanted if key_is_gain else picked, found)
             for lane in range(uint32(start), uint32(stop)):
                 counts[row[uint32(eligible[lane])], uint32(found[lane])] += 1
@@ -139,14 +139,18 @@ def _sort(key: NDArray, network: NDArray, ordered: NDArray, eligible: NDArray) -
         low, high = ordered[network[pair, 0]], ordered[network[pair, 1]]
         for lane in range(LANES):
             a, b = low[lane], high[lane]
-            low[lane] = a if a < b else b
-            high[lane] = a if a > b else b
+            low[lane], high[lane] = lesser(a, b), greater(a, b)
 
 
 @device
 def _gain_of(wanted: NDArray, key: NDArray, gain: NDArray, out: NDArray) -> None:
-    """The true gain of the user with the wanted key. Users are exchangeable, so ties are fair."""
-    for user in range(len(key)):
-        keys, gains = key[user], gain[user]
+    """Put in `out[0]` the true gain of the user with the wanted key.
+
+    Users are exchangeable, so taking the first of a tie is fair. The two rows of `out` take
+    turns, because a choice stored in place is compiled to slow masked stores.
+    """
+    for user in range(len(key) - 1, -1, -1):
+        keys, gains, old, new = key[user], gain[user], out[1 - user % 2], out[user % 2]
         for lane in range(LANES):
-            out[lane] = select(keys[lane] == wanted[lane], gains[lane], out[lane])
+            own, kept = gains[lane], old[lane]
+            new[lane] = own if keys[lane] == wanted[lane] else kept

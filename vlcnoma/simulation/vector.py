@@ -7,6 +7,7 @@ when the module loads. Each is accurate to a few float32 roundings.
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 from numpy import float32, int32
@@ -36,6 +37,24 @@ def _reinterpret(source: Any, target: Any) -> Any:
 
 bits_of = _reinterpret(types.float32, types.int32)
 float_of = _reinterpret(types.int32, types.float32)
+
+
+def _extreme(name: str) -> Any:
+    """min or max of two floats that are not NaN.
+
+    Written as a comparison, an exchange in place is compiled to masked stores, which are
+    several times slower.
+    """
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        kind = values[0].type
+        function = builder.module.declare_intrinsic(name, [kind], ir.FunctionType(kind, [kind] * 2))
+        return builder.call(function, values, fastmath=("nnan", "nsz"))
+
+    return intrinsic(lambda _, a, b: (types.float32(types.float32, types.float32), emit))
+
+
+lesser, greater = _extreme("llvm.minnum"), _extreme("llvm.maxnum")
 
 
 def _fit(function: Any, degree: int, low: float, high: float) -> tuple[float32, ...]:
@@ -80,10 +99,3 @@ def log(x: Any) -> Any:
     shifted = int32(bits_of(x) - _ROOT_HALF)
     z = float_of(int32((shifted & 0x7FFFFF) + _ROOT_HALF)) - float32(1)
     return fma(float32(int32(shifted >> 23)), _LN2, z * _polynomial(_LOG, z))
-
-
-@inline
-def select(condition: Any, yes: Any, no: Any) -> Any:
-    """`yes if condition else no`, on the bits, lest it become a slow masked store."""
-    mask = int32(-int32(condition))
-    return float_of(int32((bits_of(yes) & mask) | (bits_of(no) & ~mask)))
