@@ -1,0 +1,1 @@
+"""Which chunks a run needs. Nothing here loads a numerical library when imported."""

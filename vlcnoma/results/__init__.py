@@ -1,0 +1,1 @@
+"""From the solvers' answers to datasets, and what is asked of datasets."""

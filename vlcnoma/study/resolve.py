@@ -1,0 +1,105 @@
+"""Make a `Study` from a file or from Python's arguments, or raise every error at once."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from vlcnoma.model.parameters import grid_size, parameters
+from vlcnoma.model.schemes import SCHEMES
+from vlcnoma.study import values
+from vlcnoma.study.consistency import check_consistency
+from vlcnoma.study.figures import resolve_figures
+from vlcnoma.study.grid import known, read_bounds, read_parameters
+from vlcnoma.study.problems import Problems
+from vlcnoma.study.settings import Distributions, Optimize, StudyFile, validate
+from vlcnoma.study.slips import warn_of_slips
+from vlcnoma.study.study import DEFAULT_SEED, DEFAULT_TRIALS, MAX_POINTS, Study
+from vlcnoma.study.text import decode, read_bytes
+from vlcnoma.study.yamlfile import MAX_BYTES, read_yaml
+
+
+def load_study(
+    path: Path, trials: int = DEFAULT_TRIALS, seed: int = DEFAULT_SEED
+) -> tuple[Study, list[str]]:
+    """A study file and its warnings. `trials` and `seed` apply where the file sets none."""
+    problems, text = Problems(str(path)), ""
+    try:
+        text, guessed = decode(read_bytes(path, MAX_BYTES))
+        if guessed:
+            problems.warn((), "is not UTF-8, so it was read as Windows-1252; check its accents")
+    except ValueError as error:
+        problems.error((), str(error))
+    study = resolve(read_yaml(text, problems), problems, path.parent, trials, seed)
+    return study, problems.warnings
+
+
+def resolve(
+    raw: dict[str, Any],
+    problems: Problems,
+    folder: Path = Path(),
+    trials: int = DEFAULT_TRIALS,
+    seed: int = DEFAULT_SEED,
+) -> Study:
+    keys = validate(StudyFile, raw, problems, parameters())
+    served = tuple(keys.served)
+    failed = set(raw) - keys.model_fields_set
+    written = keys.parameters or {}
+    if "served" in failed:  # The roles' own keys cannot be judged.
+        of_roles = "_rank", "_target_rate", "_power_share"
+        written = {key: item for key, item in written.items() if not key.endswith(of_roles)}
+    given = known(written, served, ("parameters",), problems)
+    found, samples, refused = read_parameters(given, served, folder, problems)
+    applicable = [name for name, scheme in SCHEMES.items() if scheme.ranked or len(served) == 2]
+    study = Study(
+        title=keys.title,
+        caption=keys.caption,
+        schemes=keys.schemes or applicable,
+        solvers=keys.solvers,
+        served=keys.served,
+        trials=keys.trials or trials,
+        seed=seed if keys.seed is None else keys.seed,
+        parameters=found,
+        samples=samples,
+        optimize=_goal(keys.optimize, served, problems) if keys.optimize else None,
+    )
+    if keys.distributions:
+        study = replace(study, distributions=_axes(keys.distributions, study, problems))
+    if not failed & {"served", "schemes", "optimize"}:
+        check_consistency(study, set(given), refused, problems)
+        if keys.figures is not None and not refused and "distributions" not in failed:
+            study = replace(study, figures=resolve_figures(study, keys.figures, problems))
+    problems.check()
+    warn_of_slips(study, set(given), problems)
+    return study
+
+
+def _goal(keys: Optimize, served: tuple[str, ...], problems: Problems) -> dict[str, Any]:
+    limits = keys.max_outage
+    if not isinstance(limits, dict):
+        limits = {} if limits is None else dict.fromkeys(served, limits)
+    by_role = {}
+    for role, limit in limits.items():
+        try:
+            by_role[values.choice(role, served)] = limit
+        except ValueError as error:
+            problems.error(("optimize", "max_outage", role), str(error))
+    over = read_bounds(keys.over, served, problems)
+    ordered = {role: by_role[role] for role in served if role in by_role}
+    return keys.model_dump() | {"over": over, "max_outage": ordered}
+
+
+def _axes(keys: Distributions, study: Study, problems: Problems) -> dict[str, list[Any]]:
+    """The dimensions that the distributions add."""
+    axes: dict[str, list[Any]] = {"users_in_view": list(range(max(study.grid["users"]) + 1))}
+    most = min(10**4, math.ceil(MAX_POINTS / grid_size(study.grid)))
+    for name, units in (("angle_deg", "degree"), ("gain_db", "dB")):
+        axes[name] = [0.0]
+        try:
+            parts = values.sweep_of(getattr(keys, name), units)
+            if not parts or values.size_of(parts) > most:
+                raise ValueError(f"must be a list or range of at most {most:,} values")
+            axes[name] = sorted(set(values.expand(parts)))
+        except ValueError as error:
+            problems.error(("distributions", name), str(error))
+    return axes

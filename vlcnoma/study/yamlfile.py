@@ -1,0 +1,119 @@
+"""Read YAML into plain lists, dicts and text, noting each key's line.
+
+Only the parser's events are used. So no tag builds an object, and no YAML 1.1 rule turns 010
+into 8 or 1:30 into 90: every scalar stays text until its key says what it should be.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import yaml
+
+from vlcnoma.study.problems import Place, Problems
+from vlcnoma.study.values import word
+
+MAX_BYTES = 10**6
+MAX_NODES = 10**6  # With aliases expanded.
+MAX_DEPTH = 16
+_NULLS = ("", "~", "null", "Null", "NULL")
+
+
+class _Refused(Exception):
+    pass
+
+
+class _Reader:
+    def __init__(self, text: str, problems: Problems) -> None:
+        self.events: Iterator[Any] = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+        self.problems = problems
+        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.nodes = 0
+
+    def document(self) -> Any:
+        found = None
+        for event in self.events:
+            if isinstance(event, yaml.NodeEvent):
+                value = self.node(event, ())
+                if found is not None and value is not None:
+                    raise _Refused(event, "a second document starts here; one file is one study")
+                found = found if value is None else value
+        return found
+
+    def node(self, event: Any, place: Place) -> Any:
+        if len(place) > MAX_DEPTH:
+            raise _Refused(event, f"nested more than {MAX_DEPTH} levels deep")
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise _Refused(event, f"the alias *{event.anchor} has no finished anchor before it")
+            value, size = self.anchors[str(event.anchor)]
+            self.nodes += size
+            if self.nodes > MAX_NODES:
+                raise _Refused(event, f"aliases expand to more than {MAX_NODES:,} values")
+            return value
+        if event.tag and event.tag.rsplit(":", 1)[-1] not in ("str", "int", "float", "seq", "map"):
+            raise _Refused(event, f"the tag {event.tag} is not allowed; quote it if it is text")
+        before = self.nodes
+        self.nodes += 1
+        if isinstance(event, yaml.ScalarEvent):
+            self.nodes += len(event.value) // 100
+            value = None if not event.style and event.value in _NULLS else event.value
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = [self.item(item, (*place, index)) for index, item in enumerate(self.children())]
+        else:
+            value = self.mapping(place)
+        if event.anchor:
+            self.anchors[event.anchor] = value, self.nodes - before
+        return value
+
+    def item(self, event: Any, place: Place) -> Any:
+        self.problems.lines[place] = event.start_mark.line + 1
+        return self.node(event, place)
+
+    def children(self) -> Iterator[Any]:
+        while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
+            yield event
+
+    def mapping(self, place: Place) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        for event in self.children():
+            if not isinstance(event, yaml.ScalarEvent):
+                raise _Refused(event, "a key must be a plain word")
+            key, line = word(event.value), event.start_mark.line + 1
+            value = self.node(next(self.events), (*place, key))
+            if key == "<<" and isinstance(value, dict):
+                merged |= value
+            elif key in found:
+                first = self.problems.lines[*place, key]
+                self.problems.error((*place, key), f"is given twice, first on line {first}", line)
+            else:
+                found[key], self.problems.lines[*place, key] = value, line
+        return merged | found
+
+
+def read_yaml(text: str, problems: Problems) -> dict[str, Any]:
+    """The file's top-level mapping. A fault of syntax ends the reading, and raises."""
+    try:
+        found = _Reader(text, problems).document()
+        if found is None or isinstance(found, dict):
+            return found or {}
+        problems.error((), "a study is lines of `key: value`, with a space after the colon", 1)
+    except _Refused as refusal:
+        event, message = refusal.args
+        problems.error((), message, event.start_mark.line + 1)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line if error.problem_mark else 0
+        source = [*text.split("\n"), ""][line]
+        message = f"not valid YAML: {error.problem}"
+        if "\t" in source[: len(source) - len(source.lstrip())]:
+            message = "this line is indented with a tab; YAML needs spaces"
+        elif error.context and error.context_mark:
+            message += f", {error.context} from line {error.context_mark.line + 1}"
+        elif "mapping values" in message:
+            message += "; check the indentation, and quote text that has a colon"
+        problems.error((), message, line + 1)
+    except yaml.YAMLError:
+        at = next((i for i, c in enumerate(text) if not (c.isprintable() or c in "\n\t")), 0)
+        problems.error((), "has a control character; is it text?", text.count("\n", 0, at) + 1)
+    problems.check()
+    return {}
