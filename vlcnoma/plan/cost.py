@@ -88,4 +88,7 @@ def _optimum(task: str, shared: dict[str, Any], grid: Grid) -> float:
 def resources(chunk: Chunk) -> dict[str, int]:
     """Memory (MB) and run time (minutes) to ask for, with room for compiling and slow nodes."""
     numbers = grid_size(chunk.grid) * len(chunk.shared["schemes"]) * len(chunk.shared["served"])
-    return {"mem_mb": 600 + min(numbers // 3000, 400), "runtime": 5 + math.ceil(seconds(chunk) / 15)}
+    return {
+        "mem_mb": 600 + min(numbers // 3000, 400),
+        "runtime": 5 + math.ceil(seconds(chunk) / 15),
+    }

@@ -58,7 +58,9 @@ def _comparisons(dataset: xr.Dataset, study: Study) -> dict[str, tuple[Any, Any]
         "sum_rate": (dataset["scheduled_trials"], most),
         "throughput": (study.trials, most),
     }
-    return found | {name: (dataset[f"{name}_trials"], 1) for name in DISTRIBUTIONS if name in dataset}
+    return found | {
+        name: (dataset[f"{name}_trials"], 1) for name in DISTRIBUTIONS if name in dataset
+    }
 
 
 def compare(dataset: xr.Dataset) -> dict[str, Any]:

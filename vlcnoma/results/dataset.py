@@ -48,7 +48,10 @@ def in_memory(study: Study, source: Source) -> "xr.Dataset":
     fill(study, source, arrays)
     return xr.Dataset(
         {name: (each.dims, arrays[name], _described(each)) for name, each in layout.items()},
-        {name: (each.dims, at, _described(each)) for name, (each, at) in coordinates(study).items()},
+        {
+            name: (each.dims, at, _described(each))
+            for name, (each, at) in coordinates(study).items()
+        },
         _attributes(study),
     )
 

@@ -51,10 +51,14 @@ def _flat(grid: Grid, part: Grid) -> NDArray:
 
 def _within(grid: Grid, part: Grid) -> Grid:
     kept = {name: set(part[name]) for name in grid}
-    return {name: [value for value in values if value in kept[name]] for name, values in grid.items()}
+    return {
+        name: [value for value in values if value in kept[name]] for name, values in grid.items()
+    }
 
 
-def _gather(study: Study, task: str, grid: Grid, pieces: list[Piece], store: Store) -> Arrays | None:
+def _gather(
+    study: Study, task: str, grid: Grid, pieces: list[Piece], store: Store
+) -> Arrays | None:
     """Add up the pieces that touch a slab, and check the count of trials at each of its points."""
     arrays: Arrays = {}
     tally, expected = np.zeros((2, grid_size(grid)), int)

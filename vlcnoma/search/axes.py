@@ -36,7 +36,9 @@ class Axis:
         if self.cliff:
             found = self.cliff * expit(_WARP * np.sinh(found))
         found = np.where(places == 0, self.low, np.where(places == 1, self.high, found))
-        return np.where(places == self.home, self.preferred, found.clip(self.low, self.high)).tolist()
+        return np.where(
+            places == self.home, self.preferred, found.clip(self.low, self.high)
+        ).tolist()
 
     @cached_property
     def home(self) -> float:

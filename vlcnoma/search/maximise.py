@@ -41,7 +41,9 @@ def maximise(objective: Objective, axes: list[Axis]) -> dict[str, Any] | None:
         best = _better(best, peak)
     if best.score < -0.5:
         return None
-    return {name: values[0] for name, values in search.designs(search.settle(best)[:, None]).items()}
+    return {
+        name: values[0] for name, values in search.designs(search.settle(best)[:, None]).items()
+    }
 
 
 def _better(old: Found, new: Found) -> Found:

@@ -33,7 +33,9 @@ def listed(available: Sequence[Any], most: int = 24) -> str:
     return ", ".join(texts)
 
 
-def resolve_figures(study: Study, figures: list[Figure], problems: Problems) -> list[dict[str, Any]]:
+def resolve_figures(
+    study: Study, figures: list[Figure], problems: Problems
+) -> list[dict[str, Any]]:
     resolved: list[dict[str, Any]] = []
     for index, figure in enumerate(figures):
         try:
@@ -88,6 +90,12 @@ def _resolve(study: Study, figure: Figure) -> dict[str, Any]:
             if not kept:
                 raise ValueError("is an empty list")
             found["select"][dim] = list(dict.fromkeys(kept))
+        key = ("together",)
+        free = [dim for dim in dims if dim not in ("solver", "scheme", *map(found.get, _AXES))]
+        found["together"] = list(dict.fromkeys(values.choice(dim, free) for dim in figure.together))
+        lengths = {len(found["select"].get(dim, sizes[dim])) for dim in found["together"]}
+        if len(lengths) > 1 or (lengths and figure.y):
+            raise ValueError("needs dimensions of equal length, in a figure of lines")
     except ValueError as error:
         raise ValueError(key, str(error)) from None
     return found

@@ -115,6 +115,8 @@ class Figure(Keys):
     """A dimension with one column of panels for each value."""
     rows: Word | None = None
     """A dimension with one row of panels for each value."""
+    together: Annotated[list[str], BeforeValidator(values.as_list)] = []
+    """Dimensions of equal length to step through together, as line styles."""
     select: dict[str, Any] = {}
     """The value or values to keep, by dimension."""
     log: Flag | None = None

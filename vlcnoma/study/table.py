@@ -65,7 +65,11 @@ def _has_decimal_commas(lines: list[str]) -> bool:
     first = next((i for i, (_, line) in enumerate(filled) if shape.fullmatch(line)), len(filled))
     data = [(n, line) for n, line in filled[first:] if shape.fullmatch(line)]
     paired = [(n, line) for n, line in data if "," in line]
-    if not paired or 2 * len(data) <= len(filled) - first or any("." in s for _, s in filled[first:]):
+    if (
+        not paired
+        or 2 * len(data) <= len(filled) - first
+        or any("." in s for _, s in filled[first:])
+    ):
         return False
     if first:
         return len(next(csv.reader([filled[first - 1][1]]))) == 1
@@ -104,10 +108,16 @@ def _find_column(
         heads = heads[-1:]
     names = heads[0].cells if heads else []
     if column and not column.isdecimal():
-        hint = nearest(column, filter(None, names)) if names else "there is no header; give a number"
+        hint = (
+            nearest(column, filter(None, names)) if names else "there is no header; give a number"
+        )
         raise ValueError(f"has no column {shown(column)}; {hint}")
     stem = parameter.name.removesuffix("_samples")
-    natural = [i for i, name in enumerate(names) if re.fullmatch(rf"{stem}(_\W?[a-z°]{{1,3}}\W?)?", word(name))]
+    natural = [
+        i
+        for i, name in enumerate(names)
+        if re.fullmatch(rf"{stem}(_\W?[a-z°]{{1,3}}\W?)?", word(name))
+    ]
     seen = sorted({i for pattern in patterns[start:] for i in pattern})
     chosen = [int(column) - 1] if column else natural if len(natural) == 1 else seen
     if len(chosen) != 1 or chosen[0] < 0:
@@ -131,7 +141,9 @@ def _header_unit(heads: list[Row], index: int, units: str) -> float:
         if words and words[-1] in UNITS[units]:
             return float(UNITS[units][words[-1]])
         if words and words[-1] in _ALL_UNITS | {"ft", "feet", "km", "inch", "inches", "mrad"}:
-            raise ValueError(f"line {row.line}: the column is in {words[-1]}; it must be in {units}")
+            raise ValueError(
+                f"line {row.line}: the column is in {words[-1]}; it must be in {units}"
+            )
     return 1.0
 
 
@@ -151,7 +163,9 @@ def read_column(
         if any(cells[width:]):
             raise ValueError(f"line {line}: has {len(cells)} fields where {width} are expected")
         if index and _SUMMARY.fullmatch(cells[0]):
-            raise ValueError(f"line {line}: {shown(cells[0])} is a summary, not a sample; remove it")
+            raise ValueError(
+                f"line {line}: {shown(cells[0])} is a summary, not a sample; remove it"
+            )
         cell = "".join(cells[index:][:1])
         if not cell or (heads and cells == heads[0].cells):
             continue

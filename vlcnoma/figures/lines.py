@@ -1,0 +1,167 @@
+"""Curves: lines for the exact values, and sparse markers with intervals for the simulation."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from vlcnoma.figures.arrange import Layout, is_logarithmic
+from vlcnoma.figures.style import (
+    COLOURS,
+    DASHES,
+    MARKERS,
+    NEUTRAL,
+    axis_label,
+    literal,
+    selection_label,
+    value_label,
+)
+from vlcnoma.model.parameters import of_stage
+from vlcnoma.model.schemes import SCHEMES
+from vlcnoma.study.study import Study
+
+_MARKS = 10  # Markers on one curve.
+_FLOOR = 1e-9  # The lowest value on a logarithmic axis.
+_NOTES = {
+    "analytic": "Lines: exact",
+    "simulation": "Markers: simulated, with 95% intervals",
+    "lone": "Thin lines: simulated",
+}
+
+
+def _series(layout: Layout, study: Study) -> list[tuple[str, str | None, dict[str, Any], str]]:
+    """Each curve of a panel: its variable, scheme, selection and style's label."""
+    data, names, found = layout.data, layout.spec["variable"], []
+    for name in names:
+        dims = [dim for dim in layout.styles if dim in data[name].dims]
+        schemes = data["scheme"].values.tolist() if "scheme" in data[name].dims else [None]
+        parameter = name.removeprefix("best_")
+        tied = [dim for dim in layout.spec["together"] if dim in data[name].dims]
+        steps = list(zip(*(data[dim].values.tolist() for dim in tied), strict=True)) or [()]
+        others = (data[dim].values.tolist() for dim in dims)
+        for scheme, step, *values in itertools.product(schemes, steps, *others):
+            designed = scheme and parameter in of_stage("design", study.roles)
+            if designed and parameter not in SCHEMES[scheme].design(study.roles):
+                continue
+            chosen = dict(zip(tied + dims, [*step, *values], strict=True))
+            parts = [data[name].attrs["long_name"]] * (len(names) > 1)
+            label = ", ".join(filter(None, [*parts, selection_label(data, chosen)]))
+            found.append((name, scheme, chosen, label))
+    return found
+
+
+def draw_lines(axes: list[Axes], layout: Layout, study: Study) -> tuple[list[Any], list[str]]:
+    """Draw every panel. Returns the legend's entries, and notes on how to read the figure."""
+    data, series = layout.data, _series(layout, study)
+    labels = list(dict.fromkeys(label for *_, label in series))
+    x = data[layout.x].to_numpy()
+    named = x.dtype.kind not in "if"
+    drawn: set[str] = set()
+    for ax, panel in zip(axes, layout.panels, strict=True):
+        for index, (name, scheme, chosen, label) in enumerate(series):
+            if scheme and panel.get("scheme", scheme) != scheme:
+                continue
+            style = labels.index(label) % len(DASHES)
+            places = np.arange(len(x)) + 0.5 * ((index + 0.5) / len(series) - 0.5) if named else x
+            values = _values(
+                data.sel(panel | chosen | ({"scheme": scheme} if scheme else {})), name
+            )
+            if layout.x == "scheme":  # One point for each scheme, in its own colour.
+                at = x.tolist().index(scheme)
+                places = np.array([at + 0.5 * ((style + 0.5) / len(labels) - 0.5)])
+            colour = COLOURS[scheme] if scheme else NEUTRAL
+            drawn |= _curve(ax, places, values, colour, style, index / len(series), named)
+        _decorate(ax, layout, x, named)
+    if layout.log:
+        _log_scale(axes, layout)
+    axes[0].set_ylabel(_y_label(layout))
+    return _legend(series, labels, drawn), [note for kind, note in _NOTES.items() if kind in drawn]
+
+
+def _values(data: xr.Dataset, name: str) -> dict[str, NDArray]:
+    """The exact and simulated values of one curve, and the simulation's interval."""
+    found = {end: data[name + end].to_numpy() for end in ("_low", "_high") if name + end in data}
+    if "solver" in data[name].dims:
+        found |= {str(s): data[name].sel(solver=s).to_numpy() for s in data["solver"].values}
+    else:
+        simulated = np.isfinite(found.get("_low", np.nan))
+        found["analytic"] = np.where(simulated, np.nan, data[name])
+        found["simulation"] = np.where(simulated, data[name], np.nan)
+    return {key: np.atleast_1d(values) for key, values in found.items()}
+
+
+def _curve(
+    ax: Axes, x: NDArray, y: dict[str, NDArray], colour: str, style: int, phase: float, named: bool
+) -> set[str]:
+    """Returns the kinds of value that it drew."""
+    blank = np.full(len(x), np.nan)
+    exact, simulated = y.get("analytic", blank), y.get("simulation", blank)
+    lone = np.isnan(exact) & np.isfinite(simulated)
+    if named or len(x) == 1:
+        ax.plot(x, exact, "_", color=colour, markersize=11, markeredgewidth=1.1)
+    else:
+        ax.plot(x, exact, color=colour, linestyle=DASHES[style])
+        if lone.any():
+            ax.plot(x, simulated, color=colour, linestyle=DASHES[style], linewidth=0.6)
+    stride = -(-len(x) // _MARKS) if len(x) > 1.5 * _MARKS else 1
+    # Curves take turns along x, so that their markers do not cover each other.
+    at = np.arange(int(phase * stride), len(x), stride)
+    at = np.union1d(at[np.isfinite(simulated[at])], np.flatnonzero(lone)[:1])
+    if len(at) and "_low" in y:
+        ax.vlines(x[at], y["_low"][at], y["_high"][at], color=colour, linewidth=0.7)
+    ax.plot(x[at], simulated[at], MARKERS[style], color=colour, markerfacecolor="none")
+    kinds = {"analytic": np.isfinite(exact).any(), "simulation": len(at), "lone": lone.any()}
+    return {kind for kind, present in kinds.items() if present}
+
+
+def _decorate(ax: Axes, layout: Layout, x: NDArray, named: bool) -> None:
+    coordinate = layout.data[layout.x]
+    ax.grid(True)
+    ax.set_xlabel(axis_label(coordinate))
+    if named:
+        names = [value_label(coordinate, v) if layout.x == "scheme" else v for v in x.tolist()]
+        ax.set_xticks(range(len(x)), list(map(literal, names)), rotation=25, ha="right")
+    elif is_logarithmic(x):
+        ax.set_xscale("log")
+    elif x.dtype.kind == "i":
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.margins(x=0.08 if named else 0.02)
+
+
+def _log_scale(axes: list[Axes], layout: Layout) -> None:
+    values = np.concatenate([layout.data[n].to_numpy().ravel() for n in layout.spec["variable"]])
+    values = values[values > 0]
+    low, high = (values.min(), values.max()) if len(values) else (1e-3, 1)
+    if layout.spec["variable"][0].startswith("outage"):
+        low, high = min(max(low, _FLOOR), 0.1), 1
+    for ax in axes:
+        ax.set_ylim(low / 1.5, high * 1.5)
+        ax.set_yscale("log")
+
+
+def _y_label(layout: Layout) -> str:
+    names = layout.spec["variable"]
+    words = [layout.data[name].attrs["long_name"].replace(",", "").split() for name in names]
+    common = [word for word in words[0] if all(word in other for other in words)]
+    text = " ".join(common).removesuffix(" of").removesuffix(" user") or "Value"
+    return axis_label(layout.data[names[0]], text if len(names) > 1 else "")
+
+
+def _legend(series: list[Any], labels: list[str], drawn: set[str]) -> list[Any]:
+    schemes = dict.fromkeys(scheme for _, scheme, *_ in series if scheme)
+    entries = [
+        Line2D([], [], color=COLOURS[s], linewidth=2.5, label=SCHEMES[s].label) for s in schemes
+    ]
+    grey: dict[str, Any] = {"color": NEUTRAL, "markerfacecolor": "none"}
+    for index, label in enumerate(labels if len(labels) > 1 else ()):
+        style = index % len(DASHES)
+        marker = MARKERS[style] if "simulation" in drawn else None
+        entries.append(
+            Line2D([], [], linestyle=DASHES[style], marker=marker, label=literal(label), **grey)
+        )
+    return entries

@@ -1,0 +1,112 @@
+"""Maps over two dimensions, with the designs that matter marked on them."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from vlcnoma.figures.arrange import Layout, is_logarithmic
+from vlcnoma.figures.style import axis_label
+from vlcnoma.model.parameters import THRESHOLDS, parameters
+from vlcnoma.study.layout import RESULTS
+from vlcnoma.study.settings import Optimize
+from vlcnoma.study.study import Study
+
+_BLANK = "#d9d9d9"
+_MARKS: dict[str, dict[str, Any]] = {
+    "Best cell": {"marker": "s", "markerfacecolor": "white", "markersize": 6},
+    "Refined optimum": {"marker": "*", "markerfacecolor": "#D55E00", "markersize": 7},
+    "The paper's choice": {"marker": "o", "markerfacecolor": "white", "markersize": 5},
+}
+_EDGE: dict[str, Any] = {"linestyle": "", "markeredgecolor": "black", "markeredgewidth": 0.5}
+
+
+def draw_maps(axes: list[Axes], layout: Layout, study: Study) -> tuple[list[Any], list[str]]:
+    """Draw every panel on one colour scale. Returns the legend's entries, and notes."""
+    name, x, y = layout.spec["variable"][0], layout.x, layout.spec["y"]
+    array, notes = layout.data[name], []
+    if "solver" in array.dims:  # The exact value, where there is one.
+        solvers = sorted(array["solver"].values.tolist())
+        first, last = (array.sel(solver=s, drop=True) for s in (solvers[0], solvers[-1]))
+        array = first.fillna(last)
+        simulated = solvers[0] == "simulation" or (study.noisy and len(solvers) == 2)
+        notes = ["Simulated" if simulated else "Exact"]
+    values = array.to_numpy()
+    shown = values[values > 0] if layout.log else values[np.isfinite(values)]
+    low, high = (shown.min(), shown.max()) if len(shown) else (0.1, 1)
+    low = min(max(low, 1e-9), high / 10) if layout.log else low
+    norm = LogNorm(low, high) if layout.log else Normalize(low, high)
+    used = set()
+    for ax, panel in zip(axes, layout.panels, strict=True):
+        cells = array.sel(panel).transpose(y, x)
+        ax.set_facecolor(_BLANK)
+        mesh = ax.pcolormesh(
+            _edges(cells[x]), _edges(cells[y]), cells.clip(min=low), norm=norm, cmap="viridis"
+        )
+        # Touching vector cells show hairlines in PDF viewers unless each has an edge.
+        mesh.set(edgecolor="face", linewidth=0.15, rasterized=cells.size > 10**4)
+        ax.set(xlabel=axis_label(cells[x]), ylabel=axis_label(cells[y]))
+        ax.set(**{f"{k}scale": "log" for k, d in zip("xy", (x, y), strict=True) if _log(cells[d])})
+        for label, place in _marks(cells, layout, study, panel).items():
+            ax.plot(*place, clip_on=False, **_MARKS[label], **_EDGE)
+            used.add(label)
+    label = axis_label(layout.data[name])
+    axes[0].figure.colorbar(mesh, ax=axes, label=label, aspect=14 * len(axes) ** 0.5, pad=0.02)
+    entries: list[Any] = [
+        Line2D([], [], label=k, **v, **_EDGE) for k, v in _MARKS.items() if k in used
+    ]
+    entries += [Patch(color=_BLANK, label="No value")] * bool(np.isnan(values).any())
+    return entries, notes
+
+
+def _log(coordinate: xr.DataArray) -> bool:
+    return is_logarithmic(coordinate.to_numpy())
+
+
+def _edges(coordinate: xr.DataArray) -> np.ndarray:
+    at = np.log(coordinate.to_numpy()) if _log(coordinate) else coordinate.to_numpy()
+    steps = np.diff(at) if len(at) > 1 else np.ones(1)
+    edges = np.concatenate([at[:1] - steps[0] / 2, (at[1:] + at[:-1]) / 2, at[-1:] + steps[-1] / 2])
+    return np.exp(edges) if _log(coordinate) else edges
+
+
+def _marks(
+    cells: xr.DataArray, layout: Layout, study: Study, panel: dict[str, Any]
+) -> dict[str, list[float]]:
+    dims, found = [layout.x, layout.spec["y"]], {}
+    ranges = {dim: [cells[dim].min().item(), cells[dim].max().item()] for dim in dims}
+    if cells.name in RESULTS and cells.notnull().any():
+        best: Any = (-cells if cells.name == "outage" else cells).round(12).argmax(...)
+        found["Best cell"] = [cells[dim][best[dim]].item() for dim in dims]
+    if layout.spec["optimum"]:
+        found["Refined optimum"] = _optimum(study, layout.fixed | panel, ranges, str(cells.name))
+    if set(dims) == set(THRESHOLDS):
+        paper = [parameters()[dim].default for dim in dims]
+        if all(low <= at <= high for at, (low, high) in zip(paper, ranges.values(), strict=True)):
+            found["The paper's choice"] = paper
+    return found
+
+
+def _optimum(study: Study, at: dict[str, Any], over: dict[str, Any], goal: str) -> list[float]:
+    from vlcnoma.api import solve_study
+
+    declared = parameters(study.roles)
+    fixed = {name: value for name, value in at.items() if name in declared}
+    fixed |= {name: declared[name].default for name in over}
+    wanted = Optimize.model_validate({"over": over, "maximize": goal, "access": at["access"]})
+    best = solve_study(
+        replace(
+            study,
+            schemes=[at["scheme"]],
+            solvers=["analytic"],
+            parameters=study.parameters | fixed,
+            optimize=wanted.model_dump() | {"max_outage": {}},
+            distributions=None,
+        )
+    )
+    return [best[f"best_{name}"].item() for name in over]

@@ -1,0 +1,75 @@
+"""Write a dataset's figures as PNG and vector PDF, with an index of their captions."""
+
+import json
+import shutil
+from pathlib import Path
+
+import matplotlib as mpl
+import xarray as xr
+from matplotlib.figure import Figure
+
+from vlcnoma.figures.arrange import Layout, arrange, default_figures
+from vlcnoma.figures.lines import draw_lines
+from vlcnoma.figures.maps import draw_maps
+from vlcnoma.figures.style import RC, literal, selection_label
+from vlcnoma.files import PARTIAL
+from vlcnoma.results.dataset import study_of
+from vlcnoma.study.study import Study
+
+INDEX = "figures.json"
+
+
+def draw(layout: Layout, study: Study) -> Figure:
+    """A figure at most a journal page wide. Its legend is below the panels, clear of the data."""
+    columns, is_map = layout.columns, bool(layout.spec["y"])
+    rows = -(-len(layout.panels) // columns)
+    width = 4.6 if columns == 1 else max(7.1, 1.7 * columns)
+    height = min(width / columns * 0.8, 2.7) if is_map else 2.3
+    figure = Figure(figsize=(width, rows * (height + 0.1 * is_map) + 0.75), layout="constrained")
+    grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel().tolist()
+    axes = grid[: len(layout.panels)]
+    for spare in grid[len(axes) :]:
+        spare.remove()
+    entries, notes = (draw_maps if is_map else draw_lines)(axes, layout, study)
+    for index, (ax, panel) in enumerate(zip(axes, layout.panels, strict=True)):
+        title = literal(selection_label(layout.data, panel))
+        ax.set_title(title.replace(", ", ",\n", 1) if len(title) > 100 / columns else title)
+        ax.set_ylabel("" if index % columns else axes[0].get_ylabel())
+        lowest = index + columns >= len(axes)
+        ax.set_xlabel(ax.get_xlabel() if lowest else "")
+        ax.tick_params(labelbottom=lowest)
+    notes += [literal(selection_label(layout.data, layout.fixed))] * bool(layout.fixed)
+    longest = max((len(entry.get_label()) for entry in entries), default=0)
+    across = max(int(width / (0.55 + 0.056 * longest)), 1)
+    lines = -(-len(entries) // across)
+    figure.set_figheight(figure.get_figheight() + 0.16 * (lines - 1))
+    if entries:
+        figure.legend(handles=entries, loc="outside lower center", ncols=-(-len(entries) // lines))
+    if notes:
+        joint = ".  " if len(".  ".join(notes)) < 17 * width else ".\n"
+        figure.suptitle(joint.join(notes), fontsize=7, color="#555555")
+    return figure
+
+
+def render(dataset: xr.Dataset, folder: Path) -> None:
+    """The folder appears only once every figure in it is complete."""
+    study = study_of(dataset)
+    specs = default_figures(dataset, study) if study.figures is None else study.figures
+    partial = folder.with_name(f".{folder.name}{PARTIAL}")
+    shutil.rmtree(partial, ignore_errors=True)
+    partial.mkdir(parents=True)
+    try:
+        captions = {}
+        with mpl.rc_context(RC):
+            for spec in specs:
+                layout = arrange(dataset, spec)
+                figure = draw(layout, study)
+                figure.savefig(partial / f"{spec['name']}.png")
+                figure.set_layout_engine("none")  # Keep the layout just found.
+                figure.savefig(partial / f"{spec['name']}.pdf", metadata={"CreationDate": None})
+                captions[spec["name"]] = layout.caption()
+        (partial / INDEX).write_text(json.dumps(captions), encoding="utf-8")
+        shutil.rmtree(folder, ignore_errors=True)
+        partial.rename(folder)
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)

@@ -1,0 +1,98 @@
+"""What the workflow's rules run: `python -m vlcnoma.jobs JOB OUTPUT [INPUT…]`.
+
+Each job imports only what it needs, since a job's start is a large part of its cost.
+"""
+
+import json
+import os
+import sys
+import time
+from pathlib import Path
+
+from vlcnoma.errors import ChunkError, StudyError
+from vlcnoma.files import read_json, write_text
+from vlcnoma.plan.run import plan_path, stamp_path
+from vlcnoma.plan.store import Store
+from vlcnoma.plan.tasks import source_of
+from vlcnoma.study.study import Study
+
+
+def chunk(output: Path, *_: Path) -> None:
+    from vlcnoma.compute import compute
+
+    store = Store(output.parents[2])
+    wanted = store.ordered(output.stem)
+    if source_of(wanted.task, wanted.shared) != wanted.shared["source"]:
+        raise ChunkError("the source changed after this run was planned; start it again")
+    searched = None
+    if wanted.task == "confirm":
+        searched = store.read(store.ordered(wanted.shared["search"]))
+    arrays = compute(wanted.task, wanted.shared, wanted.grid, range(*wanted.slots), searched)
+    store.write(wanted, arrays)
+
+
+def merge(output: Path) -> None:
+    from vlcnoma.results.merge import merge as merge_chunks
+
+    store, stamp = Store(output.parent), stamp_path(output.parent, output.stem)
+    plan = read_json(plan_path(output.parent, output.stem))
+    stamp.unlink(missing_ok=True)
+    merge_chunks(Study(**plan["study"]), list(map(store.ordered, plan["chunks"])), store, output)
+    write_text(stamp, plan["digest"])
+
+
+def compare(output: Path, dataset: Path) -> None:
+    from vlcnoma.results import agreement
+    from vlcnoma.results.dataset import open_dataset
+
+    write_text(output, json.dumps(agreement.compare(open_dataset(dataset)), indent=1))
+
+
+def verdict(output: Path, comparison: Path) -> None:
+    """Apart from `compare`, so that a failure keeps the comparison and the report can show it."""
+    found = read_json(comparison)
+    if found["disagreements"]:
+        head = f"the solvers disagree at {found['disagreements']} points of {output.stem}.nc"
+        raise ChunkError("\n  ".join([f"{head}, which is kept:", *found["points"]]))
+    if found["sparse"]:
+        print(
+            f"{output.stem}: {found['sparse']} points have too few scheduled trials to say much; "
+            f"{found['trials_needed']:.2g} trials would do for all. The report lists them."
+        )
+    write_text(output, f"{found['comparisons']} comparisons, no disagreement\n")
+
+
+def figures(output: Path, dataset: Path) -> None:
+    from vlcnoma.figures.render import render
+    from vlcnoma.results.dataset import open_dataset
+
+    render(open_dataset(dataset), output)
+
+
+def report(output: Path, *datasets: Path) -> None:
+    from vlcnoma.report.page import write_report
+
+    write_report(output, list(datasets))
+
+
+def main(name: str, *paths: str) -> None:
+    """Standard error is the job's log. Standard output reaches the user."""
+    jobs = {job.__name__: job for job in (chunk, merge, compare, verdict, figures, report)}
+    started = time.perf_counter()
+    try:
+        jobs[name](*map(Path, paths))  # type: ignore[operator]
+    except (ChunkError, StudyError, OSError, RuntimeError) as error:
+        message = f"vlcnoma: cannot make {paths[0]}: {error}"
+        print(message, flush=True)
+        sys.exit(message)
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak /= 1e6 if sys.platform == "darwin" else 1e6 / 1024
+    print(f"{name}: {time.perf_counter() - started:.2f} s, {peak:.0f} MB", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    # A merge's file is its own until it is renamed, and HDF5's locks fail on NFS.
+    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+    main(*sys.argv[1:])

@@ -1,0 +1,73 @@
+"""What the Snakefile and its rules ask of the plan."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Any
+
+from vlcnoma.errors import StudyError
+from vlcnoma.files import BUNDLE, PACKAGE, source_digest
+from vlcnoma.plan.chunk import Chunk
+from vlcnoma.plan.config import read_config
+from vlcnoma.plan.cost import resources
+from vlcnoma.plan.run import Run
+from vlcnoma.plan.store import Store
+
+
+class Plan:
+    """Only the main process plans. A cluster job reads its chunk's description from the store."""
+
+    def __init__(self, workflow: Any, raw_config: dict[str, Any]) -> None:
+        try:
+            config = read_config(raw_config)
+            self.run = Run(config) if workflow.is_main_process else None
+        except StudyError as error:
+            sys.exit(str(error))
+        self.store, self.results = Store(config.results), str(config.results)
+        self.entries = self.run.entries if self.run else {}
+        self.names = list(self.entries)
+        self.source = source_digest(".")
+        # Jobs must run the code that planned them, whichever folder they start in.
+        checkout = [f"PYTHONPATH={BUNDLE}"] * (PACKAGE.parent == BUNDLE)
+        self.job = shlex.join(["env", *checkout, sys.executable, "-P", "-m", "vlcnoma.jobs"])
+        for entry in self.entries.values():
+            for warning in entry.warnings:
+                print(f"warning: {warning}", file=sys.stderr)
+        if self.run and (outdated := self.run.outdated()):
+            settings = workflow.dag_settings
+            if settings:
+                settings.forcerun = frozenset({*settings.forcerun, *map(str, outdated)})
+
+    def start(self) -> None:
+        if self.run:
+            try:
+                self.run.start()
+            except OSError as error:
+                sys.exit(f"vlcnoma: cannot write the plan under {self.results}: {error}")
+
+    def each(self, pattern: str) -> list[str]:
+        """A path under the results folder for every study."""
+        return [str(Path(self.results, pattern.format(name))) for name in self.names]
+
+    def chunks_of(self, wildcards: Any) -> list[str]:
+        return [str(self.store.path(chunk)) for chunk in self._entry(wildcards).chunks]
+
+    def digest_of(self, wildcards: Any) -> str:
+        return self._entry(wildcards).digest
+
+    def _entry(self, wildcards: Any) -> Any:
+        if wildcards.study not in self.entries:
+            sys.exit(f"there is no study {wildcards.study}; there are: {', '.join(self.names)}")
+        return self.entries[wildcards.study]
+
+    def _chunk(self, name: str) -> Chunk:
+        return self.run.chunks[name] if self.run else self.store.ordered(name)
+
+    def search_of(self, wildcards: Any) -> str:
+        return str(self.store.path(self._chunk(self._chunk(wildcards.chunk).shared["search"])))
+
+    def memory(self, wildcards: Any, attempt: int) -> int:
+        return resources(self._chunk(wildcards.chunk))["mem_mb"] * attempt
+
+    def minutes(self, wildcards: Any, attempt: int) -> int:
+        return resources(self._chunk(wildcards.chunk))["runtime"] * attempt

@@ -1,0 +1,32 @@
+"""Chunks. A name is the hash of all that the chunk depends on, so none is ever out of date."""
+
+
+rule simulation:
+    output:
+        chunk=RESULTS / "chunks/simulation/{chunk}.npz",
+    log:
+        RESULTS / "logs/chunks/{chunk}.log",
+    threads: 1
+    resources:
+        mem_mb=PLAN.memory,
+        runtime=PLAN.minutes,
+    shell:
+        "{JOB} chunk {output.chunk:q} 2> {log:q}"
+
+
+use rule simulation as analytic with:
+    output:
+        chunk=RESULTS / "chunks/analytic/{chunk}.npz",
+
+
+use rule simulation as search with:
+    output:
+        chunk=RESULTS / "chunks/search/{chunk}.npz",
+    priority: 1
+
+
+use rule simulation as confirm with:
+    input:
+        designs=PLAN.search_of,
+    output:
+        chunk=RESULTS / "chunks/confirm/{chunk}.npz",
