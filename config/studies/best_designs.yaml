@@ -5,7 +5,7 @@ caption: >-
   OMA, and each optimum is then simulated.
 parameters:
   fov_deg: [100, 180]
-  snr_db: [150, 160, 170, 175, 180, 185, 190, 195, 200, 210, 220, 230, 240, 260]
+  snr_db: [160, 170, 180, 185, 190, 195, 200, 210, 220, 230, 240, 260]
 optimize:
   over:
     weak_rank: [-20, 20]
@@ -29,10 +29,9 @@ figures:
   - name: power_share
     variable: best_strong_power_share
     select: {access: noma}
-    log: true
     caption: >-
       The strong user's best share. Above 0.028 the weak message cannot be decoded. Where the
-      share does not matter, it stays at 1/64.
+      share does not matter, it stays at 1/64; near 0, the weak user gains more from the power.
   - name: schedule_probability
     variable: schedule_probability
     select: {access: noma}

@@ -19,6 +19,8 @@ from vlcnoma.analytic.table import LEFT, tabulate
 from vlcnoma.model.scene import Scene
 
 _NARROWEST = 2e-7  # Radians. A narrower law of the mean angle is widened, to have a density.
+_NOISE = 1e-8  # What rounding leaves in a panel's mass under so narrow a law.
+_MOST_PANELS = 600
 
 
 def _scratch(laws: Laws) -> NDArray:
@@ -44,9 +46,9 @@ def prepare(scene: Scene) -> tuple[Laws, contour.Mesh]:
     laws = laws._replace(mean=mean, tilt=mean, tilt_kinks=mean[:, LEFT].copy())
     eligible = failing(laws, in_view, np.array([ALL_FAIL]))[0, 0] * possible
     rough = any(law.knots for law in (scene.distance, scene.mean_angle, scene.deviation))
-    tolerance = 3e-6 if rough else 5e-8
+    tolerance = 1e-6 if rough else 5e-8
 
-    edges = _key_kinks(laws)
+    edges = _key_kinks(laws, len(scene.distance.knots) > 0, len(scene.mean_angle.knots) > 0)
     unchecked = edges[:-1] if eligible else edges[:0]
     below = np.zeros(len(edges))
     for _ in range(60):
@@ -59,24 +61,34 @@ def prepare(scene: Scene) -> tuple[Laws, contour.Mesh]:
         values = np.empty(keys.shape)
         contour.densities(laws, keys.ravel(), _scratch(laws), values.reshape(-1))
         found = values @ (contour.WEIGHTS * contour.SLOPES) * width / eligible
-        miss = np.abs(found - np.diff(below)[panel]) * math.sqrt(scene.users)
+        miss = np.abs(found - np.diff(below)[panel])
+        wrong = (miss > max(tolerance / math.sqrt(scene.users), _NOISE)) & (
+            len(edges) < _MOST_PANELS
+        )
         span = np.diff(np.arcsin(np.sqrt(np.clip(below, 0, 1))))[panel] * math.sqrt(scene.users)
-        poor = ((miss > tolerance) | (span > 1.5)) & (width > 1e-12)
+        poor = (wrong | (span > 1.5)) & (width > 1e-12)
         middles = (unchecked + width / 2)[poor]
         edges, unchecked = np.union1d(edges, middles), np.union1d(unchecked[poor], middles)
     return laws, contour.Mesh(edges, below, eligible, log_choose(scene.users - 1), tolerance)
 
 
-def _key_kinks(laws: Laws) -> NDArray:
-    """The keys at the corners and tangents of the eligible region in (bearing, θ̄)."""
+def _key_kinks(laws: Laws, stepped_distance: bool, stepped_mean: bool) -> NDArray:
+    """The keys at the corners and tangents of the eligible region in (bearing, θ̄).
+
+    Curves also touch each line along which a measured law's density steps.
+    """
     power, half_fov = laws.power, laws.half_fov
     nearest, farthest = np.arctan(laws.distance[[0, -1], LEFT])
     tilts = laws.mean[[0, -1], LEFT]
-    tangents = tilts - np.arcsin(np.sin(tilts) * (power - 1) / (power + 1))
     corners = [(end, t) for end in (nearest, farthest) for t in (0, -half_fov, half_fov)]
-    for tilt, twice_tangent in zip(tilts, tangents, strict=True):
-        bearings = nearest, farthest, tilt, tilt - half_fov, tilt + half_fov, twice_tangent / 2
+    for tilt in tilts:
+        bearings = nearest, farthest, tilt - half_fov, tilt + half_fov
         corners += [(bearing, bearing - tilt) for bearing in bearings]
+    for tilt in laws.mean[:, LEFT] if stepped_mean else tilts:
+        best = (tilt - math.asin(math.sin(tilt) * (power - 1) / (power + 1))) / 2
+        corners.append((best, best - tilt))
+    if stepped_distance:
+        corners += [(bearing, 0) for bearing in np.arctan(laws.distance[:, LEFT])]
     bearing, t = np.array(corners).T
     inside = (np.abs(t) <= half_fov + 1e-14) & (nearest <= bearing) & (bearing <= farthest)
     inside &= np.abs(bearing - t - tilts.mean()) <= np.ptp(tilts) / 2 + 1e-14

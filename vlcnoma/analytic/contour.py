@@ -119,7 +119,7 @@ def along(laws: Laws, key: float, level: float, scratch: NDArray) -> tuple[float
         low, high = (lit, under) if abs(middle) > lit else (0.0, under)
         start = _angle_of(min(abs(cuts[panel]), abs(cuts[panel + 1])), low, high)
         stack[0] = _angle_of(max(abs(cuts[panel]), abs(cuts[panel + 1])), low, high)
-        depth = 0
+        depth, finest = 0, max((stack[0] - start) / 100, 1e-13)
         while depth >= 0:
             width = stack[depth] - start
             value = error = fails = fail_error = 0.0
@@ -133,7 +133,8 @@ def along(laws: Laws, key: float, level: float, scratch: NDArray) -> tuple[float
                 fails += _INNER_WEIGHTS[node] * weight * chance
                 fail_error += _INNER_ERRORS[node] * weight * chance
             # The 7-point rule's error is about the square of this estimate, the 3-point rule's.
-            if abs(error) + abs(fail_error) <= 5e-5 * (value + every) + 1e-40 or depth == 8:
+            settled = abs(error) + abs(fail_error) <= 5e-5 * (value + every) + 1e-40
+            if settled or not width > finest:
                 every, failing = every + value, failing + fails
                 start = stack[depth]
                 depth -= 1
@@ -157,7 +158,7 @@ def across(
     stack, every, failing = scratch[2], scratch[3], scratch[4]
     users, size = len(mesh.choose), len(PLACES)
     for panel in range(len(mesh.edges) - 1):
-        start, below, depth = mesh.edges[panel], mesh.below[panel], 0
+        start, below, depth, halvings = mesh.edges[panel], mesh.below[panel], 0, 0
         if mesh.below[panel + 1] - below < 1e-12:
             continue
         stack[0] = mesh.edges[panel + 1]
@@ -176,7 +177,8 @@ def across(
             # No rank's density is higher than this on the panel.
             margin = max(min(below, 1 - below - gained), 1e-12)
             peak = min(users, 1 + math.sqrt(users / (np.pi * margin)))
-            if abs(error) * peak > mesh.tolerance and depth < STACK and width > 1e-9:
+            if abs(error) * peak > mesh.tolerance and halvings < STACK and width > 1e-9:
+                halvings += 1
                 depth += 1
                 stack[depth] = start + width / 2
                 continue

@@ -1,7 +1,7 @@
 """Curves: lines for the exact values, and sparse markers with intervals for the simulation."""
 
 import itertools
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -31,7 +31,16 @@ _NOTES = {
     "analytic": "Lines: exact",
     "simulation": "Markers: simulated, with 95% intervals",
     "lone": "Thin lines: simulated",
+    "none": "▼: none seen, upper limit",
 }
+
+
+class Pen(NamedTuple):
+    scheme: str | None
+    style: int
+    phase: float  # Where in the gap between markers this curve's markers sit.
+    named: bool  # Whether x is a set of names.
+    log: bool
 
 
 def _series(layout: Layout, study: Study) -> list[tuple[str, str | None, dict[str, Any], str]]:
@@ -56,7 +65,7 @@ def _series(layout: Layout, study: Study) -> list[tuple[str, str | None, dict[st
 
 
 def draw_lines(axes: list[Axes], layout: Layout, study: Study) -> tuple[list[Any], list[str]]:
-    """Draw every panel. Returns the legend's entries, and notes on how to read the figure."""
+    """Draw every panel. Returns the legend's groups of entries, and notes on how to read the figure."""
     data, series = layout.data, _series(layout, study)
     labels = list(dict.fromkeys(label for *_, label in series))
     x = data[layout.x].to_numpy()
@@ -74,8 +83,8 @@ def draw_lines(axes: list[Axes], layout: Layout, study: Study) -> tuple[list[Any
             if layout.x == "scheme":  # One point for each scheme, in its own colour.
                 at = x.tolist().index(scheme)
                 places = np.array([at + 0.5 * ((style + 0.5) / len(labels) - 0.5)])
-            colour = COLOURS[scheme] if scheme else NEUTRAL
-            drawn |= _curve(ax, places, values, colour, style, index / len(series), named)
+            pen = Pen(scheme, style, index / len(series), named, layout.log)
+            drawn |= _curve(ax, places, values, pen)
         _decorate(ax, layout, x, named)
     if layout.log:
         _log_scale(axes, layout)
@@ -95,28 +104,32 @@ def _values(data: xr.Dataset, name: str) -> dict[str, NDArray]:
     return {key: np.atleast_1d(values) for key, values in found.items()}
 
 
-def _curve(
-    ax: Axes, x: NDArray, y: dict[str, NDArray], colour: str, style: int, phase: float, named: bool
-) -> set[str]:
+def _curve(ax: Axes, x: NDArray, y: dict[str, NDArray], pen: Pen) -> set[str]:
     """Returns the kinds of value that it drew."""
     blank = np.full(len(x), np.nan)
     exact, simulated = y.get("analytic", blank), y.get("simulation", blank)
     lone = np.isnan(exact) & np.isfinite(simulated)
-    if named or len(x) == 1:
+    colour, dashes = COLOURS[pen.scheme] if pen.scheme else NEUTRAL, DASHES[pen.style]
+    if pen.named or len(x) == 1:
         ax.plot(x, exact, "_", color=colour, markersize=11, markeredgewidth=1.1)
     else:
-        ax.plot(x, exact, color=colour, linestyle=DASHES[style])
+        # These coincide with their mean-angle twins at Δφ = 0, and still show if wider.
+        width = 1.7 if pen.scheme and SCHEMES[pen.scheme].angle == "actual" else 1.0
+        ax.plot(x, exact, color=colour, linestyle=dashes, linewidth=width)
         if lone.any():
-            ax.plot(x, simulated, color=colour, linestyle=DASHES[style], linewidth=0.6)
-    stride = -(-len(x) // _MARKS) if len(x) > 1.5 * _MARKS else 1
+            ax.plot(x, simulated, color=colour, linestyle=dashes, linewidth=0.6)
+    stride = -(-len(x) // _MARKS) if len(x) > 2.5 * _MARKS else 1
     # Curves take turns along x, so that their markers do not cover each other.
-    at = np.arange(int(phase * stride), len(x), stride)
+    at = np.arange(int(pen.phase * stride), len(x), stride)
     at = np.union1d(at[np.isfinite(simulated[at])], np.flatnonzero(lone)[:1])
-    if len(at) and "_low" in y:
+    none = at[(simulated[at] == 0) & pen.log & ("_high" in y)]
+    at = np.setdiff1d(at, none)
+    if "_low" in y:
         ax.vlines(x[at], y["_low"][at], y["_high"][at], color=colour, linewidth=0.7)
-    ax.plot(x[at], simulated[at], MARKERS[style], color=colour, markerfacecolor="none")
-    kinds = {"analytic": np.isfinite(exact).any(), "simulation": len(at), "lone": lone.any()}
-    return {kind for kind, present in kinds.items() if present}
+        ax.plot(x[none], y["_high"][none], "v", color=colour, markersize=2.6)
+    ax.plot(x[at], simulated[at], MARKERS[pen.style], color=colour, markerfacecolor="none")
+    counts = np.isfinite(exact).sum(), len(at), lone.sum() * (not pen.named), len(none)
+    return {kind for kind, count in zip(_NOTES, counts, strict=True) if count}
 
 
 def _decorate(ax: Axes, layout: Layout, x: NDArray, named: bool) -> None:
@@ -147,16 +160,17 @@ def _log_scale(axes: list[Axes], layout: Layout) -> None:
 def _y_label(layout: Layout) -> str:
     names = layout.spec["variable"]
     words = [layout.data[name].attrs["long_name"].replace(",", "").split() for name in names]
-    common = [word for word in words[0] if all(word in other for other in words)]
-    text = " ".join(common).removesuffix(" of").removesuffix(" user") or "Value"
+    alike = itertools.takewhile(lambda same: len(set(same)) == 1, zip(*words, strict=False))
+    text = " ".join(same[0] for same in alike).removesuffix(" of") or "Value"
     return axis_label(layout.data[names[0]], text if len(names) > 1 else "")
 
 
 def _legend(series: list[Any], labels: list[str], drawn: set[str]) -> list[Any]:
     schemes = dict.fromkeys(scheme for _, scheme, *_ in series if scheme)
-    entries = [
+    colours = [
         Line2D([], [], color=COLOURS[s], linewidth=2.5, label=SCHEMES[s].label) for s in schemes
     ]
+    entries = []
     grey: dict[str, Any] = {"color": NEUTRAL, "markerfacecolor": "none"}
     for index, label in enumerate(labels if len(labels) > 1 else ()):
         style = index % len(DASHES)
@@ -164,4 +178,4 @@ def _legend(series: list[Any], labels: list[str], drawn: set[str]) -> list[Any]:
         entries.append(
             Line2D([], [], linestyle=DASHES[style], marker=marker, label=literal(label), **grey)
         )
-    return entries
+    return [colours, entries]

@@ -52,7 +52,10 @@ def draw_maps(axes: list[Axes], layout: Layout, study: Study) -> tuple[list[Any]
         mesh.set(edgecolor="face", linewidth=0.15, rasterized=cells.size > 10**4)
         ax.set(xlabel=axis_label(cells[x]), ylabel=axis_label(cells[y]))
         ax.set(**{f"{k}scale": "log" for k, d in zip("xy", (x, y), strict=True) if _log(cells[d])})
-        for label, place in _marks(cells, layout, study, panel).items():
+        marks = _marks(cells, layout, study, panel)
+        if cells.size <= 64 and layout.columns <= 2 and not marks:
+            _write_values(ax, cells, norm)
+        for label, place in marks.items():
             ax.plot(*place, clip_on=False, **_MARKS[label], **_EDGE)
             used.add(label)
     label = axis_label(layout.data[name])
@@ -61,7 +64,16 @@ def draw_maps(axes: list[Axes], layout: Layout, study: Study) -> tuple[list[Any]
         Line2D([], [], label=k, **v, **_EDGE) for k, v in _MARKS.items() if k in used
     ]
     entries += [Patch(color=_BLANK, label="No value")] * bool(np.isnan(values).any())
-    return entries, notes
+    return [entries], notes
+
+
+def _write_values(ax: Axes, cells: xr.DataArray, norm: Normalize) -> None:
+    y, x = (cells[dim].to_numpy() for dim in cells.dims)
+    for (row, column), value in np.ndenumerate(cells.to_numpy()):
+        if np.isfinite(value):
+            colour = "black" if value and norm(value) > 0.55 else "white"
+            text = f"{value:.2f}" if 0.1 <= abs(value) < 100 else f"{value:.2g}"
+            ax.text(x[column], y[row], text, color=colour, size=6, ha="center", va="center")
 
 
 def _log(coordinate: xr.DataArray) -> bool:
@@ -80,7 +92,7 @@ def _marks(
 ) -> dict[str, list[float]]:
     dims, found = [layout.x, layout.spec["y"]], {}
     ranges = {dim: [cells[dim].min().item(), cells[dim].max().item()] for dim in dims}
-    if cells.name in RESULTS and cells.notnull().any():
+    if cells.name in RESULTS and cells.notnull().any() and not study.optimize:
         best: Any = (-cells if cells.name == "outage" else cells).round(12).argmax(...)
         found["Best cell"] = [cells[dim][best[dim]].item() for dim in dims]
     if layout.spec["optimum"]:

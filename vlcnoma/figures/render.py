@@ -1,12 +1,16 @@
 """Write a dataset's figures as PNG and vector PDF, with an index of their captions."""
 
+import itertools
 import json
 import shutil
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import xarray as xr
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.lines import Line2D
 
 from vlcnoma.figures.arrange import Layout, arrange, default_figures
 from vlcnoma.figures.lines import draw_lines
@@ -30,7 +34,7 @@ def draw(layout: Layout, study: Study) -> Figure:
     axes = grid[: len(layout.panels)]
     for spare in grid[len(axes) :]:
         spare.remove()
-    entries, notes = (draw_maps if is_map else draw_lines)(axes, layout, study)
+    groups, notes = (draw_maps if is_map else draw_lines)(axes, layout, study)
     for index, (ax, panel) in enumerate(zip(axes, layout.panels, strict=True)):
         title = literal(selection_label(layout.data, panel))
         ax.set_title(title.replace(", ", ",\n", 1) if len(title) > 100 / columns else title)
@@ -39,16 +43,27 @@ def draw(layout: Layout, study: Study) -> Figure:
         ax.set_xlabel(ax.get_xlabel() if lowest else "")
         ax.tick_params(labelbottom=lowest)
     notes += [literal(selection_label(layout.data, layout.fixed))] * bool(layout.fixed)
-    longest = max((len(entry.get_label()) for entry in entries), default=0)
-    across = max(int(width / (0.55 + 0.056 * longest)), 1)
-    lines = -(-len(entries) // across)
-    figure.set_figheight(figure.get_figheight() + 0.16 * (lines - 1))
-    if entries:
-        figure.legend(handles=entries, loc="outside lower center", ncols=-(-len(entries) // lines))
+    if any(groups):
+        _legend(figure, groups)
     if notes:
         joint = ".  " if len(".  ".join(notes)) < 17 * width else ".\n"
         figure.suptitle(joint.join(notes), fontsize=7, color="#555555")
+    ConstrainedLayoutEngine().execute(figure)
+    figure.set_layout_engine(None)  # Or each file would lay it out again.
     return figure
+
+
+def _legend(figure: Figure, groups: list[list[Any]]) -> None:
+    """As few lines as fit the width, with each group of entries starting its own column."""
+    blank = Line2D([], [], linestyle="", label=" ")
+    for lines in itertools.count(1):
+        entries = [entry for group in groups for entry in group + [blank] * (-len(group) % lines)]
+        columns = [entries[start : start + lines] for start in range(0, len(entries), lines)]
+        width = sum(0.6 + 0.058 * max(len(e.get_label()) for e in column) for column in columns)
+        if width <= figure.get_figwidth() or lines >= max(map(len, groups)):
+            break
+    figure.set_figheight(figure.get_figheight() + 0.16 * (lines - 1))
+    figure.legend(handles=entries, loc="outside lower center", ncols=len(columns))
 
 
 def render(dataset: xr.Dataset, folder: Path) -> None:
@@ -65,7 +80,6 @@ def render(dataset: xr.Dataset, folder: Path) -> None:
                 layout = arrange(dataset, spec)
                 figure = draw(layout, study)
                 figure.savefig(partial / f"{spec['name']}.png")
-                figure.set_layout_engine("none")  # Keep the layout just found.
                 figure.savefig(partial / f"{spec['name']}.pdf", metadata={"CreationDate": None})
                 captions[spec["name"]] = layout.caption()
         (partial / INDEX).write_text(json.dumps(captions), encoding="utf-8")

@@ -13,7 +13,7 @@ COLOURS = dict(
 NEUTRAL = "#222222"
 DASHES: list[Any] = ["-", (0, (4, 1.6)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (9, 2))]
 DASHES.append((0, (4, 1, 1, 1, 1, 1)))
-MARKERS = "os^Dvp"
+MARKERS = "os^Dp<"
 RC: Any = {
     "font.size": 8,
     "axes.titlesize": 8,

@@ -33,10 +33,8 @@ class Plan:
         for entry in self.entries.values():
             for warning in entry.warnings:
                 print(f"warning: {warning}", file=sys.stderr)
-        if self.run and (outdated := self.run.outdated()):
-            settings = workflow.dag_settings
-            if settings:
-                settings.forcerun = frozenset({*settings.forcerun, *map(str, outdated)})
+        self.workflow = workflow
+        self.outdated = set(map(str, self.run.outdated())) if self.run else set()
 
     def start(self) -> None:
         if self.run:
@@ -50,6 +48,9 @@ class Plan:
         return [str(Path(self.results, pattern.format(name))) for name in self.names]
 
     def chunks_of(self, wildcards: Any) -> list[str]:
+        # Snakemake trusts any output that exists, unless its own records, kept in the working
+        # folder, say otherwise. Input functions are the first to run once there is a DAG to tell.
+        self.workflow.dag.forcefiles.update(self.outdated)
         return [str(self.store.path(chunk)) for chunk in self._entry(wildcards).chunks]
 
     def digest_of(self, wildcards: Any) -> str:

@@ -18,7 +18,7 @@ from vlcnoma.search.objective import INVALID, Objective
 
 TIE = 1e-10  # bit/s/Hz. Designs this close are equally good.
 _PEAKS = 4
-_MOST_POINTS, _MOST_SCENES, _MOST_RANKS = 70_000, 200, 2_000
+_MOST_POINTS, _MOST_SCENES, _MOST_RANKS = 700_000, 200, 2_000
 
 
 class Found(NamedTuple):
@@ -29,7 +29,9 @@ class Found(NamedTuple):
 def maximise(objective: Objective, axes: list[Axis]) -> dict[str, Any] | None:
     """The best value of each axis, or None if no design meets the constraints."""
     search = _Search(objective, axes)
-    peaks = [search.zoom(peak) for peak in search.peaks()]
+    peaks: list[Found] = []
+    for peak in search.peaks():
+        peaks.append(search.zoom(peak, max((other.score for other in peaks), default=INVALID)))
     if not peaks:
         return None
     if objective.slots is None:  # A simulated surface is a staircase, with no slope to follow.
@@ -75,7 +77,7 @@ class _Search:
                 if sizes[largest] <= 3:
                     break
                 sizes[largest] -= 2
-        while free and math.prod(sizes) > 10 * _MOST_POINTS and max(sizes[i] for i in free) > 5:
+        while free and math.prod(sizes) > _MOST_POINTS and max(sizes[i] for i in free) > 5:
             sizes[max(free, key=sizes.__getitem__)] -= 2
         return sizes
 
@@ -116,11 +118,14 @@ class _Search:
             distinct.setdefault(tuple(peak.places[~np.array(self.whole, bool)]), peak)
         return list(distinct.values())[:_PEAKS]
 
-    def zoom(self, best: Found) -> Found:
-        """Lay ever finer grids around a point; one whose best is on its rim moves instead."""
+    def zoom(self, best: Found, rival: float) -> Found:
+        """Lay ever finer grids around a point; one whose best is on its rim moves instead.
+
+        It gives up on a peak that gains too slowly to catch the `rival` score.
+        """
         if all(self.whole):
             return best
-        scale, free = 1.0, ~np.array(self.whole)
+        scale, free, start = 1.0, ~np.array(self.whole), best.score
         dear = sum(axis.stage != "design" for axis in self.axes)
         reach = np.array([1 / max(size - 1, 1) for size in self.sizes])
         counts = [9 if axis.stage == "design" else 5 if dear < 4 else 3 for axis in self.axes]
@@ -136,7 +141,8 @@ class _Search:
             before, best = best, _better(best, self.best_of(places))
             if not (np.abs(best.places - before.places) >= 0.99 * reach * scale)[free].any():
                 scale /= 2 if dear else 4
-            if scale < 1 / 20:
+            behind = rival - best.score > 0.05 + 10 * (best.score - start) and best.score >= 0
+            if scale < 1 / 20 or (behind and scale < 1):
                 break
         return best
 
@@ -173,7 +179,7 @@ class _Search:
             best = _better(best, found(result.x))
         x = best.places[free]
         simplex = np.vstack([x, x + np.diag(np.where(x > 0.5, -2e-3, 2e-3))])
-        options = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-8}
+        options = {"initial_simplex": simplex, "xatol": 1e-3, "fatol": 1e-9}
         result = minimize(
             lambda x: -found(x).score, x, method="Nelder-Mead", bounds=bounds, options=options
         )

@@ -98,15 +98,18 @@ def next_tile(room: Room, slot: int, users: Users, scratch: Scratch) -> None:
     draw(state, room.deviation, scratch.bits, scratch.deviation)
     draw(state, room.mean, scratch.bits, scratch.mean)
     _locate(room, users.distance, scratch.bearing, users.path)
+    mean_varies = -int32(room.mean.width > 0)
+    varies = mean_varies | -int32(room.deviation.width > 0)
     for user in range(len(users.gain)):
         bearing, bits = scratch.bearing[user], scratch.bits[user]
         mean, deviation = scratch.mean[user], scratch.deviation[user]
         actual_out, mean_out = users.angle[ACTUAL, user], users.angle[MEAN, user]
         for lane in range(LANES):
-            # Low random bits fill the gaps between float32 angles.
-            incidence = int32(bearing[lane]) - int32(mean[lane]) + int32(bits[lane] & 63) - 32
-            mean_out[lane] = abs(int32(incidence))
-            actual_out[lane] = abs(int32(incidence - int32(deviation[lane])))
+            # Low random bits fill the gaps between float32 angles, unless the angle is fixed.
+            incidence = int32(bearing[lane]) - int32(mean[lane])
+            dither = int32(bits[lane] & 63) - 32
+            mean_out[lane] = abs(int32(incidence + (dither & mean_varies)))
+            actual_out[lane] = abs(int32(incidence + (dither & varies) - int32(deviation[lane])))
     form_gain(users.angle[ACTUAL], users.path, room.half_fov, users.gain)
     if room.noisy:
         _misreport(room, users, scratch)

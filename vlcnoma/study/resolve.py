@@ -65,10 +65,11 @@ def resolve(
     )
     if keys.distributions:
         study = replace(study, distributions=_axes(keys.distributions, study, problems))
-    if not failed & {"served", "schemes", "optimize"}:
+    if not failed & {"served", "optimize"}:
         check_consistency(study, set(given), refused, problems)
-        if keys.figures is not None and not refused and "distributions" not in failed:
-            study = replace(study, figures=resolve_figures(study, keys.figures, problems))
+    shaped = not (refused or failed - {"title", "caption", "trials", "seed"})
+    if keys.figures is not None and shaped:
+        study = replace(study, figures=resolve_figures(study, keys.figures, problems))
     problems.check()
     warn_of_slips(study, set(given), problems)
     return study

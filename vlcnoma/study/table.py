@@ -118,7 +118,9 @@ def _find_column(
         for i, name in enumerate(names)
         if re.fullmatch(rf"{stem}(_\W?[a-z°]{{1,3}}\W?)?", word(name))
     ]
-    seen = sorted({i for pattern in patterns[start:] for i in pattern})
+    # A stray field is a fault of its line, not a column.
+    filled = Counter(i for pattern in patterns[start:] for i in pattern)
+    seen = sorted(i for i in filled if i in usual or i < len(names))
     chosen = [int(column) - 1] if column else natural if len(natural) == 1 else seen
     if len(chosen) != 1 or chosen[0] < 0:
         which = ", ".join(filter(None, names)) or f"a number from 1 to {max(seen) + 1}"

@@ -1,0 +1,117 @@
+"""A study through a real one-node Slurm on loopback. Run by `make test-slurm`, as root."""
+
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+import xarray as xr
+from harness import BIN, Project, small
+
+pytestmark = pytest.mark.slurm
+# The executor plugin drops SLURM_CONF, so the file has to be here.
+CONF = Path("/etc/slurm/slurm.conf")
+
+
+def configuration(scratch):
+    host = socket.gethostname().split(".")[0]
+    settings = {
+        "ClusterName": "vlcnoma",
+        "SlurmctldHost": f"{host}(127.0.0.1)",
+        "CommunicationParameters": "NoCtldInAddrAny,NoInAddrAny",
+        "SlurmUser": "root",
+        "AuthType": "auth/munge",
+        "AuthInfo": f"socket={scratch}/munge.sock",
+        "StateSaveLocation": scratch / "state",
+        "SlurmdSpoolDir": scratch / "spool",
+        "ProctrackType": "proctrack/linuxproc",
+        "TaskPlugin": "task/none",
+        "MpiDefault": "none",
+        "SelectType": "select/cons_tres",
+        "SelectTypeParameters": "CR_Core",
+        "SchedulerParameters": "batch_sched_delay=0",
+        "SlurmdParameters": "config_overrides",
+        "ReturnToService": 2,
+        "NodeName": f"{host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000",
+        "PartitionName": "main Nodes=ALL Default=YES State=UP",
+    }
+    for daemon in ("Slurmctld", "Slurmd"):
+        settings[f"{daemon}PidFile"] = scratch / f"{daemon}.pid"
+        settings[f"{daemon}LogFile"] = scratch / f"{daemon}.log"
+    return "".join(f"{key}={value}\n" for key, value in settings.items())
+
+
+def wait_for(ready, what):
+    deadline = time.monotonic() + 60
+    while not ready():
+        assert time.monotonic() < deadline, f"{what} did not start"
+        time.sleep(0.2)
+
+
+def stop(process):
+    process.terminate()
+    try:
+        process.wait(20)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture
+def slurm():
+    assert os.geteuid() == 0, "starting Slurm needs root"
+    assert shutil.which("slurmctld"), "install slurmctld, slurmd, slurm-client and munge"
+    assert not CONF.exists(), f"{CONF} exists, and this test never replaces it"
+    with ExitStack() as cleanup:
+        scratch = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="slurm")))
+        scratch.chmod(0o755)
+        for name in ("state", "spool"):
+            (scratch / name).mkdir()
+        (scratch / "key").write_bytes(os.urandom(128))
+        (scratch / "key").chmod(0o600)
+        CONF.parent.mkdir(exist_ok=True)
+        with CONF.open("x") as file:
+            cleanup.callback(CONF.unlink)
+            file.write(configuration(scratch))
+
+        def start(*command):
+            cleanup.callback(stop, subprocess.Popen(command, stdin=subprocess.DEVNULL))
+
+        files = {"socket": "munge.sock", "key-file": "key", "pid-file": "pid", "seed-file": "seed"}
+        start(
+            "munged", "--foreground", "--force", *(f"--{k}={scratch / v}" for k, v in files.items())
+        )
+        wait_for((scratch / "munge.sock").exists, "munged")
+        start("slurmctld", "-D")
+        start("slurmd", "-D")
+        wait_for(lambda: "idle" in subprocess.getoutput("sinfo --noheader --format %T"), "Slurm")
+        cleanup.callback(subprocess.run, ["scancel", "--partition", "main"])
+        yield
+
+
+def test_slurm_gives_the_datasets_of_a_local_run(slurm, tmp_path):
+    local, cluster = Project(tmp_path / "local"), Project(tmp_path / "cluster")
+    best = {
+        "schemes": "two_bit",
+        "optimize": {"over": {"angle_threshold": [0, 1]}, "confirm": True},
+    }
+    for project in (local, cluster):
+        project.write(small(figures=[]))
+        project.write(best | {"figures": []}, "best")
+    local.run()
+    quick = "--slurm-init-seconds-before-status-checks 1 --seconds-between-status-checks 1"
+    passed = f"--profile slurm --slurm-status-command squeue {quick}".split()
+    command = ["timeout", "-k", "10", "400", BIN / "vlcnoma", "run", "studies", "--", *passed]
+    done = subprocess.run(command, cwd=cluster.folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    jobs = subprocess.getoutput("squeue --noheader --states all --format '%T %m %l'").splitlines()
+    assert [job.split() for job in jobs] == [["COMPLETED", "600M", "6:00"]] * 4
+    for name in ("s.nc", "best.nc"):
+        there, here = (xr.load_dataset(project.results / name) for project in (cluster, local))
+        xr.testing.assert_identical(there, here)
+    assert (cluster.results / "report.html").exists()
