@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 Names = str | Sequence[str] | None
+_DEFAULT = {name: parameter.default for name, parameter in declared().items()}
 
 
 def evaluate(
@@ -90,10 +91,10 @@ def channel_gain(
     distance_m: ArrayLike,
     angle_deg: ArrayLike,
     *,
-    fov_deg: ArrayLike = declared()["fov_deg"].default,
-    height_m: ArrayLike = declared()["height_m"].default,
-    led_half_angle_deg: ArrayLike = declared()["led_half_angle_deg"].default,
-    detector_area_cm2: ArrayLike = declared()["detector_area_cm2"].default,
+    fov_deg: ArrayLike = _DEFAULT["fov_deg"],
+    height_m: ArrayLike = _DEFAULT["height_m"],
+    led_half_angle_deg: ArrayLike = _DEFAULT["led_half_angle_deg"],
+    detector_area_cm2: ArrayLike = _DEFAULT["detector_area_cm2"],
 ) -> NDArray:
     """The channel gain h, as a linear amplitude. Every argument broadcasts.
 

@@ -5,6 +5,7 @@ Each job imports only what it needs, since a job's start is a large part of its 
 
 import json
 import os
+import resource
 import sys
 import time
 from pathlib import Path
@@ -80,15 +81,13 @@ def main(name: str, *paths: str) -> None:
     jobs = {job.__name__: job for job in (chunk, merge, compare, verdict, figures, report)}
     started = time.perf_counter()
     try:
-        jobs[name](*map(Path, paths))  # type: ignore[operator]
+        jobs[name](*map(Path, paths))
     except (ChunkError, StudyError, OSError, RuntimeError) as error:
         message = f"vlcnoma: cannot make {paths[0]}: {error}"
         print(message, flush=True)
         sys.exit(message)
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak /= 1e6 if sys.platform == "darwin" else 1e6 / 1024
+    unit = 1 if sys.platform == "darwin" else 1024
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
     print(f"{name}: {time.perf_counter() - started:.2f} s, {peak:.0f} MB", file=sys.stderr)
 
 

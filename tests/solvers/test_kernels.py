@@ -22,7 +22,7 @@ def test_xoshiro128_plus_plus_known_outputs():
     numba.njit(lambda state, bits: random.fill(state, bits))(state, bits)
     known = [641, 1573767, 3222811527, 3517856514, 836907274]
     known += [4247214768, 3867114732, 1355841295, 495546011, 621204420]
-    assert (bits.T == known).all()
+    assert (known == bits.T).all()
 
 
 def test_splitmix64_known_outputs():

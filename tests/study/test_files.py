@@ -112,7 +112,8 @@ def test_errors(load, text, message):
 def test_all_errors_come_at_once_with_their_lines(load):
     with pytest.raises(StudyError) as caught:
         load(
-            "trials: 0\nschemes: [ful]\nparameters:\n  fov_deg: 200\n  usrs: 3\n  weak_rank: 12\n  height_m: 0"
+            "trials: 0\nschemes: [ful]\nparameters:\n"
+            "  fov_deg: 200\n  usrs: 3\n  weak_rank: 12\n  height_m: 0"
         )
     lines = str(caught.value).splitlines()
     assert [line.split("line ")[1][0] for line in lines] == list("124567")

@@ -121,4 +121,4 @@ def _corners(law: Law, table: NDArray) -> NDArray:
     knots = table[:, LEFT]
     if law.kind not in ("gaussian", "laplace") or len(knots) < 3:
         return knots
-    return knots[[0, 1 + np.argmax(np.abs(table[1:-1, FIRST])), -1]]
+    return knots[[0, 1 + int(np.abs(table[1:-1, FIRST]).argmax()), -1]]

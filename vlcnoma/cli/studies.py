@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -67,7 +68,7 @@ def launch(studies: list[Path], results: Path, arguments: list[str]) -> None:
     file = home / "vlcnoma" / "runs" / f"{digest(settings)}.json"
     keep(file, json.dumps(settings))
     arguments = [argument for given in arguments for argument in _with_profile(given)]
-    for index, (flag, name) in enumerate(zip(arguments, arguments[1:], strict=False), 1):
+    for index, (flag, name) in enumerate(pairwise(arguments), 1):
         shipped = BUNDLE / "profiles" / name
         if flag in _PROFILE_FLAGS and not Path(name).exists() and shipped.is_dir():
             arguments[index] = str(shipped)

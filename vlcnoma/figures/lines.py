@@ -65,7 +65,7 @@ def _series(layout: Layout, study: Study) -> list[tuple[str, str | None, dict[st
 
 
 def draw_lines(axes: list[Axes], layout: Layout, study: Study) -> tuple[list[Any], list[str]]:
-    """Draw every panel. Returns the legend's groups of entries, and notes on how to read the figure."""
+    """Draw every panel. Returns the legend's groups of entries, and notes for the reader."""
     data, series = layout.data, _series(layout, study)
     labels = list(dict.fromkeys(label for *_, label in series))
     x = data[layout.x].to_numpy()

@@ -81,7 +81,7 @@ def scene_at(point: Mapping[str, Any]) -> Scene:
 
 def _law(point: Mapping[str, Any], name: str, low: float, high: float) -> Law:
     kind = point[f"{name}_law"]
-    knots = ()
+    knots: Any = ()
     if kind == "measured":
         knots = tuple(map(tuple, json.loads(point[f"{name}_samples"])))
         low, high = knots[0][0], knots[-1][0]

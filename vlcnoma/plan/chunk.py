@@ -41,4 +41,5 @@ def family_of(task: str, shared: dict[str, Any]) -> str:
 
 
 def chunk_from(data: dict[str, Any]) -> Chunk:
-    return Chunk(**({"shared": {}} | data | {"slots": tuple(data["slots"])}))
+    fields: dict[str, Any] = {"shared": {}, **data, "slots": tuple(data["slots"])}
+    return Chunk(**fields)

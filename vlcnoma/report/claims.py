@@ -61,7 +61,7 @@ def _worst(excess: xr.DataArray, *dims: str) -> Outcome:
     largest = excess.max([dim for dim in excess.dims if dim != "fov_deg"]).clip(min=0)
     if (largest < SLIGHT).all():
         return _pair(largest), True
-    at = excess.isel(excess.argmax(...))  # type: ignore[arg-type]
+    at = excess.isel(excess.argmax(...))
     where = ", ".join(f"{dim} {at[dim].item()}".removesuffix(".0") for dim in dims)
     return f"{_pair(largest)} (most at {where})", False
 

@@ -1,5 +1,7 @@
 """Turn either solver's answers into outage, sum rate and throughput."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -27,7 +29,7 @@ def metrics(
     rates = link(columns(grid, of_stage("decoding", served)), served)[0]
     rates = np.tile(rates, (grid_size(grid) // len(rates), 1))[:, None, None]
 
-    def rate(shares: NDArray) -> NDArray:
+    def rate(shares: NDArray) -> Any:
         return sum(rates[..., role] * shares[..., role] for role in range(len(served)))
 
     scheduled, alone = answer["scheduled"], answer["alone"][:, :, None]

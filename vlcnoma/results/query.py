@@ -56,7 +56,7 @@ def _meant(item: str, available: list[Any], units: str) -> list[Any]:
 
 
 def best_along(array: xr.DataArray, dims: Sequence[str]) -> xr.Dataset:
-    """The highest value along `dims` (the lowest, for outage) and where it is; the first if tied."""
+    """The highest value along `dims` (the lowest outage) and where it is; the first if tied."""
     dims = list(dict.fromkeys(name_in(dim, array.dims, "dimension") for dim in dims))
     sign = -1 if str(array.name).startswith("outage") else 1
     where: Any = (sign * array).fillna(-np.inf).argmax(dims)

@@ -70,7 +70,7 @@ def axis_for(
     cliff = 0.0
     if name.endswith("_power_share"):
         # Above this share nobody can decode the weakest message, so no scheduled slot delivers.
-        cliff = 1 / (1 + math.exp(min(log_sinr(np.array(weakest_rate)), 600)))
+        cliff = 1 / (1 + math.exp(min(log_sinr(np.array(weakest_rate)).item(), 600)))
         cliff = cliff if cliff * (1 - 1e-9) > low else 1.0
         high = min(high, cliff * (1 - 1e-9))
         low = min(low or 1e-12 * high, high)

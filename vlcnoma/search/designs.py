@@ -23,7 +23,7 @@ def search(shared: dict[str, Any], point: dict[str, Any]) -> Arrays:
     noisy = any(max(goal["over"].get(name, [point[name]])) > 0 for name in NOISES)
     exact = shared["exact"] and not noisy
 
-    def one(objective: Objective, _: tuple[int, int]) -> Arrays:
+    def one(objective: Objective, _: tuple[int, int]) -> dict[str, Any]:
         axes = _axes(objective)
         searched = objective
         if not exact:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy import float32, int32, uint32
 from numpy.typing import NDArray
 
-from vlcnoma.jit import device
+from vlcnoma.jit import device, inline
 from vlcnoma.simulation.vector import LANES, greater, lesser
 
 _CELLS_PER_LEVEL = 16
@@ -35,7 +35,7 @@ def bins_for(*levels: NDArray) -> Bins:
     low, high = (edges[0], edges[-2]) if len(edges) > 1 else (float32(0), float32(0))
     span = max(float(high) - float(low), 1.0)
     origin, scale = float32(low - span / 64), float32(cells / (span * (1 + 1 / 32)))
-    # The same rounding as in `locate`, so an edge in an earlier cell is surely below the gain.
+    # The same rounding as in `find_cells`, so an edge in an earlier cell is surely below the gain.
     cell_of_edge = np.clip((edges[:-1] - origin) * scale, 0, cells).astype(int)
     guess = np.searchsorted(cell_of_edge, np.arange(cells + 1)).astype(uint32)
     return Bins(edges, guess, origin, scale)
@@ -47,14 +47,15 @@ def last_failing_bin(bins: Bins, levels: NDArray) -> NDArray:
 
 
 @device
-def locate(bins: Bins, gains: NDArray, out: NDArray) -> None:
-    """The bin of each lane's gain."""
-    edges, guess, origin, scale = bins
-    last = float32(len(guess) - 1)
+def find_cells(bins: Bins, gains: NDArray, cells: NDArray) -> None:
+    origin, scale, last = bins.origin, bins.scale, float32(len(bins.guess) - 1)
     for lane in range(LANES):
-        out[lane] = int32(lesser(greater((gains[lane] - origin) * scale, float32(0)), last))
-    for lane in range(LANES):
-        index: Any = np.uint64(guess[uint32(out[lane])])
-        while gains[lane] > edges[index]:
-            index += np.uint64(1)
-        out[lane] = index
+        cells[lane] = int32(lesser(greater((gains[lane] - origin) * scale, float32(0)), last))
+
+
+@inline
+def bin_of(bins: Bins, gain: float32, cell: int) -> Any:
+    index = np.uint64(bins.guess[uint32(cell)])
+    while gain > bins.edges[index]:
+        index += np.uint64(1)
+    return index

@@ -11,9 +11,19 @@ from numpy.typing import NDArray
 
 from vlcnoma.jit import device, inline
 from vlcnoma.model.scene import Scene
-from vlcnoma.simulation.draw import NOISE_LAW, Sampler, draw, sampler
-from vlcnoma.simulation.random import BLOCK, NOISE, USERS, key_of, seed_block
-from vlcnoma.simulation.vector import LANES, PER_DEGREE, QUARTER, arctan, fma, log, sine
+from vlcnoma.simulation.draw import NOISE_LAW, Sampler, convert, draw_three, sampler
+from vlcnoma.simulation.random import BLOCK, NOISE, USERS, fill, key_of, seed_block
+from vlcnoma.simulation.vector import (
+    LANES,
+    PER_DEGREE,
+    QUARTER,
+    arctan,
+    fma,
+    greater,
+    lesser,
+    log,
+    sine,
+)
 
 ACTUAL, MEAN, NONE = 0, 1, 2  # Which angle a scheme's users report.
 ANGLES = {"actual": ACTUAL, "mean": MEAN, "none": NONE}
@@ -80,86 +90,80 @@ def rows(*shape: int, dtype: Any = float32) -> NDArray:
 
 def allocate(users: int) -> tuple[Users, Scratch]:
     state = rows(2, 4, dtype=np.uint32).reshape(2, -1)
-    bits = rows(users, dtype=np.uint32)
+    bits = rows(3, dtype=np.uint32)
     return (
         Users(rows(users), rows(users), rows(2, users, dtype=int32), rows(users)),
-        Scratch(state, bits, rows(users), rows(users), rows(users), rows(users)),
+        Scratch(state, bits, rows(users), rows(users), rows(), rows()),
     )
 
 
 @device
 def next_tile(room: Room, slot: int, users: Users, scratch: Scratch) -> None:
     """Fill `users` for the tile that starts at `slot`. A block's tiles must come in order."""
-    state = scratch.state[USERS]
     if slot % BLOCK == 0:
         for stream in range(2 if room.noisy else 1):
             seed_block(scratch.state[stream], room.key, slot // BLOCK, stream)
-    draw(state, room.distance, scratch.bits, users.distance)
-    draw(state, room.deviation, scratch.bits, scratch.deviation)
-    draw(state, room.mean, scratch.bits, scratch.mean)
-    _locate(room, users.distance, scratch.bearing, users.path)
+    laws = room.distance, room.deviation, room.mean
+    bearing, bits = scratch.bearing, scratch.bits[2]
     mean_varies = -int32(room.mean.width > 0)
     varies = mean_varies | -int32(room.deviation.width > 0)
-    for user in range(len(users.gain)):
-        bearing, bits = scratch.bearing[user], scratch.bits[user]
+    for user in range(len(users.gain)):  # One at a time, so that its rows stay in the cache.
+        distance, path = users.distance[user], users.path[user]
         mean, deviation = scratch.mean[user], scratch.deviation[user]
-        actual_out, mean_out = users.angle[ACTUAL, user], users.angle[MEAN, user]
+        actual_size, mean_size = users.angle[ACTUAL, user], users.angle[MEAN, user]
+        draw_three(scratch.state[USERS], laws, scratch.bits, (distance, deviation, mean))
+        _locate(room.nearest, room.exponent, distance, bearing, path)
         for lane in range(LANES):
             # Low random bits fill the gaps between float32 angles, unless the angle is fixed.
             incidence = int32(bearing[lane]) - int32(mean[lane])
             dither = int32(bits[lane] & 63) - 32
-            mean_out[lane] = abs(int32(incidence + (dither & mean_varies)))
-            actual_out[lane] = abs(int32(incidence + (dither & varies) - int32(deviation[lane])))
-    form_gain(users.angle[ACTUAL], users.path, room.half_fov, users.gain)
-    if room.noisy:
-        _misreport(room, users, scratch)
+            mean_size[lane] = abs(int32(incidence + (dither & mean_varies)))
+            actual_size[lane] = abs(int32(incidence + (dither & varies) - int32(deviation[lane])))
+        form_gain(actual_size, path, room.half_fov, users.gain[user])
+        if room.noisy:
+            _misreport(room, users, scratch, user)
 
 
 @device
-def _locate(room: Room, distance: NDArray, bearing: NDArray, path: NDArray) -> None:
-    nearest, exponent = room.nearest, room.exponent
-    for user in range(len(distance)):
-        offsets, bearings, paths = distance[user], bearing[user], path[user]
-        for lane in range(LANES):
-            bearings[lane] = arctan(abs(offsets[lane] + nearest))
-        for lane in range(LANES):
-            ratio = min(offsets[lane] + nearest, _FAR)
-            paths[lane] = exponent * log(fma(ratio, ratio, float32(1)))
+def _locate(
+    nearest: float32, exponent: float32, distance: NDArray, bearing: NDArray, path: NDArray
+) -> None:
+    # Each polynomial has a loop of its own, so that its coefficients fit in registers.
+    for lane in range(LANES):
+        bearing[lane] = arctan(abs(distance[lane] + nearest))
+    for lane in range(LANES):
+        ratio = lesser(distance[lane] + nearest, _FAR)
+        path[lane] = exponent * log(fma(ratio, ratio, float32(1)))
 
 
 @device
-def form_gain(angle: NDArray, path: NDArray, half_fov: int32, out: NDArray) -> None:
-    """ln g from |θ| and the path's part of it."""
-    for user in range(len(out)):
-        angles, paths, gains = angle[user], path[user], out[user]
-        for lane in range(LANES):
-            gains[lane] = sine(float32(int32(QUARTER - angles[lane])) + float32(0.5))
-        for lane in range(LANES):
-            value = log(gains[lane]) + paths[lane]
-            gains[lane] = value if angles[lane] <= half_fov else float32(-np.inf)
+def form_gain(angle: NDArray, path: NDArray, half_fov: int32, gain: NDArray) -> None:
+    """One user's ln g, from |θ| and the path's part of it."""
+    for lane in range(LANES):
+        gain[lane] = sine(float32(int32(QUARTER - angle[lane])) + float32(0.5))
+    for lane in range(LANES):
+        value = log(gain[lane]) + path[lane]
+        gain[lane] = value if angle[lane] <= half_fov else float32(-np.inf)
 
 
 @inline
 def _size(angle: Any) -> Any:
-    return int32(min(abs(angle), float32(2 * QUARTER)))
+    return int32(lesser(abs(angle), float32(2 * QUARTER)))
 
 
 @device
-def _misreport(room: Room, users: Users, scratch: Scratch) -> None:
-    state, nearest = scratch.state[NOISE], room.nearest
-    distance_noise, angle_noise = room.distance_noise, room.angle_noise
-    draw(state, room.noise, scratch.bits, scratch.noise)
-    for user in range(len(users.gain)):
-        distance, noise = users.distance[user], scratch.noise[user]
-        for lane in range(LANES):
-            distance[lane] = max(fma(noise[lane], distance_noise, distance[lane]), -nearest)
-    _locate(room, users.distance, scratch.bearing, users.path)
-    draw(state, room.noise, scratch.bits, scratch.noise)
-    for user in range(len(users.gain)):
-        bearing, noise = scratch.bearing[user], scratch.noise[user]
-        mean, deviation = scratch.mean[user], scratch.deviation[user]
-        actual_out, mean_out = users.angle[ACTUAL, user], users.angle[MEAN, user]
-        for lane in range(LANES):
-            incidence = bearing[lane] - fma(noise[lane], angle_noise, mean[lane])
-            mean_out[lane] = _size(incidence)
-            actual_out[lane] = _size(incidence - deviation[lane])
+def _misreport(room: Room, users: Users, scratch: Scratch, user: int) -> None:
+    distance, bearing, noise = users.distance[user], scratch.bearing, scratch.noise
+    mean, deviation = scratch.mean[user], scratch.deviation[user]
+    actual_size, mean_size = users.angle[ACTUAL, user], users.angle[MEAN, user]
+    fill(scratch.state[NOISE], scratch.bits[:2])
+    convert(room.noise, scratch.bits[0], noise)
+    for lane in range(LANES):
+        moved = fma(noise[lane], room.distance_noise, distance[lane])
+        distance[lane] = greater(moved, -room.nearest)
+    _locate(room.nearest, room.exponent, distance, bearing, users.path[user])
+    convert(room.noise, scratch.bits[1], noise)
+    for lane in range(LANES):
+        incidence = bearing[lane] - fma(noise[lane], room.angle_noise, mean[lane])
+        mean_size[lane] = _size(incidence)
+        actual_size[lane] = _size(incidence - deviation[lane])

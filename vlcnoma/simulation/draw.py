@@ -1,15 +1,15 @@
 """Stage 1: turn random bits into draws from a law, by its quantile function."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import float32, int32, uint32
 from numpy.typing import NDArray
 
-from vlcnoma.jit import device
+from vlcnoma.jit import device, inline
 from vlcnoma.model.scene import Law
-from vlcnoma.simulation.random import fill
+from vlcnoma.simulation.random import fill, load, step, store
 from vlcnoma.simulation.vector import LANES, bits_of, fma
 
 # A quantile table has 2^9 linear steps in each octave of the nearer tail's probability, from
@@ -68,22 +68,43 @@ def _quantile(law: Law, tail: NDArray, upper: bool) -> NDArray:
     return law.center + scale * np.where(left < 0, left, -np.log(-2 * np.expm1(log_cdf)))
 
 
+@inline
+def _uniform(law: Sampler, word: Any) -> Any:
+    return fma(float32(int32(word)), law.width * float32(2.0**-32), law.middle)
+
+
 @device
-def draw(state: NDArray, law: Sampler, bits: NDArray, out: NDArray) -> None:
-    """Fill `out[user, lane]` with draws, and `bits` with the random words behind them."""
-    fill(state, bits)
-    middle, step, table = law.middle, law.width * float32(2.0**-32), law.table
-    for user in range(len(bits)):
-        words, values = bits[user], out[user]
-        if len(table) == 0:
-            for lane in range(LANES):
-                values[lane] = fma(float32(int32(words[lane])), step, middle)
-            continue
+def convert(law: Sampler, words: NDArray, values: NDArray) -> None:
+    """One draw for each lane's random word."""
+    table = law.table
+    if len(table) == 0:
         for lane in range(LANES):
-            word = int32(words[lane] ^ uint32(1 << 31))  # Negative in the upper half of the law.
-            word = int32(~word) if word < 0 else word
-            place = bits_of(float32(word) + float32(0.5))
-            upper = int32(words[lane]) >= 0
-            index = uint32((place >> _SHIFT) - _FIRST + (_STEPS if upper else 0))
-            part = float32(int32(place & ((1 << _SHIFT) - 1))) * float32(2.0**-_SHIFT)
-            values[lane] = fma(part, table[index + uint32(1)] - table[index], table[index])
+            values[lane] = _uniform(law, words[lane])
+        return
+    for lane in range(LANES):
+        word = int32(words[lane])  # Rises with the value, as in `_uniform`.
+        upper = word >= 0
+        tail = int32((~word if upper else word) & 0x7FFFFFFF)
+        place = bits_of(float32(tail) + float32(0.5))
+        index = uint32((place >> _SHIFT) - _FIRST + (_STEPS if upper else 0))
+        part = float32(int32(place & ((1 << _SHIFT) - 1))) * float32(2.0**-_SHIFT)
+        values[lane] = fma(part, table[index + uint32(1)] - table[index], table[index])
+
+
+@device
+def draw_three(state: NDArray, laws: tuple, bits: NDArray, out: tuple) -> None:
+    """One user's draws from three laws. `bits[2]` keeps the words behind the last."""
+    (one, two, three), (first, second, third), last = laws, out, bits[2]
+    if len(one.table) or len(two.table) or len(three.table):
+        fill(state, bits)
+        for index in range(3):
+            convert(laws[index], bits[index], out[index])
+        return
+    for lane in range(LANES):  # The same draws, with the state kept in registers.
+        word, words = step(load(state, lane))
+        first[lane] = _uniform(one, word)
+        word, words = step(words)
+        second[lane] = _uniform(two, word)
+        word, words = step(words)
+        third[lane], last[lane] = _uniform(three, word), word
+        store(state, lane, words)

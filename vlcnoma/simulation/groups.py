@@ -13,18 +13,20 @@ from numpy.typing import NDArray
 from vlcnoma.jit import device, inline
 from vlcnoma.model.question import Answer, Question
 from vlcnoma.model.scene import Scene
-from vlcnoma.simulation.bins import Bins, last_failing_bin, locate
+from vlcnoma.simulation.bins import Bins, bin_of, find_cells, last_failing_bin
 from vlcnoma.simulation.channel import NONE, Room, Users, rows
 from vlcnoma.simulation.vector import LANES, PER_DEGREE
 
 WEAK, STRONG = 0, 1
-PAIRED, ALONE = 0, 1
+PAIRED, ALONE, ABSENT = 0, 1, 2
 MAP_FROM = 48  # Threshold pairs from which `_count_map` is the faster.
+_LOWEST = -(2**31)
+_ANY = int32(2**31 - 2)  # Above every angle.
 _EMPTY = float32(np.inf)  # In place of a gain, where a group has no member.
 
 
 class Grouping(NamedTuple):
-    """Counts by [scheme, role, PAIRED or ALONE, bin, angle threshold, distance threshold].
+    """Counts by [scheme, role, PAIRED/ALONE/ABSENT, bin, angle threshold, distance threshold].
 
     A map's counts are differences along the last axis, and the weak role's threshold axes run
     backwards, so that both groups grow with the indices.
@@ -54,15 +56,15 @@ def _cuts(scene: Scene, question: Question) -> tuple[NDArray, NDArray]:
 
 def grouping(angles: list[int], scene: Scene, question: Question, bins: Bins) -> Grouping:
     distance_cuts, angle_cuts = map(np.unique, _cuts(scene, question))
-    shape = len(angles), 2, 2, len(bins.edges), len(angle_cuts), len(distance_cuts) + 1
+    shape = len(angles), 2, 3, len(bins.edges), len(angle_cuts), len(distance_cuts) + 1
     return Grouping(
         np.array(angles, int),
         distance_cuts,
         angle_cuts,
         len(distance_cuts) * len(angle_cuts) >= MAP_FROM,
         np.zeros(shape, np.int64),
-        rows(2, 2),
-        rows(scene.users, dtype=int32),
+        rows(2, 2).reshape(2, -1),
+        rows(max(scene.users, 2), dtype=int32),
         np.zeros((2, scene.users, 2), np.int64),
         np.zeros((3, len(angle_cuts) + 1), np.int64),
     )
@@ -72,7 +74,7 @@ def answer(tally: Grouping, scheme: int, scene: Scene, question: Question, bins:
     distances, angles = _cuts(scene, question)
     column = np.searchsorted(tally.distance_cuts, distances)
     row = np.searchsorted(tally.angle_cuts, angles)
-    counts = tally.counts[scheme, ..., :-1]
+    counts = tally.counts[scheme, :, :ABSENT, ..., :-1]
     if tally.angles[scheme] == NONE:
         counts, row = counts[..., :1, :], np.zeros(1, int)
     if tally.as_map:
@@ -96,7 +98,10 @@ def count_groups(
     """Add lanes `start` to `stop` − 1 of a tile to the counts."""
     if tally.as_map and len(tally.angles):
         for user in range(len(users.gain)):
-            locate(bins, users.gain[user], tally.found[user])
+            gains, found = users.gain[user], tally.found[user]
+            find_cells(bins, gains, found)
+            for lane in range(LANES):
+                found[lane] = bin_of(bins, gains[lane], found[lane])
     for scheme in range(len(tally.angles)):
         if tally.as_map:
             for lane in range(start, stop):
@@ -107,38 +112,47 @@ def count_groups(
             for column in range(len(tally.distance_cuts)):
                 distance, cut = tally.distance_cuts[column], tally.angle_cuts[row]
                 angles = users.angle[0 if angle == NONE else angle]
-                aimed, askew = (int32(-1), cut), (cut, room.half_fov)
-                if angle == NONE:
-                    aimed = askew = int32(-1), int32(2**31 - 2)
-                _pick(users, angles, distance, False, askew, tally.picked[WEAK])
-                _pick(users, angles, distance, True, aimed, tally.picked[STRONG])
+                # Blind to the angle, both groups take every angle.
+                edges = (_ANY, int32(-1), _ANY) if angle == NONE else (cut, cut, room.half_fov)
+                _pick(users, angles, distance, edges, tally.picked)
                 for role in range(2):
-                    own, other = tally.picked[role, 0], tally.picked[1 - role, 0]
-                    cell, found = counts[role, :, :, row, column], tally.found[0]
-                    locate(bins, own, found)
-                    for lane in range(uint32(start), uint32(stop)):
-                        alone = uint32(other[lane] == _EMPTY)
-                        cell[alone, uint32(found[lane])] += own[lane] != _EMPTY
+                    _count_cell(tally, role, bins, counts[role, :, :, row, column], start, stop)
+
+
+@inline
+def _count_cell(
+    tally: Grouping, role: int, bins: Bins, counts: NDArray, start: int, stop: int
+) -> None:
+    own, other = tally.picked[0, role * LANES :], tally.picked[0, (1 - role) * LANES :]
+    cells, states = tally.found[0], tally.found[1]
+    find_cells(bins, own, cells)
+    for lane in range(LANES):
+        states[lane] = ABSENT if own[lane] == _EMPTY else int32(other[lane] == _EMPTY)
+    for lane in range(uint32(start), uint32(stop)):
+        counts[uint32(states[lane]), bin_of(bins, own[lane], cells[lane])] += 1
 
 
 @device
-def _pick(
-    users: Users, angle: NDArray, distance: float32, near: bool, band: tuple, out: NDArray
-) -> None:
-    """Put in `out[0]` the gain of the first user on that side of `distance` and in the band.
+def _pick(users: Users, angle: NDArray, cut: float32, edges: tuple, out: NDArray) -> None:
+    """Put in `out[0]` the gains of the weak group's first member, then the strong group's.
 
-    The two rows of `out` take turns, as in `ranked._gain_of`.
+    Strong users have angles up to edges[0], and weak ones above edges[1], up to edges[2]. The
+    two rows of `out` take turns, as in `ranked._gain_of`.
     """
-    least, width, size = int32(band[0] + 1), uint32(band[1] - band[0]), len(users.gain)
-    for lane in range(LANES):
+    # Shifted so that the weak band starts at the lowest int32, one comparison tests both ends.
+    aimed, shift = edges[0], int32(_LOWEST - edges[1] - 1)
+    end = int32(_LOWEST + edges[2] - edges[1])
+    size = len(users.gain)
+    for lane in range(2 * LANES):
         out[size % 2, lane] = _EMPTY
     for user in range(size - 1, -1, -1):
         gains, distances, angles = users.gain[user], users.distance[user], angle[user]
         old, new = out[1 - user % 2], out[user % 2]
         for lane in range(LANES):
-            own, kept = gains[lane], old[lane]
-            placed = distances[lane] <= distance if near else distances[lane] > distance
-            new[lane] = own if placed & (uint32(angles[lane] - least) < width) else kept
+            own, weak, strong = gains[lane], old[lane], old[LANES + lane]
+            near, reported = distances[lane] <= cut, angles[lane]
+            new[lane] = own if (not near) & (int32(reported + shift) < end) else weak
+            new[LANES + lane] = own if near & (reported <= aimed) else strong
 
 
 @inline
@@ -176,7 +190,7 @@ def _count_map(room: Room, users: Users, tally: Grouping, scheme: int, lane: int
         for row in range(height + 1):
             final[row] = columns
         for user in range(size):
-            row = uint32(corners[role, user, 0])
+            row = corners[role, user, 0]
             final[row] = min(final[row], corners[role, user, 1])
         for row in range(1, height):
             final[row] = min(final[row], final[row - 1])

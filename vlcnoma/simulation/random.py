@@ -45,17 +45,30 @@ def _rotate(x: Any, by: int) -> Any:
     return uint32(uint32(x << uint32(by)) | uint32(x >> uint32(32 - by)))
 
 
+@inline
+def load(state: NDArray, lane: int) -> tuple:
+    return state[lane], state[LANES + lane], state[2 * LANES + lane], state[3 * LANES + lane]
+
+
+@inline
+def store(state: NDArray, lane: int, words: tuple) -> None:
+    state[lane], state[LANES + lane], state[2 * LANES + lane], state[3 * LANES + lane] = words
+
+
+@inline
+def step(words: tuple) -> tuple:
+    """The next output, and the state after it."""
+    a, b, c, d = words
+    output = uint32(_rotate(uint32(a + d), 7) + a)
+    c, d = uint32(c ^ a), uint32(d ^ b)
+    return output, (uint32(a ^ d), uint32(b ^ c), uint32(c ^ (b << uint32(9))), _rotate(d, 11))
+
+
 @device
 def fill(state: NDArray, bits: NDArray) -> None:
-    """Fill `bits[user, lane]` with the lanes' next outputs."""
-    for user in range(len(bits)):
-        row = bits[user]
+    """Fill `bits[row, lane]` with the lanes' next outputs."""
+    for index in range(len(bits)):
+        row = bits[index]
         for lane in range(LANES):
-            a, b = state[lane], state[LANES + lane]
-            c, d = uint32(state[2 * LANES + lane] ^ a), uint32(state[3 * LANES + lane])
-            row[lane] = _rotate(uint32(a + d), 7) + a
-            d = uint32(d ^ b)
-            state[lane] = a ^ d
-            state[LANES + lane] = b ^ c
-            state[2 * LANES + lane] = c ^ uint32(b << uint32(9))
-            state[3 * LANES + lane] = _rotate(d, 11)
+            row[lane], words = step(load(state, lane))
+            store(state, lane, words)

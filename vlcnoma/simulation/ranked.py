@@ -1,18 +1,19 @@
 """Stage 3 for ranked schemes: sort each slot's users, and count the gain found at each rank."""
 
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import float32, int32, uint32
 from numpy.typing import NDArray
 
-from vlcnoma.jit import device
+from vlcnoma.jit import device, inline
 from vlcnoma.model.question import Answer, Question, users_needed
-from vlcnoma.simulation.bins import Bins, last_failing_bin, locate
+from vlcnoma.simulation.bins import Bins, bin_of, find_cells, last_failing_bin
 from vlcnoma.simulation.channel import ACTUAL, NONE, Room, Users, form_gain, rows
 from vlcnoma.simulation.vector import LANES, greater, lesser
 
+_BLOCK = 4 * LANES
 _OUT = float32(-np.inf)  # The key of a user who is not eligible.
 
 
@@ -66,8 +67,9 @@ def ranking(angles: list[int], designs: NDArray, users: int, bins: Bins) -> Rank
         starts_row[np.searchsorted(ranks, designs), span] = True
     row = (np.cumsum(starts_row) - 1).reshape(starts_row.shape).astype(uint32)
     counts = np.zeros((len(angles), starts_row.sum(), len(bins.edges)), np.int64)
-    scratch = rows(users), rows(users), rows(3), rows(2, dtype=int32)
-    return Ranking(np.array(angles, int), ranks, row, counts, sorting_network(users), *scratch)
+    blocks = -(-users // 4)
+    scratch = rows(users), rows(blocks, 4).ravel(), rows(3), rows(2, dtype=int32)
+    return Ranking(np.array(angles, int), ranks, row, counts, sorting_network(blocks), *scratch)
 
 
 def answer(tally: Ranking, scheme: int, question: Question, bins: Bins) -> Answer:
@@ -91,9 +93,8 @@ def count_ranked(
     room: Room, users: Users, tally: Ranking, bins: Bins, start: int, stop: int
 ) -> None:
     """Add lanes `start` to `stop` − 1 of a tile to the counts."""
-    wanted, picked = tally.floats[2], tally.floats[0]
-    eligible, found = tally.whole[0], tally.whole[1]
-    ordered, size = tally.ordered, len(users.gain)
+    eligible, cells = tally.whole[0], tally.whole[1]
+    ordered, size = tally.ordered, len(tally.ordered) // LANES
     for scheme in range(len(tally.angles)):
         angle, key = tally.angles[scheme], tally.key
         key_is_gain = angle == ACTUAL and not room.noisy
@@ -102,20 +103,29 @@ def count_ranked(
         elif angle == NONE:
             _negate(users.distance, key)
         else:
-            form_gain(users.angle[angle], users.path, room.half_fov, key)
+            for user in range(len(key)):
+                form_gain(users.angle[angle, user], users.path[user], room.half_fov, key[user])
         _sort(key, tally.network, ordered, eligible)
         counts = tally.counts[scheme]
         for index in range(len(tally.ranks)):
             rank, row = tally.ranks[index], tally.row[index]
             # Users who are not eligible sort first. An unfilled rank reads any row, unused.
-            for lane in range(LANES):
-                place = size + rank if rank < 0 else min(size - eligible[lane] + rank, size) - 1
-                wanted[lane] = ordered[uint32(place), lane]
+            if rank < 0 or angle == NONE:
+                place = size + rank if rank < 0 else size - len(key) + rank - 1
+                wanted = ordered[place * LANES :]
+            else:
+                wanted, first = tally.floats[2], int32(size + rank - 1)
+                for lane in range(LANES):
+                    place = min(int32(first - eligible[lane]), int32(size - 1))
+                    cells[lane] = place * LANES + lane
+                for lane in range(LANES):
+                    wanted[lane] = ordered[uint32(cells[lane])]
             if not key_is_gain:
                 _gain_of(wanted, key, users.gain, tally.floats)
-            locate(bins, wanted if key_is_gain else picked, found)
+            gains = wanted if key_is_gain else tally.floats[0]
+            find_cells(bins, gains, cells)
             for lane in range(uint32(start), uint32(stop)):
-                counts[row[uint32(eligible[lane])], uint32(found[lane])] += 1
+                counts[row[uint32(eligible[lane])], bin_of(bins, gains[lane], cells[lane])] += 1
 
 
 @device
@@ -126,20 +136,64 @@ def _negate(values: NDArray, out: NDArray) -> None:
             target[lane] = -source[lane]
 
 
+@inline
+def _pair(a: Any, b: Any) -> tuple:
+    return lesser(a, b), greater(a, b)
+
+
+@inline
+def _merge_pairs(a: Any, b: Any, c: Any, d: Any) -> tuple:
+    """Four values in order, given a ≤ b and c ≤ d."""
+    (a, c), (b, d) = _pair(a, c), _pair(b, d)
+    b, c = _pair(b, c)
+    return a, b, c, d
+
+
+@inline
+def _column(block: NDArray, lane: int) -> tuple:
+    return block[lane], block[LANES + lane], block[2 * LANES + lane], block[3 * LANES + lane]
+
+
+@inline
+def _put(block: NDArray, lane: int, a: Any, b: Any, c: Any, d: Any) -> None:
+    block[lane], block[LANES + lane], block[2 * LANES + lane], block[3 * LANES + lane] = a, b, c, d
+
+
 @device
 def _sort(key: NDArray, network: NDArray, ordered: NDArray, eligible: NDArray) -> None:
+    """Sort each lane into the flattened `ordered[place, lane]`, and count its eligible users.
+
+    Memory limits a plain network, so this one works on sorted blocks of four users: where it
+    would exchange two values, it merges two blocks in registers. Spare places hold _OUT.
+    """
     for lane in range(LANES):
         eligible[lane] = 0
-    for user in range(len(key)):
-        source, target = key[user], ordered[user]
+    for user in range(len(ordered) // LANES):
+        target = ordered[user * LANES :]
+        if user >= len(key):
+            for lane in range(LANES):
+                target[lane] = _OUT
+            continue
+        source = key[user]
         for lane in range(LANES):
             target[lane] = source[lane]
             eligible[lane] += source[lane] > _OUT
-    for pair in range(len(network)):
-        low, high = ordered[network[pair, 0]], ordered[network[pair, 1]]
+    for start in range(0, len(ordered), _BLOCK):
+        block = ordered[start:]
         for lane in range(LANES):
-            a, b = low[lane], high[lane]
-            low[lane], high[lane] = lesser(a, b), greater(a, b)
+            a, b, c, d = _column(block, lane)
+            (a, b), (c, d) = _pair(a, b), _pair(c, d)
+            a, b, c, d = _merge_pairs(a, b, c, d)
+            _put(block, lane, a, b, c, d)
+    for pair in range(len(network)):
+        low, high = ordered[network[pair, 0] * _BLOCK :], ordered[network[pair, 1] * _BLOCK :]
+        for lane in range(LANES):
+            (a0, a1, a2, a3), (b0, b1, b2, b3) = _column(low, lane), _column(high, lane)
+            even, odd = _merge_pairs(a0, a2, b0, b2), _merge_pairs(a1, a3, b1, b3)
+            (a1, a2), (a3, b0) = _pair(even[1], odd[0]), _pair(even[2], odd[1])
+            b1, b2 = _pair(even[3], odd[2])
+            _put(low, lane, even[0], a1, a2, a3)
+            _put(high, lane, b0, b1, b2, odd[3])
 
 
 @device

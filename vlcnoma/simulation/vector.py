@@ -64,8 +64,8 @@ def _fit(function: Any, degree: int, low: float, high: float) -> tuple[float32, 
 
 
 _SINE = _fit(lambda z: np.sin(np.sqrt(z) * np.pi / 2) / np.sqrt(z), 4, 0, 1)
-_ARCTAN = _fit(lambda z: np.arctan(np.sqrt(z)) / np.sqrt(z) * QUARTER * 2 / np.pi, 8, 0, 1)
-_LOG = _fit(lambda z: np.log1p(z) / z, 8, np.sqrt(0.5) - 1, np.sqrt(2) - 1)
+_ARCTAN = _fit(lambda z: np.arctan(np.sqrt(z)) / np.sqrt(z) * QUARTER * 2 / np.pi, 7, 0, 1)
+_LOG = _fit(lambda z: np.log1p(z) / z, 7, np.sqrt(0.5) - 1, np.sqrt(2) - 1)
 _ROOT_HALF = int(float32(np.sqrt(0.5)).view(int32))
 _LN2 = float32(np.log(2))
 

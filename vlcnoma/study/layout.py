@@ -58,7 +58,7 @@ def coordinates(study: Study) -> dict[str, tuple[Variable, Any]]:
     table = parameters(study.roles)
     found = {}
     for name, value in values.items():
-        dims = (name,) if isinstance(value, list) else ()
+        dims: tuple[str, ...] = (name,) if isinstance(value, list) else ()
         if name in ("mean_angle_min_deg", "mean_angle_max_deg") and value is None:
             dims, value = _following_deviation(study, name)
         if value is not None:

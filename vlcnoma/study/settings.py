@@ -184,7 +184,11 @@ class StudyFile(Keys):
 
 
 K = TypeVar("K", bound=Keys)
-_NESTED = {"figures": Figure, "optimize": Optimize, "distributions": Distributions}
+_NESTED: dict[str, type[Keys]] = {
+    "figures": Figure,
+    "optimize": Optimize,
+    "distributions": Distributions,
+}
 _EXPECTED = {
     "missing": "is required",
     "list_type": "must be a list",
@@ -205,7 +209,7 @@ def validate(model: type[K], raw: dict[str, Any], problems: Problems, inner: Ite
         if error["type"] == "extra_forbidden":
             owner = _NESTED[str(place[0])] if len(place) > 1 else model
             message = f"unknown key; {nearest(str(place[-1]), owner.model_fields)}"
-            if len(place) == 1 and place[0] in inner:
+            if len(place) == 1 and str(place[0]) in inner:
                 message = "is a parameter; indent it under `parameters:`"
         problems.error(place, _EXPECTED.get(error["type"], message))
     bad = {error["loc"][0] for error in errors}

@@ -116,7 +116,7 @@ def _power_split(study: Study) -> list[tuple[str, str]]:
     if not len(hopeless):
         return []
     case, index = hopeless[0]
-    role, sinr = study.served[index], math.exp(min(log_sinr(rates[case, index]), 700))
+    role, sinr = study.served[index], math.exp(min(log_sinr(rates)[case, index].item(), 700))
     start = f"the {role} message can never be decoded under NOMA"
     stronger, weaker = shares[case, index + 1 :].sum(), shares[case, :index].sum()
     own = shares[case, index]

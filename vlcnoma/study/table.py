@@ -16,6 +16,9 @@ from vlcnoma.study.values import DECIMAL, UNITS, plain_signs, word
 
 _CELL = re.compile(rf"'?({DECIMAL})\s*([a-z°]*)", re.ASCII | re.IGNORECASE)
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median|std|min|max|count)\W*", re.I)
+# "#N/A" and its like are a spreadsheet's errors, not comments.
+_COMMENT = re.compile(r"\s*(%|#(?![A-Z/0]+[!?]|N/A|#+\s*$))")
+_ALL_UNITS = {"", *UNITS["m"], *UNITS["degree"]}
 _BAD_NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*\w?|nan|[-+]?inf|n/?a|#.+", re.IGNORECASE)
 
 
@@ -36,8 +39,7 @@ def _split(text: str, decimal: str | None) -> list[Row]:
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)
     if declared:
         lines[0] = ""
-    # "#N/A" and its like are a spreadsheet's errors, not comments.
-    lines = ["" if re.match(r"\s*(%|#(?![A-Z/0]+[!?]|N/A|#+\s*$))", s) else s for s in lines]
+    lines = ["" if _COMMENT.match(line) else line for line in lines]
     body = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in lines if line.strip()]
     data = body[len(body) // 2 :][:1000]
     marks = [mark for mark in ";|\t" if 2 * sum(mark in line for line in data) > len(data)]
@@ -46,9 +48,9 @@ def _split(text: str, decimal: str | None) -> list[Row]:
         spaced = [line for line in data if re.search(r"\d +[-+.]?\d", line)]
         if spaced and all(all(map(_parse, line.split())) and ", " not in line for line in spaced):
             delimiter, lines = " ", [line.strip() for line in lines]
-        elif decimal == "," and not any('"' in line for line in lines[-5:]):
-            delimiter = ";"
-        elif decimal is None and not declared and _has_decimal_commas(lines):
+        elif (decimal == "," and not any('"' in line for line in lines[-5:])) or (
+            decimal is None and not declared and _has_decimal_commas(lines)
+        ):
             delimiter = ";"
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
@@ -133,9 +135,6 @@ def _find_column(
     return chosen[0], heads, rows[start:]
 
 
-_ALL_UNITS = {"", *UNITS["m"], *UNITS["degree"]}
-
-
 def _header_unit(heads: list[Row], index: int, units: str) -> float:
     """The size of the unit that ends the column's name, as in d_cm or tilt [rad]."""
     for row in reversed(heads):
@@ -190,7 +189,7 @@ def read_column(
     if "," in marked and grouped and not decimal and parameter.admits(1000):
         line, cell = marked[","]
         raise ValueError(
-            f'line {line}: the comma in {shown(cell)} could mark thousands; if not, set decimal: ","'
+            f'line {line}: the comma in {shown(cell)} could mark thousands; else set decimal: ","'
         )
     if len(samples) < 2:
         raise ValueError("needs at least two samples, one in each row")

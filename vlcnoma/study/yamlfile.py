@@ -77,9 +77,10 @@ class _Reader:
         found: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         for event in self.children():
+            line = event.start_mark.line + 1
             if not isinstance(event, yaml.ScalarEvent):
                 raise _Refused(event, "a key must be a plain word")
-            key, line = word(event.value), event.start_mark.line + 1
+            key = word(event.value)
             value = self.node(next(self.events), (*place, key))
             if key == "<<" and isinstance(value, dict):
                 merged |= value

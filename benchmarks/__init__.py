@@ -1,0 +1,1 @@
+"""Speed, scale and truth benchmarks. `make bench` runs them; docs/performance.md explains."""
