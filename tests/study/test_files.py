@@ -46,6 +46,8 @@ def test_refused(path, cli):
         ("1:3", "snr_db", [1, 2, 3]),
         ("[200:-10:180, 150 dB]", "snr_db", [200, 190, 180, 150]),
         ("−1", "strong_rank", -1),
+        ("10²", "fov_deg", 100),
+        ("50 mm²", "detector_area_cm2", 0.5),
         ("215 cm", "height_m", 2.15),
         ("2^-6", "strong_power_share", 1 / 64),
         ("30%", "distance_threshold", 0.3),

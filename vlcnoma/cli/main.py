@@ -1,5 +1,6 @@
 """The commands and their options. Each loads its libraries only when it runs."""
 
+import io
 import os
 import shutil
 import sys
@@ -57,7 +58,8 @@ def _options(
         bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    pass
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal that has no ° is no reason to fail.
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 @app.command()

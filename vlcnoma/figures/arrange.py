@@ -42,7 +42,7 @@ class Layout:
 
 def _by_length(dataset: xr.Dataset, dims: list[str]) -> list[str]:
     """Numeric dimensions first, the longest first, and SNR first among equals."""
-    return sorted(dims[::-1], key=lambda d: (not _numeric(dataset, d), -dataset.sizes[d]))
+    return sorted(dims, key=lambda d: (not _numeric(dataset, d), -dataset.sizes[d], -dims.index(d)))
 
 
 def _numeric(dataset: xr.Dataset, dim: str) -> bool:

@@ -79,7 +79,7 @@ def _file_stem(name: str) -> str:
 def _text(given: Any) -> str:
     if not isinstance(given, str | None):
         raise ValueError("must be text; put it in quotes")
-    return "".join(c for c in given or "" if c.isprintable() or c.isspace()).strip()
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]", "", given or "").strip()
 
 
 _NUMERIC = WithJsonSchema({"type": ["number", "string"]})

@@ -18,8 +18,10 @@ _CELL = re.compile(rf"'?({DECIMAL})\s*([a-z°]*)", re.ASCII | re.IGNORECASE)
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median|std|min|max|count)\W*", re.I)
 # "#N/A" and its like are a spreadsheet's errors, not comments.
 _COMMENT = re.compile(r"\s*(%|#(?![A-Z/0]+[!?]|N/A|#+\s*$))")
-_ALL_UNITS = {"", *UNITS["m"], *UNITS["degree"]}
-_BAD_NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*\w?|nan|[-+]?inf|n/?a|#.+", re.IGNORECASE)
+_ALL_UNITS = {*UNITS["m"], *UNITS["degree"], "ft", "feet", "km", "inch", "inches", "mrad"}
+_BAD_NUMBER = re.compile(
+    r"[-+]?[\d.,]*\d[\d.,]*\w?|(\w+\.? |[~<>≈] ?)-?\d+[.,]\d+|nan|[-+]?inf|n/?a|#.+", re.IGNORECASE
+)
 
 
 class Row(NamedTuple):
@@ -40,7 +42,7 @@ def _split(text: str, decimal: str | None) -> list[Row]:
     if declared:
         lines[0] = ""
     lines = ["" if _COMMENT.match(line) else line for line in lines]
-    body = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in lines if line.strip()]
+    body = [re.sub(r'"[^"]*"', '""', line).strip(" ") for line in lines if line.strip()]
     data = body[len(body) // 2 :][:1000]
     marks = [mark for mark in ";|\t" if 2 * sum(mark in line for line in data) > len(data)]
     delimiter = declared[1] if declared else marks[0] if marks else ","
@@ -48,10 +50,10 @@ def _split(text: str, decimal: str | None) -> list[Row]:
         spaced = [line for line in data if re.search(r"\d +[-+.]?\d", line)]
         if spaced and all(all(map(_parse, line.split())) and ", " not in line for line in spaced):
             delimiter, lines = " ", [line.strip() for line in lines]
-        elif (decimal == "," and not any('"' in line for line in lines[-5:])) or (
-            decimal is None and not declared and _has_decimal_commas(lines)
-        ):
-            delimiter = ";"
+        elif decimal == "," and not any('"' in line for line in data):
+            delimiter = ";"  # There is none, so each line is one cell.
+        elif decimal is None and not declared:
+            delimiter = ";" if _has_decimal_commas(lines) else ","
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         rows = [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
@@ -83,6 +85,12 @@ def _has_decimal_commas(lines: list[str]) -> bool:
     )
 
 
+def _is_units(row: Row) -> bool:
+    """Whether a row under the header gives the columns' units."""
+    named = any(word(cell).strip("()[]") in _ALL_UNITS for cell in row.cells)
+    return named and not any(map(_parse, row.cells))
+
+
 def _find_column(
     rows: list[Row], column: str | None, parameter: Parameter
 ) -> tuple[int, list[Row], list[Row]]:
@@ -93,8 +101,7 @@ def _find_column(
             if len(named) > 1:
                 raise ValueError(f"line {row.line}: two columns are named {shown(column)}")
             below = rows[index + 1 : index + 2]
-            cell = "".join(below[0].cells[named[0] :][:1]) if below else ""
-            units = word(cell).strip("()[]") in UNITS[parameter.units]
+            units = bool(below) and _is_units(below[0])
             return named[0], rows[index : index + 1 + units], rows[index + 1 + units :]
 
     def numeric(row: Row) -> tuple[int, ...]:
@@ -106,7 +113,7 @@ def _find_column(
     usual = Counter(filter(None, patterns)).most_common(1)[0][0]
     start = next(i for i, pattern in enumerate(patterns) if set(pattern) & set(usual))
     heads = rows[max(start - 2, 0) : start]
-    if heads and not all(word(c).strip("()[]") in _ALL_UNITS for c in heads[-1].cells):
+    if heads and not _is_units(heads[-1]):
         heads = heads[-1:]
     names = heads[0].cells if heads else []
     if column and not column.isdecimal():
@@ -141,7 +148,7 @@ def _header_unit(heads: list[Row], index: int, units: str) -> float:
         words = re.findall(r"[a-z]+|°", plain_signs("".join(row.cells[index:][:1])).lower())
         if words and words[-1] in UNITS[units]:
             return float(UNITS[units][words[-1]])
-        if words and words[-1] in _ALL_UNITS | {"ft", "feet", "km", "inch", "inches", "mrad"}:
+        if words and words[-1] in _ALL_UNITS:
             raise ValueError(
                 f"line {row.line}: the column is in {words[-1]}; it must be in {units}"
             )

@@ -11,6 +11,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _SPACES = dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), " ")
 
@@ -42,6 +43,7 @@ def decode(data: bytes) -> tuple[str, bool]:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise ValueError(f"looks like {encoding}, but is damaged; save it as UTF-8") from None
-        text, guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
+        # What is valid UTF-8 stays so, since editors leave such mixtures behind.
+        text, guessed = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252), True
     text = re.sub(r"\r*\n|\r", "\n", text.rstrip("\x1a\0")).translate(_INVISIBLE | _SPACES)
     return unicodedata.normalize("NFC", text), guessed

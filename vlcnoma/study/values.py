@@ -6,6 +6,7 @@ Functions raise ValueError with the cause; the caller adds the place.
 import math
 import numbers
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
@@ -16,7 +17,8 @@ from vlcnoma.study.study import MAX_POINTS
 
 DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _NUMBER = re.compile(rf"({DECIMAL})(?:\s*([/^])\s*({DECIMAL}))?\s*(\D.*)?", re.ASCII)
-_SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "²": "2", "º": "°", "˚": "°"})
+_POWERS = {c: f"^{i}" for i, c in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}  # Or NFKC would read 10⁶ as 106.
+_SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "º": "°", "˚": "°"} | _POWERS)
 _DEGREES = dict.fromkeys(["°", "deg", "degree", "degrees"], Fraction(1))
 _RADIANS = dict.fromkeys(["rad", "radian", "radians"], Fraction(180 / math.pi))
 # By a parameter's own units: what else may be typed, and its size.
@@ -48,7 +50,7 @@ def flag(value: Any) -> bool:
 
 
 def plain_signs(text: str) -> str:
-    return text.translate(_SIGNS).strip()
+    return unicodedata.normalize("NFKC", text.translate(_SIGNS)).strip()
 
 
 def exact(value: Any, units: str = "1") -> Fraction:

@@ -1,4 +1,4 @@
-"""Datasets and their checks. Rules that name a study stay on the machine that runs Snakemake."""
+# Datasets and their checks. Rules that name a study stay on the machine that runs Snakemake.
 
 
 rule merge:

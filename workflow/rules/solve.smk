@@ -1,4 +1,4 @@
-"""Chunks. A name is the hash of all that the chunk depends on, so none is ever out of date."""
+# Chunks. A name is the hash of all that the chunk depends on, so none is ever out of date.
 
 
 rule simulation:
