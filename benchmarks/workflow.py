@@ -56,7 +56,8 @@ def _timed(study: dict[str, Any], *arguments: str) -> tuple[float, float, int, i
 def overheads() -> Iterator[Row]:
     heavy = RANKED | {"trials": 6 * 10**7, "parameters": {"fov_deg": "110:10:180"}}
     _timed(RANKED, "results/s.nc")  # Compiles, if need be.
-    one, two = (_timed(heavy, "results/s.nc", "--cores", cores)[0] for cores in "12")
+    runs = (partial(_timed, heavy, "results/s.nc", "--cores", cores) for cores in "12")
+    one, two = fastest(*runs, repeats=2)
     yield at_least("a sweep on 2 cores", f"{two:.1f} s; 1 core {one:.1f} s", one / two, 1.8)
     with _folder(RANKED | {"trials": 10**9, "parameters": {"fov_deg": "18.5:0.5:180"}}) as folder:
         jobs = int(re.findall(r"total +(\d+)", _run(folder, "--dry-run", "--quiet", "rules"))[0])
@@ -69,9 +70,10 @@ def shipped() -> Iterator[Row]:
         cold = os.environ | {"VLCNOMA_CACHE": str(folder / "cache")}
         (time,) = fastest(partial(_run, folder, "--cores", "2", env=cold), repeats=1)
         yield at_most("all shipped studies, 2 cores", "compilation included", time, 120, " s")
-        (folder / "Snakefile").write_text("rule all:\n    input: []\n")
+        (folder / "Snakefile").write_text("rule all:\n    input: 'Snakefile'\n")
         empty = partial(_run, folder, "--cores", "2", snakefile=folder / "Snakefile")
         assert "Nothing to be done" in _run(folder)
+        assert "Nothing to be done" in empty()
         ours, theirs = fastest(partial(_run, folder), empty, repeats=9)
         measured = f"{ours:.2f} s; empty workflow {theirs:.2f} s"
         yield at_most("a rerun of those, with nothing to do", measured, ours / theirs, 1.5)

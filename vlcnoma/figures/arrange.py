@@ -15,6 +15,7 @@ from vlcnoma.study.settings import Figure
 from vlcnoma.study.study import Study
 
 _FEW = 4  # Values of a dimension that panels or line styles show unasked.
+_MOST_ON_A_LINE = 5000
 _MOST_PANELS = 8  # Along one side.
 
 
@@ -71,7 +72,8 @@ def default_figures(dataset: xr.Dataset, study: Study) -> list[dict[str, Any]]:
 
 
 def arrange(dataset: xr.Dataset, spec: dict[str, Any]) -> Layout:
-    names = [name + end for name in spec["variable"] for end in ("", "_low", "_high")]
+    ends = [""] if spec["y"] else ["", "_low", "_high"]
+    names = [name + end for name in spec["variable"] for end in ends]
     data = dataset[[name for name in names if name in dataset]].sel(spec["select"])
     every = [str(dim) for dim in data.dims if dim not in ("solver", *spec["together"])]
     shared = [d for d in every if all(d in data[name].dims for name in spec["variable"])]
@@ -110,7 +112,10 @@ def arrange(dataset: xr.Dataset, spec: dict[str, Any]) -> Layout:
     columns = data.sizes[sides["columns"]] if "columns" in sides else 1
     if len(order) == 1 and columns > 3:
         columns = 2 if columns == 4 else 3
-    data = data.sel(fixed).sortby([dim for dim in (x, spec["y"]) if dim and _numeric(data, dim)])
+    if not spec["y"]:
+        data = data.isel({x: slice(None, None, -(-data.sizes[x] // _MOST_ON_A_LINE))})
+    data = data.sel(fixed).compute()
+    data = data.sortby([dim for dim in (x, spec["y"]) if dim and _numeric(data, dim)])
     return Layout(spec, data, x, panels, columns, styles, fixed)
 
 

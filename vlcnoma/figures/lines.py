@@ -89,7 +89,10 @@ def draw_lines(axes: list[Axes], layout: Layout, study: Study) -> tuple[list[Any
     if layout.log:
         _log_scale(axes, layout)
     axes[0].set_ylabel(_y_label(layout))
-    return _legend(series, labels, drawn), [note for kind, note in _NOTES.items() if kind in drawn]
+    marked = {
+        label for name, *_, label in series if f"{name}_low" in data and "simulation" in drawn
+    }
+    return _legend(series, labels, marked), [note for kind, note in _NOTES.items() if kind in drawn]
 
 
 def _values(data: xr.Dataset, name: str) -> dict[str, NDArray]:
@@ -147,7 +150,8 @@ def _decorate(ax: Axes, layout: Layout, x: NDArray, named: bool) -> None:
 
 
 def _log_scale(axes: list[Axes], layout: Layout) -> None:
-    values = np.concatenate([layout.data[n].to_numpy().ravel() for n in layout.spec["variable"]])
+    shown = [array for name, array in layout.data.items() if not str(name).endswith("_low")]
+    values = np.concatenate([array.to_numpy().ravel() for array in shown])
     values = values[values > 0]
     low, high = (values.min(), values.max()) if len(values) else (1e-3, 1)
     if layout.spec["variable"][0].startswith("outage"):
@@ -161,11 +165,12 @@ def _y_label(layout: Layout) -> str:
     names = layout.spec["variable"]
     words = [layout.data[name].attrs["long_name"].replace(",", "").split() for name in names]
     alike = itertools.takewhile(lambda same: len(set(same)) == 1, zip(*words, strict=False))
-    text = " ".join(same[0] for same in alike).removesuffix(" of") or "Value"
+    last = [words[0][-1]] * all(own[-1] == words[0][-1] for own in words)
+    text = " ".join([*(same[0] for same in alike), *last]).removesuffix(" of") or "Value"
     return axis_label(layout.data[names[0]], text if len(names) > 1 else "")
 
 
-def _legend(series: list[Any], labels: list[str], drawn: set[str]) -> list[Any]:
+def _legend(series: list[Any], labels: list[str], marked: set[str]) -> list[Any]:
     schemes = dict.fromkeys(scheme for _, scheme, *_ in series if scheme)
     colours = [
         Line2D([], [], color=COLOURS[s], linewidth=2.5, label=SCHEMES[s].label) for s in schemes
@@ -174,7 +179,7 @@ def _legend(series: list[Any], labels: list[str], drawn: set[str]) -> list[Any]:
     grey: dict[str, Any] = {"color": NEUTRAL, "markerfacecolor": "none"}
     for index, label in enumerate(labels if len(labels) > 1 else ()):
         style = index % len(DASHES)
-        marker = MARKERS[style] if "simulation" in drawn else None
+        marker = MARKERS[style] if label in marked else None
         entries.append(
             Line2D([], [], linestyle=DASHES[style], marker=marker, label=literal(label), **grey)
         )

@@ -18,6 +18,8 @@ from vlcnoma.study.settings import Optimize
 from vlcnoma.study.study import Study
 
 _BLANK = "#d9d9d9"
+_MOST_CELLS = 400  # Drawn along one side; a panel has no more pixels.
+_MOST_VECTOR_CELLS = 50_000
 _MARKS: dict[str, dict[str, Any]] = {
     "Best cell": {"marker": "s", "markerfacecolor": "white", "markersize": 6},
     "Refined optimum": {"marker": "*", "markerfacecolor": "#D55E00", "markersize": 7},
@@ -45,11 +47,12 @@ def draw_maps(axes: list[Axes], layout: Layout, study: Study) -> tuple[list[Any]
     for ax, panel in zip(axes, layout.panels, strict=True):
         cells = array.sel(panel).transpose(y, x)
         ax.set_facecolor(_BLANK)
-        mesh = ax.pcolormesh(
-            _edges(cells[x]), _edges(cells[y]), cells.clip(min=low), norm=norm, cmap="viridis"
-        )
+        seen = cells.thin({dim: -(-cells.sizes[dim] // _MOST_CELLS) for dim in (x, y)})
         # Touching vector cells show hairlines in PDF viewers unless each has an edge.
-        mesh.set(edgecolor="face", linewidth=0.15, rasterized=cells.size > 10**4)
+        vector: Any = {"edgecolor": "face", "linewidth": 0.15}
+        kind = vector if array.size <= _MOST_VECTOR_CELLS else {"rasterized": True}
+        edges = _edges(seen[x]), _edges(seen[y])
+        mesh = ax.pcolormesh(*edges, seen.clip(min=low), norm=norm, cmap="viridis", **kind)
         ax.set(xlabel=axis_label(cells[x]), ylabel=axis_label(cells[y]))
         ax.set(**{f"{k}scale": "log" for k, d in zip("xy", (x, y), strict=True) if _log(cells[d])})
         marks = _marks(cells, layout, study, panel)
@@ -59,7 +62,14 @@ def draw_maps(axes: list[Axes], layout: Layout, study: Study) -> tuple[list[Any]
             ax.plot(*place, clip_on=False, **_MARKS[label], **_EDGE)
             used.add(label)
     label = axis_label(layout.data[name])
-    axes[0].figure.colorbar(mesh, ax=axes, label=label, aspect=14 * len(axes) ** 0.5, pad=0.02)
+    axes[0].figure.colorbar(
+        mesh,
+        ax=axes,
+        label=label,
+        extend="min" if (values < low).any() else "neither",
+        aspect=14 * len(axes) ** 0.5,
+        pad=0.02,
+    )
     entries: list[Any] = [
         Line2D([], [], label=k, **v, **_EDGE) for k, v in _MARKS.items() if k in used
     ]

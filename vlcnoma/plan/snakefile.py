@@ -7,9 +7,10 @@ from typing import Any
 
 from vlcnoma.errors import StudyError
 from vlcnoma.files import BUNDLE, PACKAGE, source_digest
+from vlcnoma.model.schemes import SOLVERS
 from vlcnoma.plan.chunk import Chunk
 from vlcnoma.plan.config import read_config
-from vlcnoma.plan.cost import resources
+from vlcnoma.plan.cost import resources, seconds
 from vlcnoma.plan.run import Run
 from vlcnoma.plan.store import Store
 
@@ -33,6 +34,8 @@ class Plan:
         for entry in self.entries.values():
             for warning in entry.warnings:
                 print(f"warning: {warning}", file=sys.stderr)
+        chunks = self.run.chunks.values() if self.run else ()
+        self.openers = set({c.task: c.name for c in chunks if c.task in SOLVERS}.values())
         self.workflow = workflow
         self.outdated = set(map(str, self.run.outdated())) if self.run else set()
 
@@ -66,6 +69,10 @@ class Plan:
 
     def search_of(self, wildcards: Any) -> str:
         return str(self.store.path(self._chunk(self._chunk(wildcards.chunk).shared["search"])))
+
+    def priority(self, wildcards: Any) -> float:
+        """Long jobs first, after one job of each solver, so that the two compile side by side."""
+        return 1e9 if wildcards.chunk in self.openers else seconds(self._chunk(wildcards.chunk))
 
     def memory(self, wildcards: Any, attempt: int) -> int:
         return resources(self._chunk(wildcards.chunk))["mem_mb"] * attempt

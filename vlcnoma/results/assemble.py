@@ -23,7 +23,8 @@ def fill(study: Study, source: Source, sink: Mapping[str, Any]) -> None:
     """Write every variable into `sink`, whose values take slice assignment."""
     layout, labels = variables(study), dimensions(study)
     sizes = {name: len(values) for name, values in labels.items()}
-    for slab in tiles(study.grid, most_points(study)):
+
+    def fill_slab(slab: dict[str, slice]) -> None:
         grid = {name: values[slab[name]] for name, values in study.grid.items()}
         parts = {task: source(task, grid) for task in tasks_of(study)}
         by_solver = _optimised(study, parts) if study.optimize else _swept(study, grid, parts)
@@ -41,6 +42,9 @@ def fill(study: Study, source: Source, sink: Mapping[str, Any]) -> None:
                 values = values.reshape([shape[dim] for dim in (*study.swept, *others)])
                 values = values.transpose(order).astype(variable.dtype, copy=False)
                 sink[name][(index, *where) if solver else where] = values
+
+    for slab in tiles(study.grid, most_points(study)):
+        fill_slab(slab)  # A function, so that one slab's arrays are freed before the next.
 
 
 def _swept(study: Study, grid: Grid, parts: dict[str, Any]) -> dict[str | None, Arrays]:

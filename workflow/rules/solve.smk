@@ -6,6 +6,7 @@ rule simulation:
         chunk=RESULTS / "chunks/simulation/{chunk}.npz",
     log:
         RESULTS / "logs/chunks/{chunk}.log",
+    priority: PLAN.priority
     threads: 1
     resources:
         mem_mb=PLAN.memory,
@@ -22,7 +23,6 @@ use rule simulation as analytic with:
 use rule simulation as search with:
     output:
         chunk=RESULTS / "chunks/search/{chunk}.npz",
-    priority: 1
 
 
 use rule simulation as confirm with:
