@@ -3,6 +3,7 @@
 Each job imports only what it needs, since a job's start is a large part of its cost.
 """
 
+import gc
 import json
 import os
 import resource
@@ -94,4 +95,8 @@ def main(name: str, *paths: str) -> None:
 if __name__ == "__main__":
     # A merge's file is its own until it is renamed, and HDF5's locks fail on NFS.
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+    # Importing and compiling make millions of lasting objects. Scanning them for garbage, along
+    # the way and once more at exit, would take a fifth of a short job.
+    gc.set_threshold(200_000)
     main(*sys.argv[1:])
+    gc.freeze()

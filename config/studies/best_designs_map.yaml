@@ -5,7 +5,7 @@ schemes: [two_bit, two_bit_mean]
 trials: 1e5
 parameters:
   fov_deg: {start: 60, stop: 180, step: 20}
-  deviation_deg: {start: 0, stop: 45, step: 9}
+  deviation_deg: {start: 0, stop: 45, step: 15}
 optimize:
   over:
     distance_threshold: [0, 1]

@@ -28,6 +28,7 @@ from vlcnoma.jit import device, kernel
 NODES, WEIGHTS, ERRORS = kronrod(7)
 EVERYONE = 100.0  # An outer angle that no |θ| reaches.
 _MOST_HALVINGS = 200
+_SAMPLES = np.linspace(0, 1, 65)
 
 
 class Band(NamedTuple):
@@ -64,13 +65,15 @@ def failing(
 
 def _around_rank(distance: NDArray, band: Band) -> tuple[NDArray, float]:
     """Cuts that show the integrator a rank's narrow peak, and the log of its density's constant."""
-    a, b = band.nearer + 1, band.farther + 1
+    a, b, knots = band.nearer + 1, band.farther + 1, distance[:, LEFT].copy()
+    scale = math.lgamma(a + b) - math.lgamma(a) - math.lgamma(b)
+    if a + b <= 40:  # So wide a peak cannot hide between the nodes.
+        return knots, scale
     spread = math.sqrt(a * b / (a + b + 1)) / (a + b)
-    shares = a / (a + b) + spread * np.array([-12, -4, 0, 4, 12] if a + b > 40 else [0])
-    knots = distance[:, LEFT]
-    z = np.linspace(knots[:-1], knots[1:], 65).T.ravel()
+    shares = a / (a + b) + spread * np.array([-12, -4, 0, 4, 12])
+    z = (knots[:-1, None] + np.diff(knots)[:, None] * _SAMPLES).ravel()
     cuts = np.interp(shares, cdf(distance, z), z)
-    return np.union1d(knots, cuts), math.lgamma(a + b) - math.lgamma(a) - math.lgamma(b)
+    return np.union1d(knots, cuts), scale
 
 
 def cdf(table: NDArray, z: NDArray) -> NDArray:
