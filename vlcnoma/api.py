@@ -90,9 +90,9 @@ def optimize(
 def channel_gain(
     distance_m: ArrayLike,
     angle_deg: ArrayLike,
-    *,
     fov_deg: ArrayLike = _DEFAULT["fov_deg"],
     height_m: ArrayLike = _DEFAULT["height_m"],
+    *,
     led_half_angle_deg: ArrayLike = _DEFAULT["led_half_angle_deg"],
     detector_area_cm2: ArrayLike = _DEFAULT["detector_area_cm2"],
 ) -> NDArray:

@@ -14,6 +14,7 @@ PACKAGE = Path(__file__).resolve().parent
 # The folder with the Snakefile, profiles and examples: inside a wheel, or the checkout.
 BUNDLE = PACKAGE / "_bundle" if (PACKAGE / "_bundle").is_dir() else PACKAGE.parent
 PARTIAL = ".partial"
+FIGURE_INDEX = "figures.json"  # In each folder of figures: their captions, by name.
 
 
 def digest(value: Any) -> str:

@@ -78,6 +78,11 @@ def test_best_snr_and_wide(rows):
     assert rows("outage", *ONE, "user=strong", "--best", "snr_db").outage.item() == 0
     needed = rows("throughput", *ONE, "--snr-for", "3")
     assert 180 < needed.required_snr_db.item() < 190
+    sweep = "throughput", "solver=analytic", "access=noma", "fov_deg=100", "--snr-for", "3"
+    assert (
+        rows(*sweep, "--best", "scheme").required_snr_db.item()
+        == rows(*sweep).required_snr_db.min()
+    )
     assert needed.status.item() == "reached"
     assert list(rows("outage", *ONE, "--wide", "user").columns[-2:]) == ["weak", "strong"]
 

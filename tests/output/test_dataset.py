@@ -79,6 +79,23 @@ def test_a_merge_equals_evaluate(chunked, monkeypatch):
     xr.testing.assert_identical(xr.load_dataset(chunked[-1]), solve_study(chunked[0]))
 
 
+@pytest.mark.parametrize(
+    "more",
+    [{"distributions": True}, {"optimize": {"over": {"strong_rank": [2, 9]}, "max_outage": 0.01}}],
+)
+def test_every_task_merges_to_what_python_gives(more, tmp_path):
+    parameters = {"users": [12, 15], "angle_noise_deg": [0, 1]}
+    raw = {"schemes": "full_csi", "trials": 500, "parameters": parameters}
+    study, store = resolve(raw | more, Problems()), Store(tmp_path)
+    chunks = {chunk.name: chunk for chunk in Planner([], 2e-3).plan(study)}
+    for chunk in chunks.values():
+        searched = store.read(chunks[chunk.shared["search"]]) if chunk.task == "confirm" else None
+        arrays = compute(chunk.task, chunk.shared, chunk.grid, range(*chunk.slots), searched)
+        store.write(chunk, arrays)
+    merge(study, list(chunks.values()), store, tmp_path / "out.nc")
+    xr.testing.assert_identical(xr.load_dataset(tmp_path / "out.nc"), solve_study(study))
+
+
 def test_a_merge_refuses_missing_and_doubled_points(chunked):
     study, chunks, store, path = chunked
     for gone in (0, -1):

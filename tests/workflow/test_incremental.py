@@ -6,6 +6,9 @@ import yaml
 from conftest import ROOT
 from harness import Project, small
 
+from vlcnoma.plan.config import Config
+from vlcnoma.plan.run import Run
+
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
@@ -41,6 +44,17 @@ def test_a_title_a_figure_a_copy_or_a_new_name_needs_no_chunk(project):
     project.write(small(), "copy")
     (project.folder / "studies/s.yaml").unlink()
     assert project.build("copy") == []
+
+
+def test_a_lost_figure_is_out_of_date(project):
+    folder = project.results / "figures/s"
+    folder.mkdir(parents=True)
+    (folder / "figures.json").write_text('{"rate": ""}')
+    (folder / "rate.png").touch()
+    run = Run(Config((project.folder / "studies",), project.results))
+    assert run.outdated() == [folder]
+    (folder / "rate.pdf").touch()
+    assert run.outdated() == []
 
 
 def test_new_values_cost_only_their_own_points(project):

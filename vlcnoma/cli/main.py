@@ -137,7 +137,7 @@ def query(
     output: Annotated[Format, Option("--format", help="One row for each point.")] = Format.table,
     best: Annotated[
         list[str] | None,
-        Option(metavar="DIM[,DIM]", help="The best point along these; least for outage."),
+        Option(metavar="DIM[,DIM]", help="The best point along these; least for outage and SNR."),
     ] = None,
     snr_for: Annotated[
         float | None,

@@ -16,11 +16,9 @@ from vlcnoma.figures.arrange import Layout, arrange, default_figures
 from vlcnoma.figures.lines import draw_lines
 from vlcnoma.figures.maps import draw_maps
 from vlcnoma.figures.style import RC, literal, selection_label
-from vlcnoma.files import PARTIAL
+from vlcnoma.files import FIGURE_INDEX, PARTIAL
 from vlcnoma.results.dataset import study_of
 from vlcnoma.study.study import Study
-
-INDEX = "figures.json"
 
 
 def draw(layout: Layout, study: Study) -> Figure:
@@ -82,7 +80,7 @@ def render(dataset: xr.Dataset, folder: Path) -> None:
                 figure.savefig(partial / f"{spec['name']}.png")
                 figure.savefig(partial / f"{spec['name']}.pdf", metadata={"CreationDate": None})
                 captions[spec["name"]] = layout.caption()
-        (partial / INDEX).write_text(json.dumps(captions), encoding="utf-8")
+        (partial / FIGURE_INDEX).write_text(json.dumps(captions), encoding="utf-8")
         shutil.rmtree(folder, ignore_errors=True)
         partial.rename(folder)
     finally:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from vlcnoma.errors import StudyError
-from vlcnoma.files import PARTIAL, digest, file_digest, read_json, source_digest
+from vlcnoma.files import FIGURE_INDEX, PARTIAL, digest, file_digest, read_json, source_digest
 from vlcnoma.plan.chunk import Chunk
 from vlcnoma.plan.config import Config, study_files
 from vlcnoma.plan.planner import Planner
@@ -38,6 +38,15 @@ def plan_path(results: Path, name: str) -> Path:
 def stamp_path(results: Path, name: str) -> Path:
     """Holds the digest with which the dataset was last merged."""
     return Store(results).plan / "merged" / name
+
+
+def _complete(figures: Path) -> bool:
+    """Whether a folder of figures still has every file that its index lists."""
+    try:
+        stems = read_json(figures / FIGURE_INDEX)
+    except (OSError, ValueError):
+        return False
+    return all((figures / f"{stem}.{kind}").exists() for stem in stems for kind in ("png", "pdf"))
 
 
 class Run:
@@ -86,6 +95,9 @@ class Run:
             stamp = stamp_path(self.config.results, name)
             if dataset.exists() and not (stamp.exists() and stamp.read_text() == entry.digest):
                 found.append(dataset)
+            figures = self.config.results / "figures" / name
+            if figures.is_dir() and not _complete(figures):
+                found.append(figures)
         return found
 
     def start(self) -> None:

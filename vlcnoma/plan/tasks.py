@@ -50,7 +50,7 @@ def most_points(study: Study) -> int:
 
 def domain(task: str, grid: Grid) -> Grid:
     """The part of a grid that a task can solve."""
-    if TASKS[task].rule != "analytic":
+    if task != "analytic":
         return grid
     return grid | {name: [value for value in grid[name] if value == 0] for name in NOISES}
 

@@ -8,7 +8,7 @@ import xarray as xr
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from vlcnoma import __version__
-from vlcnoma.files import BUNDLE, read_json, write_text
+from vlcnoma.files import BUNDLE, FIGURE_INDEX, read_json, write_text
 from vlcnoma.model.parameters import parameters
 from vlcnoma.plan.run import plan_path
 from vlcnoma.report.claims import HIGH_SNR, judge_claims
@@ -35,7 +35,7 @@ def _section(results: Path, name: str, dataset: xr.Dataset) -> dict[str, Any]:
             "caption": caption,
             "png": base64.b64encode((folder / f"{stem}.png").read_bytes()).decode(),
         }
-        for stem, caption in read_json(folder / "figures.json").items()
+        for stem, caption in read_json(folder / FIGURE_INDEX).items()
     ]
     return {
         "name": name,

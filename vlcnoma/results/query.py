@@ -56,9 +56,9 @@ def _meant(item: str, available: list[Any], units: str) -> list[Any]:
 
 
 def best_along(array: xr.DataArray, dims: Sequence[str]) -> xr.Dataset:
-    """The highest value along `dims` (the lowest outage) and where it is; the first if tied."""
+    """The highest value along `dims` (the lowest outage or SNR), and where; the first if tied."""
     dims = list(dict.fromkeys(name_in(dim, array.dims, "dimension") for dim in dims))
-    sign = -1 if str(array.name).startswith("outage") else 1
+    sign = -1 if str(array.name).startswith(("outage", "required_snr")) else 1
     where: Any = (sign * array).fillna(-np.inf).argmax(dims)
     best = array.isel(where)
     found = {f"best_{dim}": best[dim].where(best.notnull()).variable for dim in dims}
