@@ -60,7 +60,8 @@ def analytic() -> Iterator[Row]:
     half, cuts = math.radians(50), MAP["angle_threshold"]
     curve = [{"snr_db": snr} for snr in range(140, 261, 6)]
     cells = [dict(zip(MAP, cuts[[i, 17 * i % 39 + 1]], strict=True)) for i in range(2, 40, 3)]
-    quad_baseline.rank_weights(half)  # A set-up that the baseline is not charged for.
+    with warnings.catch_warnings(action="ignore"):
+        quad_baseline.rank_weights(half)  # A set-up that the baseline is not charged for.
     cases: list[tuple[str, dict[str, Any], list[Any], Any]] = [
         ("full_csi", SNRS, curve, partial(quad_baseline.full_csi, half_fov=half)),
         ("mean_angle", SNRS, curve[1::4], partial(quad_baseline.mean_angle, half_fov=half)),

@@ -64,8 +64,8 @@ def launch(studies: list[Path], results: Path, arguments: list[str]) -> None:
     _config(studies, results=results)
     settings = {"studies": list(map(str, studies)), "results": str(results)}
     # In a file, paths stay text, and `--config` stays free for the user.
-    home = cache_home()
-    file = home / "vlcnoma" / "runs" / f"{digest(settings)}.json"
+    # It lies in Snakemake's own folder, which a cluster's nodes share.
+    home, file = cache_home(), Path.cwd() / ".snakemake" / "vlcnoma" / f"{digest(settings)}.json"
     keep(file, json.dumps(settings))
     arguments = [argument for given in arguments for argument in _with_profile(given)]
     for index, (flag, name) in enumerate(pairwise(arguments), 1):

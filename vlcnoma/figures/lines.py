@@ -86,6 +86,10 @@ def draw_lines(axes: list[Axes], layout: Layout, study: Study) -> tuple[list[Any
             pen = Pen(scheme, style, index / len(series), named, layout.log)
             drawn |= _curve(ax, places, values, pen)
         _decorate(ax, layout, x, named)
+        heights = np.concatenate([[np.nan], *(np.ravel(line.get_ydata()) for line in ax.lines)])
+        if not (heights > 0 if layout.log else np.isfinite(heights)).any():
+            text = "0 throughout" if (heights == 0).any() else "No values"
+            ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", color="#555555")
     if layout.log:
         _log_scale(axes, layout)
     axes[0].set_ylabel(_y_label(layout))
