@@ -20,6 +20,8 @@ from vlcnoma.study.study import Study
 _BLANK = "#d9d9d9"
 _MOST_CELLS = 400  # Drawn along one side; a panel has no more pixels.
 _MOST_VECTOR_CELLS = 50_000
+# Touching vector cells show hairlines in PDF viewers unless each has an edge.
+_VECTOR: dict[str, Any] = {"edgecolor": "face", "linewidth": 0.6, "rasterized": False}
 _MARKS: dict[str, dict[str, Any]] = {
     "Best cell": {"marker": "s", "markerfacecolor": "white", "markersize": 6},
     "Refined optimum": {"marker": "*", "markerfacecolor": "#D55E00", "markersize": 7},
@@ -48,13 +50,14 @@ def draw_maps(axes: list[Axes], layout: Layout, study: Study) -> tuple[list[Any]
         cells = array.sel(panel).transpose(y, x)
         ax.set_facecolor(_BLANK)
         seen = cells.thin({dim: -(-cells.sizes[dim] // _MOST_CELLS) for dim in (x, y)})
-        # Touching vector cells show hairlines in PDF viewers unless each has an edge.
-        vector: Any = {"edgecolor": "face", "linewidth": 0.15}
-        kind = vector if array.size <= _MOST_VECTOR_CELLS else {"rasterized": True}
+        kind = _VECTOR if array.size <= _MOST_VECTOR_CELLS else {"rasterized": True}
         edges = _edges(seen[x]), _edges(seen[y])
         mesh = ax.pcolormesh(*edges, seen.clip(min=low), norm=norm, cmap="viridis", **kind)
         ax.set(xlabel=axis_label(cells[x]), ylabel=axis_label(cells[y]))
         ax.set(**{f"{k}scale": "log" for k, d in zip("xy", (x, y), strict=True) if _log(cells[d])})
+        for axis, dim in ((ax.xaxis, x), (ax.yaxis, y)):
+            if cells.sizes[dim] <= 14 / layout.columns and not _log(cells[dim]):
+                axis.set_ticks(cells[dim].to_numpy())
         marks = _marks(cells, layout, study, panel)
         if cells.size <= 64 and layout.columns <= 2 and not marks:
             _write_values(ax, cells, norm)
@@ -62,7 +65,7 @@ def draw_maps(axes: list[Axes], layout: Layout, study: Study) -> tuple[list[Any]
             ax.plot(*place, clip_on=False, **_MARKS[label], **_EDGE)
             used.add(label)
     label = axis_label(layout.data[name])
-    axes[0].figure.colorbar(
+    bar: Any = axes[0].figure.colorbar(
         mesh,
         ax=axes,
         label=label,
@@ -70,6 +73,7 @@ def draw_maps(axes: list[Axes], layout: Layout, study: Study) -> tuple[list[Any]
         aspect=14 * len(axes) ** 0.5,
         pad=0.02,
     )
+    bar.solids.set(**_VECTOR)
     entries: list[Any] = [
         Line2D([], [], label=k, **v, **_EDGE) for k, v in _MARKS.items() if k in used
     ]
