@@ -13,8 +13,8 @@ HARD = [
     {"snr_db": 160, "deviation_deg": 0},
     {"snr_db": 160, "deviation_deg": 90},
     {"snr_db": 160, **POINT},
-    {"snr_db": 160, "deviation_deg": 0, **POINT},
-    {"snr_db": 164, "fov_deg": 10},
+    {"snr_db": 150, "deviation_deg": 0, **POINT},
+    {"snr_db": 161, "fov_deg": 10},
     {"snr_db": 340, "fov_deg": 180},
     {"snr_db": 2500, "led_half_angle_deg": 5, "fov_deg": 180},
     {"snr_db": 360, "users": 1000, "fov_deg": 180},
@@ -27,8 +27,9 @@ def test_against_mpmath(case):
     outage = found.outage.sel(access="noma", user="weak")
     fails, scheduled = oracle.full_csi(0, 1, 10)
     expected = np.array([fails, oracle.distance(0, 1), oracle.two_bit_weak()], float)
+    assert expected.min() > 1e-11
     np.testing.assert_allclose(outage, expected, rtol=0, atol=1e-11)
-    np.testing.assert_allclose(outage, expected, rtol=1e-4, atol=1e-16)
+    np.testing.assert_allclose(outage, expected, rtol=1e-5)
     assert found.schedule_probability[0] == pytest.approx(float(scheduled), rel=1e-11, abs=0)
 
 
@@ -39,9 +40,10 @@ def test_a_small_outage_from_the_tail_of_a_rank():
 
 
 def test_outage_is_defined_where_scheduling_underflows():
-    found = exact(schemes="full_csi", users=1000, strong_rank=900, fov_deg=10, snr_db=166)
+    found = exact(schemes="full_csi", users=1000, strong_rank=900, fov_deg=10, snr_db=163.35)
     assert found.schedule_probability == 0
-    expected = Oracle(166, fov_deg=10, users=1000).full_csi(0, 1, 900)[0]
+    expected = Oracle(163.35, fov_deg=10, users=1000).full_csi(0, 1, 900)[0]
+    assert 0.01 < expected < 0.99
     assert found.outage.sel(access="noma", user="weak") == pytest.approx(float(expected), abs=1e-10)
 
 
