@@ -9,6 +9,7 @@ import os
 import resource
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from vlcnoma.errors import ChunkError, StudyError
@@ -19,7 +20,7 @@ from vlcnoma.plan.tasks import source_of
 from vlcnoma.study.study import Study
 
 
-def chunk(output: Path, *_: Path) -> None:
+def chunk(output: Path) -> None:
     from vlcnoma.compute import compute
 
     store = Store(output.parents[2])
@@ -79,7 +80,8 @@ def report(output: Path, *datasets: Path) -> None:
 
 def main(name: str, *paths: str) -> None:
     """Standard error is the job's log. Standard output reaches the user."""
-    jobs = {job.__name__: job for job in (chunk, merge, compare, verdict, figures, report)}
+    every: list[Callable[..., None]] = [chunk, merge, compare, verdict, figures, report]
+    jobs = {job.__name__: job for job in every}
     started = time.perf_counter()
     try:
         jobs[name](*map(Path, paths))
@@ -96,7 +98,7 @@ if __name__ == "__main__":
     # A merge's file is its own until it is renamed, and HDF5's locks fail on NFS.
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
     # Importing and compiling make millions of lasting objects. Scanning them for garbage, along
-    # the way and once more at exit, would take a fifth of a short job.
+    # the way and once more at exit, would slow a short job.
     gc.set_threshold(200_000)
     main(*sys.argv[1:])
     gc.freeze()

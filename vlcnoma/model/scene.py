@@ -21,10 +21,6 @@ class Law:
     std: float = 0.0
     knots: tuple[tuple[float, float], ...] = ()
 
-    @property
-    def is_point(self) -> bool:
-        return self.low == self.high
-
 
 @dataclass(frozen=True)
 class Scene:

@@ -9,7 +9,9 @@ from typing import Any
 from vlcnoma.errors import StudyError, nearest
 from vlcnoma.study import values
 from vlcnoma.study.problems import Problems
-from vlcnoma.study.study import DEFAULT_SEED, DEFAULT_TRIALS, MAX_TRIALS
+from vlcnoma.study.study import DEFAULT_SEED, DEFAULT_TRIALS, MAX_SEED, MAX_TRIALS
+
+_UNSAFE = re.compile(r"[{}\x00-\x1f]")  # In a path, Snakemake reads braces as wildcards.
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Config:
 
 
 def _path(given: Any) -> Path:
-    if given is None or re.search(r"[{}\x00-\x1f]", str(given)):
+    if given is None or _UNSAFE.search(str(given)):
         raise ValueError(f"{given!r} must be a path without braces or control characters")
     return Path(os.path.normpath(Path(str(given)).expanduser()))
 
@@ -37,7 +39,7 @@ _READERS: dict[str, Any] = {
     "studies": lambda given: tuple(map(_path, given if values.is_list(given) else [given])),
     "results": _path,
     "trials": lambda given: values.whole(given, 1, MAX_TRIALS),
-    "seed": lambda given: values.whole(given, 0, 2**63 - 1),
+    "seed": lambda given: values.whole(given, 0, MAX_SEED),
     "chunk_seconds": _seconds,
 }
 
@@ -66,7 +68,7 @@ def study_files(paths: tuple[Path, ...]) -> dict[str, Path]:
             if not files:
                 raise StudyError(f"{path}: holds no study file (*.yaml)")
         for file in files:
-            if re.search(r"[{}\x00-\x1f]", file.stem) or file.stem.startswith("."):
+            if _UNSAFE.search(file.stem) or file.stem.startswith("."):
                 message = "a study's name cannot start with a dot or hold braces; rename it"
                 raise StudyError(f"{str(file)!r}: {message}")
             if found.setdefault(file.stem, file).resolve() != file.resolve():

@@ -15,7 +15,7 @@ from vlcnoma.plan.chunk import Chunk
 from vlcnoma.plan.config import Config, study_files
 from vlcnoma.plan.planner import Planner
 from vlcnoma.plan.store import Store, keep
-from vlcnoma.study.study import Study
+from vlcnoma.study.study import MAX_STUDY_BYTES, Study
 from vlcnoma.study.text import read_bytes
 
 # The code that decides a dataset's content, once its chunks are given.
@@ -60,8 +60,8 @@ class Run:
                 errors.append(str(error))
         if errors:
             raise StudyError("\n".join(errors))
-        self.stored, self.damaged = self.store.scan()
-        planner = Planner(self.stored, config.chunk_seconds)
+        stored, self.damaged = self.store.scan()
+        planner = Planner(stored, config.chunk_seconds)
         self.entries: dict[str, Entry] = {}
         for name, (study, warnings, key) in loaded.items():
             chunks = planner.plan(study)
@@ -74,7 +74,7 @@ class Run:
         """Resolve a study, or take it from the last plan, which spares loading the validators."""
         key, config = "", self.config
         with suppress(OSError, ValueError, KeyError, TypeError):
-            text = read_bytes(path, 10**6).hex()
+            text = read_bytes(path, MAX_STUDY_BYTES).hex()
             key = digest([str(path), text, config.trials, config.seed, source_digest(".")])
             last: dict[str, Any] = read_json(plan_path(config.results, name))
             if last["key"] == key:

@@ -23,7 +23,6 @@ _DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeEr
 
 class Store:
     def __init__(self, results: Path) -> None:
-        self.results = results
         self.chunks = results / "chunks"
         self.plan = results / ".plan"
 

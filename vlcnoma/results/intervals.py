@@ -19,7 +19,7 @@ def interval(hits: NDArray, trials: NDArray | int, parts: int = 1) -> tuple[NDAr
 def _lower(hits: NDArray, misses: NDArray, tail: float) -> NDArray:
     """The `tail` quantile of Beta(hits, misses + 1)."""
     a, b = np.maximum(hits, 1), misses + 1.0
-    # Abramowitz and Stegun 26.5.22: some fifty times faster than inverting the beta function.
+    # Abramowitz and Stegun 26.5.22: a closed form, in place of inverting the beta function.
     z = -NormalDist().inv_cdf(tail)
     shift, first, second = (z * z - 3) / 6, 1 / (2 * a - 1), 1 / (2 * b - 1)
     size = 2 / (first + second)

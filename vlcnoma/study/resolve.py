@@ -14,9 +14,9 @@ from vlcnoma.study.grid import known, read_bounds, read_parameters
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.settings import Distributions, Optimize, StudyFile, validate
 from vlcnoma.study.slips import warn_of_slips
-from vlcnoma.study.study import DEFAULT_SEED, DEFAULT_TRIALS, MAX_POINTS, Study
+from vlcnoma.study.study import DEFAULT_SEED, DEFAULT_TRIALS, MAX_POINTS, MAX_STUDY_BYTES, Study
 from vlcnoma.study.text import decode, read_bytes
-from vlcnoma.study.yamlfile import MAX_BYTES, read_yaml
+from vlcnoma.study.yamlfile import read_yaml
 
 
 def load_study(
@@ -25,7 +25,7 @@ def load_study(
     """A study file and its warnings. `trials` and `seed` apply where the file sets none."""
     problems, text = Problems(str(path)), ""
     try:
-        text, guessed = decode(read_bytes(path, MAX_BYTES))
+        text, guessed = decode(read_bytes(path, MAX_STUDY_BYTES))
         if guessed:
             problems.warn((), "is not UTF-8, so it was read as Windows-1252; check its accents")
     except ValueError as error:

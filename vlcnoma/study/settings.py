@@ -19,7 +19,7 @@ from vlcnoma.model.parameters import DEFAULT_ROLES
 from vlcnoma.model.schemes import ACCESSES, SCHEMES, SOLVERS
 from vlcnoma.study import values
 from vlcnoma.study.problems import Problems, shown
-from vlcnoma.study.study import MAX_TRIALS
+from vlcnoma.study.study import MAX_SEED, MAX_TRIALS
 
 MAX_ROLES = 64
 
@@ -87,7 +87,7 @@ Text = Annotated[str, BeforeValidator(_text)]
 Word = Annotated[str, AfterValidator(str.strip)]
 Flag = Annotated[bool, BeforeValidator(values.flag)]
 Trials = Annotated[int, BeforeValidator(lambda given: values.whole(given, 1, MAX_TRIALS)), _NUMERIC]
-Seed = Annotated[int, BeforeValidator(lambda given: values.whole(given, 0, 2**63 - 1)), _NUMERIC]
+Seed = Annotated[int, BeforeValidator(lambda given: values.whole(given, 0, MAX_SEED)), _NUMERIC]
 Schemes = Annotated[list[str], BeforeValidator(_names(SCHEMES)), _one_or_more(SCHEMES)]
 Solvers = Annotated[list[str], BeforeValidator(_names(SOLVERS)), _one_or_more(SOLVERS)]
 Goal = Annotated[

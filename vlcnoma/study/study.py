@@ -9,6 +9,8 @@ from vlcnoma.model.parameters import NOISES, Grid, parameters
 
 MAX_POINTS = 10**7
 MAX_TRIALS = 10**12
+MAX_SEED = 2**63 - 1
+MAX_STUDY_BYTES = 10**6
 DEFAULT_TRIALS = 10**6
 DEFAULT_SEED = 1
 

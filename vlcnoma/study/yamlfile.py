@@ -12,7 +12,6 @@ import yaml
 from vlcnoma.study.problems import Place, Problems
 from vlcnoma.study.values import word
 
-MAX_BYTES = 10**6
 MAX_NODES = 10**6  # With aliases expanded.
 MAX_DEPTH = 16
 _NULLS = ("", "~", "null", "Null", "NULL")
