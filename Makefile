@@ -23,12 +23,13 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/snakefmt --check $(WORKFLOW)
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 test: lint
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
 
 test-slurm: $(READY)  ## Needs root and Debian's Slurm; see docs/running.md.
-	$(BIN)/pytest -m slurm tests/workflow/test_slurm.py
+	$(BIN)/pytest -m slurm tests/pipeline/test_slurm.py
 
 bench: $(READY)  ## ARGS names the parts to run; all by default.
 	$(BIN)/python -m benchmarks $(ARGS)

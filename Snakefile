@@ -4,7 +4,7 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-from vlcnoma.plan.snakefile import Plan
+from vlcnoma.pipeline.snakefile import Plan
 
 min_version("9.27")
 

@@ -27,11 +27,11 @@ def _short(value: float) -> str:
 
 
 def fastest(*works: Callable[[], object], repeats: int = 11) -> list[float]:
-    """The least time of each. They take turns, so that a busy spell slows them alike."""
+    """The least processor time of each. They take turns, so that a busy spell slows them alike."""
     best = [math.inf] * len(works)
     for _ in range(repeats):
         for index, work in enumerate(works):
-            start = time.perf_counter()
+            start = time.process_time()
             work()
-            best[index] = min(best[index], time.perf_counter() - start)
+            best[index] = min(best[index], time.process_time() - start)
     return best

@@ -97,3 +97,6 @@ def scale() -> Iterator[Row]:
     wall, _, peak, chunks = _timed({"trials": 10**5, "parameters": axes | {"snr_db": "151:250"}})
     work = "10⁶ points, six schemes, both solvers, with check and figures"
     yield at_most(work, f"{wall:.0f} s, {chunks} chunks; the largest job", peak, 1000, " MB")
+
+
+PARTS = {"workflow": overheads, "scale": scale, "studies": shipped}

@@ -31,7 +31,7 @@ def simulated(**keys):
 
 
 def assert_solvers_agree(dataset):
-    from vlcnoma.results.agreement import compare
+    from vlcnoma.datasets.agreement import compare
 
     outcome = compare(dataset)
     assert outcome["comparisons"] > 0

@@ -9,17 +9,18 @@ from typing import TYPE_CHECKING, Any
 from vlcnoma.errors import StudyError, StudyWarning
 
 if TYPE_CHECKING:
-    from vlcnoma.api import channel_gain, evaluate, optimize
-    from vlcnoma.results.query import required_snr
+    from vlcnoma.api.evaluate import evaluate, optimize
+    from vlcnoma.api.gains import channel_gain
+    from vlcnoma.presentation.query import required_snr
 
 __version__ = "0.1.0"
 __all__ = ["StudyError", "StudyWarning", "channel_gain", "evaluate", "optimize", "required_snr"]
 
 _LAZY = {
-    "channel_gain": "api",
-    "evaluate": "api",
-    "optimize": "api",
-    "required_snr": "results.query",
+    "channel_gain": "api.gains",
+    "evaluate": "api.evaluate",
+    "optimize": "api.evaluate",
+    "required_snr": "presentation.query",
 }
 
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +16,7 @@ PACKAGE = Path(__file__).resolve().parent
 BUNDLE = PACKAGE / "_bundle" if (PACKAGE / "_bundle").is_dir() else PACKAGE.parent
 PARTIAL = ".partial"
 FIGURE_INDEX = "figures.json"  # In each folder of figures: their captions, by name.
+_IMPORT = re.compile(r"^ *(?:from|import) (vlcnoma[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
 
 
 def digest(value: Any) -> str:
@@ -26,12 +28,44 @@ def file_digest(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
+def _source_file(module: str) -> Path | None:
+    path = PACKAGE.joinpath(*module.split(".")[1:])
+    return next((f for f in (path / "__init__.py", path.with_suffix(".py")) if f.is_file()), None)
+
+
 @cache
-def source_digest(*parts: str) -> str:
-    """A hash of the package's source under the given files and folders."""
-    files: list[Path] = []
-    for path in (PACKAGE / part for part in parts):
-        files += path.rglob("*.py") if path.is_dir() else [path]
+def _read_module(module: str) -> tuple[str, frozenset[str]]:
+    """A hash of a module's source, and the package's modules that it imports, anywhere in it."""
+    file = _source_file(module)
+    data = file.read_bytes() if file else b""
+    names = set()
+    for source, members in _IMPORT.findall(data.decode()):
+        names |= {source, *(f"{source}.{member}" for member in re.findall(r"\w+", members))}
+    lower = {name for name in names - {"vlcnoma"} if name.islower()}
+    return hashlib.sha256(data).hexdigest(), frozenset(filter(_source_file, lower))
+
+
+def imported_by(*modules: str) -> set[str]:
+    """These modules of the package, and all that they import from it, directly or not."""
+    found, waiting = set(modules), list(modules)
+    while waiting:
+        new = _read_module(waiting.pop())[1] - found
+        found |= new
+        waiting += new
+    return found
+
+
+@cache
+def source_digest(*modules: str, within: tuple[str, ...] = ("vlcnoma",)) -> str:
+    """A hash of `imported_by(*modules)`, as far as their names start with one of `within`."""
+    names = [name for name in imported_by(*modules) if name.startswith(within)]
+    return digest({name: _read_module(name)[0] for name in names})
+
+
+@cache
+def package_digest() -> str:
+    """A hash of all the package's source."""
+    files = PACKAGE.rglob("*.py")
     return digest({file.relative_to(PACKAGE).as_posix(): file_digest(file) for file in files})
 
 

@@ -3,6 +3,7 @@
 import functools
 import os
 import shutil
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -17,6 +18,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Kernels allocate nothing, so they run without reference counts, which would otherwise be
 # updated at every call and row view. There is no fastmath: each operation rounds as written.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_COMPILING = threading.Lock()  # The cache folder is a setting of the whole process.
 
 
 def device(function: F) -> F:
@@ -33,7 +35,9 @@ def kernel(function: F) -> F:
     """Compile a function that Python calls, once per machine. Its argument types must not vary.
 
     Numba does not notice an edit to a callee in another file, so the cache folder is named by a
-    hash of the whole subpackage. A lock makes concurrent jobs wait for one compilation.
+    hash of the solvers' modules that the kernel's own imports. So a kernel must take what the
+    model knows as arguments, not as constants. A lock makes concurrent jobs wait for one
+    compilation. A running kernel lets other threads run.
     """
     compiled: Any = None
 
@@ -48,12 +52,12 @@ def kernel(function: F) -> F:
 
 
 def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
-    package = function.__module__.split(".")[1]
+    source = source_digest(function.__module__, within=("vlcnoma.solvers", "vlcnoma.jit"))
     root = Path(os.environ.get("VLCNOMA_CACHE") or cache_home() / "vlcnoma")
-    folder = root / f"{package}-{source_digest(package, 'jit.py')}" / function.__name__
+    folder = root / f"{function.__module__.removeprefix('vlcnoma.')}-{source}" / function.__name__
     folder.parent.mkdir(parents=True, exist_ok=True)
-    build = numba.njit([signature], cache=True, **_OPTIONS)
-    with FileLock(folder.with_suffix(".lock")):
+    build = numba.njit([signature], cache=True, nogil=True, **_OPTIONS)
+    with _COMPILING, FileLock(folder.with_suffix(".lock")):
         before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
             return build(function)

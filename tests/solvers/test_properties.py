@@ -7,7 +7,7 @@ from conftest import GROUPS, assert_solvers_agree, exact, simulated
 from scipy.stats import beta, binom
 
 import vlcnoma
-from vlcnoma.results.intervals import interval
+from vlcnoma.model.results.intervals import interval
 
 SEEDS = range(12)
 
@@ -118,7 +118,7 @@ def test_a_map_has_the_counts_of_its_single_cells(users, monkeypatch):
     keys = {"schemes": GROUPS, "users": users, "trials": 3000, "snr_db": [160, 190]}
     keys |= {"distance_threshold": cuts, "angle_threshold": cuts, "distance_noise_m": [0, 0.5]}
     as_map = simulated(**keys)
-    monkeypatch.setattr("vlcnoma.simulation.groups.MAP_FROM", 10**6)
+    monkeypatch.setattr("vlcnoma.solvers.simulation.groups.MAP_FROM", 10**6)
     xr.testing.assert_identical(as_map, simulated(**keys))
 
 

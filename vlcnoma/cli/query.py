@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from vlcnoma.datasets.dataset import open_dataset
 from vlcnoma.errors import StudyError
-from vlcnoma.plan.boxes import tiles
-from vlcnoma.results.dataset import open_dataset
-from vlcnoma.results.query import best_along, name_in, required_snr, select
+from vlcnoma.model.grid import tiles
+from vlcnoma.presentation.query import best_along, name_in, required_snr, select
 from vlcnoma.study.figures import listed
 from vlcnoma.study.values import as_list
 

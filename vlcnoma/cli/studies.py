@@ -13,14 +13,11 @@ import yaml
 
 from vlcnoma.errors import StudyError
 from vlcnoma.files import BUNDLE, cache_home, digest
-from vlcnoma.model.parameters import grid_size
-from vlcnoma.plan.config import Config, read_config, study_files
-from vlcnoma.plan.cost import seconds
-from vlcnoma.plan.planner import Planner
-from vlcnoma.plan.run import Run
-from vlcnoma.plan.store import keep
-
-_JOB_START = 1.0  # Seconds.
+from vlcnoma.model.grid import grid_size
+from vlcnoma.pipeline.config import Config, read_config, study_files
+from vlcnoma.pipeline.planner import JOB_START, Planner
+from vlcnoma.pipeline.run import Run
+from vlcnoma.pipeline.store import keep
 
 
 def _config(studies: list[Path], **overrides: Any) -> Config:
@@ -48,7 +45,7 @@ def describe(studies: list[Path]) -> None:
             continue
         chunks = Planner([], config.chunk_seconds).plan(study)
         shape = " × ".join(f"{len(study.grid[name]):,} {name}" for name in study.swept)
-        time = sum(seconds(chunk) + _JOB_START for chunk in chunks)
+        time = sum(chunk.work.seconds + JOB_START for chunk in chunks)
         print(
             f"{path}: valid. Grid: {grid_size(study.grid):,} points ({shape or 'no sweep'}). "
             f"Chunk jobs: {len(chunks):,}. Time: about {_duration(time)} on one core, plus figures."

@@ -1,113 +1,177 @@
 """Every parameter, declared once. Validation, the schema, docs and datasets read this table."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cache
-from typing import Any, Literal
 
-# What a change of the parameter costs: new users to draw or integrate over (scene), a new pick
-# among the same users (design), or only a new gain to exceed (decoding).
-Stage = Literal["scene", "design", "decoding"]
-Grid = dict[str, list[Any]]
+from vlcnoma.model.parameter import Parameter, Stage
 
 DEFAULT_ROLES = ("weak", "strong")
 THRESHOLDS = ("distance_threshold", "angle_threshold")
 NOISES = ("distance_noise_m", "angle_noise_deg")
+REFLECTIVITIES = ("wall_reflectivity", "ceiling_reflectivity", "floor_reflectivity")
+SPOTS = ("distance_m", "x_m", "y_m")  # After a role's name: where `placed` puts that role.
+POWER_RULES = ("fixed", "gain_ratio", "gain_difference", "max_min", "targets_first")
 MAX_USERS = 1000
-
-
-@dataclass(frozen=True)
-class Parameter:
-    name: str
-    label: str
-    default: Any
-    units: str = "1"
-    bounds: tuple[float, float] = (0, math.inf)
-    ends: str = "[]"
-    kind: Literal["real", "whole", "choice", "samples"] = "real"
-    stage: Stage = "scene"
-    choices: tuple[str, ...] = ()
-    note: str = ""
-
-    def admits(self, value: float) -> bool:
-        low, high = self.bounds
-        above = value > low if self.ends[0] == "(" else value >= low
-        below = value < high if self.ends[1] == ")" else value <= high
-        whole = self.kind != "whole" or float(value).is_integer()
-        return math.isfinite(value) and above and below and whole
-
-    @property
-    def allowed(self) -> str:
-        """The allowed values, in words."""
-        if self.kind == "choice":
-            return ", ".join(self.choices)
-        if self.kind == "samples":
-            return "a CSV file, or {file: …, column: …}"
-        low, high = self.bounds
-        if math.isinf(low):
-            return "any finite number"
-        if math.isinf(high):
-            return f"above {low:g}" if self.ends[0] == "(" else f"{low:g} or more"
-        start = f"above {low:g}," if self.ends[0] == "(" else f"{low:g}"
-        stop = f"below {high:g}" if self.ends[1] == ")" else f"to {high:g}"
-        return f"{'a whole number, ' * (self.kind == 'whole')}{start} {stop}"
-
+MAX_LEDS = 256
+MAX_ROOM_M = 100
+MAX_BITS = 12  # Of all roles together, for `ber`: the LED then has 4,096 levels.
 
 _SHAPES = ("uniform", "gaussian", "laplace", "measured")
 _SHAPED = "For `gaussian` and `laplace`."
 _MEASURED = "For `measured`; the path is relative to the study file."
 
+
+def _topic(topic: str, *members: Parameter) -> list[Parameter]:
+    return [replace(member, topic=topic) for member in members]
+
+
+# The order within a stage is the order of a dataset's dimensions, so it must not change.
 # fmt: off
-_SCENE = (
-    Parameter("users", "Users", 20, bounds=(1, MAX_USERS), kind="whole",
-              note="Drawn anew in each slot."),
-    Parameter("height_m", "LED height", 2.0, "m", ends="(]", note="Above the receivers."),
-    Parameter("distance_min_m", "Least distance", 0.0, "m", note="Horizontal, from the LED."),
-    Parameter("distance_max_m", "Greatest distance", 10.0, "m", ends="(]",
-              note="Above `distance_min_m`."),
-    Parameter("led_half_angle_deg", "LED half angle", 60.0, "degree", (5, 89),
-              note="Where the power has halved."),
-    Parameter("fov_deg", "FOV", 100.0, "degree", (0, 180), "(]",
-              note="The full field of view, 2Θ."),
-    Parameter("deviation_deg", "Deviation Δφ", 25.0, "degree", (0, 90),
-              note="The most that a receiver strays from its mean angle."),
-    Parameter("mean_angle_min_deg", "Least mean angle", None, "degree", (0, 180),
-              note="Δφ unless set. 90° faces the ceiling."),
-    Parameter("mean_angle_max_deg", "Greatest mean angle", None, "degree", (0, 180),
-              note="180° − Δφ unless set."),
-    Parameter("distance_noise_m", "Distance noise", 0.0, "m",
-              note="Standard deviation of the reported distance."),
-    Parameter("angle_noise_deg", "Angle noise", 0.0, "degree",
-              note="Standard deviation of the reported angle."),
-    Parameter("distance_law", "Distance law", "uniform", kind="choice",
-              choices=("uniform", "disc", "measured")),
-    Parameter("mean_angle_law", "Mean-angle law", "uniform", kind="choice", choices=_SHAPES),
-    Parameter("deviation_law", "Deviation law", "uniform", kind="choice", choices=_SHAPES),
-    Parameter("mean_angle_center_deg", "Centre of the mean angle", None, "degree", (0, 180),
-              note=_SHAPED),
-    Parameter("mean_angle_std_deg", "Spread of the mean angle", None, "degree", ends="(]",
-              note=f"{_SHAPED} The standard deviation before truncation."),
-    Parameter("deviation_std_deg", "Spread of the deviation", None, "degree", ends="(]",
-              note=f"{_SHAPED} The standard deviation before truncation."),
-    Parameter("distance_samples", "Distance samples", None, "m", kind="samples", note=_MEASURED),
-    Parameter("mean_angle_samples", "Mean-angle samples", None, "degree", (0, 180),
-              kind="samples", note=_MEASURED),
-    Parameter("deviation_samples", "Deviation samples", None, "degree", (-90, 90),
-              kind="samples", note=_MEASURED),
-)
-_THRESHOLDS = (
+_GENERAL = [
+    *_topic(
+        "users",
+        Parameter("users", "Users", 20, bounds=(1, MAX_USERS), kind="whole",
+                  note="Drawn anew in each slot."),
+        Parameter("height_m", "LED height", 2.0, "m", ends="(]", note="Above the receivers."),
+        Parameter("distance_min_m", "Least distance", 0.0, "m", note="Horizontal, from the LED."),
+        Parameter("distance_max_m", "Greatest distance", 10.0, "m", ends="(]",
+                  note="Above `distance_min_m`."),
+    ),
+    *_topic(
+        "optics",
+        Parameter("led_half_angle_deg", "LED half angle", 60.0, "degree", (5, 89),
+                  note="Where the power has halved."),
+        Parameter("fov_deg", "FOV", 100.0, "degree", (0, 180), "(]",
+                  note="The full field of view, 2Θ."),
+        Parameter("fov_half_angle_deg", "Half FOV", None, "degree", (0, 90), "(]",
+                  note="Θ, which most papers call the FOV. In place of `fov_deg`."),
+    ),
+    *_topic(
+        "angles",
+        Parameter("deviation_deg", "Deviation Δφ", 25.0, "degree", (0, 90),
+                  note="The most that a receiver strays from its mean angle."),
+        Parameter("mean_angle_min_deg", "Least mean angle", None, "degree", (0, 180),
+                  note="Δφ unless set. 90° faces the ceiling."),
+        Parameter("mean_angle_max_deg", "Greatest mean angle", None, "degree", (0, 180),
+                  note="180° − Δφ unless set."),
+    ),
+    *_topic(
+        "users",
+        Parameter("distance_noise_m", "Distance noise", 0.0, "m",
+                  note="Standard deviation of the reported distance."),
+        Parameter("angle_noise_deg", "Angle noise", 0.0, "degree",
+                  note="Standard deviation of the reported angle."),
+        Parameter("distance_law", "Distance law", "uniform", kind="choice",
+                  choices=("uniform", "disc", "measured")),
+    ),
+    *_topic(
+        "angles",
+        Parameter("mean_angle_law", "Mean-angle law", "uniform", kind="choice", choices=_SHAPES),
+        Parameter("deviation_law", "Deviation law", "uniform", kind="choice", choices=_SHAPES),
+        Parameter("mean_angle_center_deg", "Centre of the mean angle", None, "degree", (0, 180),
+                  note=_SHAPED),
+        Parameter("mean_angle_std_deg", "Spread of the mean angle", None, "degree", ends="(]",
+                  note=f"{_SHAPED} The standard deviation before truncation."),
+        Parameter("deviation_std_deg", "Spread of the deviation", None, "degree", ends="(]",
+                  note=f"{_SHAPED} The standard deviation before truncation."),
+    ),
+    *_topic(
+        "users",
+        Parameter("distance_samples", "Distance samples", None, "m", kind="samples",
+                  note=_MEASURED),
+    ),
+    *_topic(
+        "angles",
+        Parameter("mean_angle_samples", "Mean-angle samples", None, "degree", (0, 180),
+                  kind="samples", note=_MEASURED),
+        Parameter("deviation_samples", "Deviation samples", None, "degree", (-90, 90),
+                  kind="samples", note=_MEASURED),
+        Parameter("heading_spread_deg", "Heading spread", 0.0, "degree", (0, 180),
+                  note="How far the heading ω strays from the LED's direction; 0 is one plane."),
+    ),
+    *_topic(
+        "holder",
+        Parameter("posture", "Posture", "custom", kind="choice",
+                  choices=("custom", "flat", "sitting", "walking"),
+                  note="Only `custom` reads the angle parameters."),
+        Parameter("body_radius_m", "Body radius", 0.0, "m",
+                  note="The holder's body, an upright cylinder; 0 is none."),
+        Parameter("body_distance_m", "Body distance", 0.3, "m", ends="(]",
+                  note="From the receiver to the body's axis, along ω; above the radius."),
+        Parameter("body_height_m", "Body height", 0.75, "m", note="Its top, above the receiver."),
+    ),
+    *_topic(
+        "room",
+        Parameter("room_length_m", "Room length", None, "m", (0, MAX_ROOM_M), "(]",
+                  note="Along x, from a corner. With `room_width_m`, it makes a room."),
+        Parameter("room_width_m", "Room width", None, "m", (0, MAX_ROOM_M), "(]", note="Along y."),
+        Parameter("led_columns", "LED columns", 1, bounds=(1, MAX_LEDS), kind="whole",
+                  note="LEDs along x, each at the centre of its equal cell."),
+        Parameter("led_rows", "LED rows", 1, bounds=(1, MAX_LEDS), kind="whole",
+                  note="LEDs along y."),
+        Parameter("led_positions_m", "LED positions", None, "m", (1, MAX_LEDS), kind="layout",
+                  note="In place of the grid. One layout, not a sweep."),
+        Parameter("led_mode", "LED mode", "joint", kind="choice", choices=("joint", "cells"),
+                  note="All LEDs send one signal, or each serves its own users."),
+        Parameter("receiver_height_m", "Receiver height", 0.85, "m", (0, MAX_ROOM_M),
+                  note="Above the floor."),
+        Parameter("led_drop_m", "LED drop", 0.0, "m", (0, MAX_ROOM_M), note="Below the ceiling."),
+        Parameter("wall_reflectivity", "Wall reflectivity", 0.0, bounds=(0, 0.95)),
+        Parameter("ceiling_reflectivity", "Ceiling reflectivity", 0.0, bounds=(0, 0.95)),
+        Parameter("floor_reflectivity", "Floor reflectivity", 0.0, bounds=(0, 0.95)),
+        Parameter("bounces", "Bounces", "all", bounds=(0, 1000), kind="whole", endless="all",
+                  note="The most reflections that count."),
+    ),
+    *_topic(
+        "decoding",
+        Parameter("power_rule", "Power rule", "fixed", kind="choice", choices=POWER_RULES,
+                  note="Every rule but `fixed` sets the shares in each slot, from true gains."),
+    ),
+]
+_THRESHOLDS = _topic(
+    "design",
     Parameter("distance_threshold", "Distance threshold", 0.1, bounds=(0, 1), stage="design",
               note="A share of the range of distances. Group schemes only."),
     Parameter("angle_threshold", "Angle threshold", 0.1, bounds=(0, 1), stage="design",
               note="A share of Θ. Two-bit schemes only."),
 )
-_LINK = (
-    Parameter("detector_area_cm2", "Detector area", 1.0, "cm2", ends="(]", stage="decoding"),
-    Parameter("sic_residual", "SIC residual", 0.0, bounds=(0, 1), stage="decoding",
-              note="The share of a cancelled message's power that remains."),
-    Parameter("snr_db", "Transmit SNR", 200.0, "dB", (-math.inf, math.inf), stage="decoding",
-              note="Before a path loss of over 100 dB."),
-)
+_LINK = [
+    *_topic(
+        "optics",
+        Parameter("detector_area_cm2", "Detector area", 1.0, "cm2", ends="(]", stage="decoding"),
+        Parameter("concentrator_index", "Concentrator index", None, bounds=(1, math.inf),
+                  stage="decoding", note="n: every gain is multiplied by n²/sin²Θ."),
+        Parameter("filter_gain", "Filter gain", 1.0, bounds=(0, 1), ends="(]", stage="decoding",
+                  note="Every gain is multiplied by it."),
+    ),
+    *_topic(
+        "decoding",
+        Parameter("rate_formula", "Rate formula", "imdd", kind="choice", stage="decoding",
+                  choices=("imdd", "half_shannon", "shannon")),
+        Parameter("sic_residual", "SIC residual", 0.0, bounds=(0, 1), stage="decoding",
+                  note="The share of a cancelled message's power that remains."),
+        Parameter("snr_db", "Transmit SNR", 200.0, "dB", (-math.inf, math.inf), stage="decoding",
+                  note="Before a path loss of over 100 dB. Or give `led_power_w`."),
+    ),
+    *_topic(
+        "budget",
+        Parameter("responsivity_a_w", "Responsivity", 0.53, "A/W", ends="(]", stage="decoding"),
+        Parameter("modulation_index", "Modulation index", 1.0, bounds=(0, 1), ends="(]",
+                  stage="decoding", note="The signal's RMS over its mean."),
+        Parameter("bandwidth_mhz", "Bandwidth", 20.0, "MHz", ends="(]", stage="decoding"),
+        Parameter("noise_model", "Noise model", "density", kind="choice", stage="decoding",
+                  choices=("density", "receiver"), note="Flat noise, or shot and thermal noise."),
+        Parameter("noise_density_a2_hz", "Noise density", 1e-21, "A2/Hz", ends="(]",
+                  stage="decoding", note="For `density`."),
+        Parameter("background_current_ua", "Background current", 5100.0, "uA", stage="decoding",
+                  note="For `receiver`."),
+        Parameter("temperature_k", "Temperature", 298.0, "K", ends="(]", stage="decoding",
+                  note="For `receiver`."),
+        Parameter("led_power_w", "LED power", None, "W", ends="(]", stage="decoding",
+                  note="Each LED's mean optical power, in place of `snr_db`. Or type mW or dBm."),
+    ),
+]
 _ROLE_DEFAULTS = {"weak": (1, 2.0, None), "strong": (10, 10.0, 1 / 64)}
 
 
@@ -115,16 +179,30 @@ def _of_role(role: str, served: tuple[str, ...]) -> list[Parameter]:
     by_place = {served[-1]: "strong", served[0]: "weak"}
     like = role if role in _ROLE_DEFAULTS else by_place.get(role, "")
     rank, rate, share = _ROLE_DEFAULTS.get(like, (None, None, None))
-    own = [
+    own = _topic(
+        "roles",
         Parameter(f"{role}_rank", f"Rank of {role}", rank, bounds=(-MAX_USERS, MAX_USERS),
                   kind="whole", stage="design",
                   note="1 is the weakest, −1 the strongest; never 0. Ranked schemes only."),
+        Parameter(f"{role}_bits", f"Bits of {role}", 1, bounds=(1, 3), kind="whole",
+                  note="In each PAM symbol. For `ber` only."),
         Parameter(f"{role}_target_rate", f"Target rate of {role}", rate, "bit/s/Hz", ends="(]",
                   stage="decoding"),
         Parameter(f"{role}_power_share", f"Power share of {role}", share, bounds=(0, 1),
                   ends="()", stage="decoding", note="The weakest role takes what is left."),
-    ]
-    return own[:2] if role == served[0] else own
+    )
+    return own[:-1] if role == served[0] else own
+
+
+def _spot_of(role: str) -> list[Parameter]:
+    return _topic(
+        "roles",
+        Parameter(f"{role}_distance_m", f"Distance of {role}", None, "m", stage="design",
+                  note="Its spot in the scheme `placed`, without a room."),
+        Parameter(f"{role}_x_m", f"x of {role}", None, "m", stage="design",
+                  note="Its spot in the scheme `placed`, in a room."),
+        Parameter(f"{role}_y_m", f"y of {role}", None, "m", stage="design"),
+    )
 # fmt: on
 
 
@@ -132,9 +210,12 @@ def _of_role(role: str, served: tuple[str, ...]) -> list[Parameter]:
 def parameters(served: tuple[str, ...] = DEFAULT_ROLES) -> dict[str, Parameter]:
     """The parameters for these roles, by stage. Grids and datasets keep this order."""
     of_roles = [parameter for role in served for parameter in _of_role(role, served)]
-    every = [*_SCENE, *of_roles, *_THRESHOLDS, *_LINK]
+    every = [*_GENERAL, *of_roles, *_THRESHOLDS]
+    taken = {parameter.name.lower() for parameter in every}  # A role may be called `body`.
+    every += [each for role in served for each in _spot_of(role) if each.name.lower() not in taken]
     order = ("scene", "design", "decoding")
-    return {each.name: each for each in sorted(every, key=lambda each: order.index(each.stage))}
+    ordered = sorted(every + _LINK, key=lambda each: order.index(each.stage))
+    return {each.name: each for each in ordered}
 
 
 @cache
@@ -142,5 +223,12 @@ def of_stage(stage: Stage, served: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(name for name, each in parameters(served).items() if each.stage == stage)
 
 
-def grid_size(grid: Grid) -> int:
-    return math.prod(map(len, grid.values()))
+@cache
+def of_topic(topic: str, served: tuple[str, ...] = DEFAULT_ROLES) -> tuple[str, ...]:
+    return tuple(name for name, each in parameters(served).items() if each.topic == topic)
+
+
+@cache
+def spot_names(served: tuple[str, ...]) -> tuple[str, ...]:
+    """The parameters that say where `placed` puts the roles."""
+    return tuple(name for name in of_stage("design", served) if name.endswith(SPOTS))

@@ -1,33 +1,101 @@
-"""The one question that both solvers answer: how likely is each role to be filled above a level?"""
+"""What a solver is asked about one scene, and what it answers.
 
-from dataclasses import dataclass
+The first question is how likely each role is to be filled with a gain above a level. SNR, watts,
+shares, target rates and access only move the levels, so they cost almost nothing to sweep.
+
+The second, `Links`, is asked only where levels cannot tell: for means, for power that follows the
+channel, and where cells interfere. It needs the picked users' gains together.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vlcnoma.model.budget import Budget
+from vlcnoma.model.decoding import Messages
+
+Advance = Callable[[float], None]  # Hears of each share of the work done. It raises to stop it.
+Shift = Mapping[str, NDArray]
+
+
+def silent(share: float) -> None:
+    """The `Advance` of work that nobody watches."""
+
+
+@dataclass(frozen=True)
+class Links:
+    """The second question: what happens to the picked users under each case's link?"""
+
+    messages: Messages
+    budget: Budget
+    accesses: tuple[str, ...]  # `noma`, `oma` or both: the access axis of the answer.
+    power_rule: str
+    bits: tuple[int, ...]  # In each role's PAM symbol.
+    metrics: tuple[str, ...]  # Any of `mean_snr`, `ergodic_rate` and `ber`.
+
 
 @dataclass(frozen=True)
 class Question:
-    """Designs and levels to try on one scene. A level is the ln g that a role must exceed.
+    """Designs and cases to try on one scene. A level is the ln g that a role must exceed.
 
-    A ranked scheme's designs are the rows of `ranks`. A two-bit scheme's are all pairs of
-    thresholds, distance first; `one_bit` has one for each distance threshold.
+    A ranked scheme's designs are the rows of `ranks`, and those of `placed` the rows of `spots`.
+    A two-bit scheme's are all pairs of thresholds, distance first; `one_bit` has one for each
+    distance threshold. In `cells`, a level is on the serving LED's gain alone.
     """
 
     ranks: NDArray  # [design, role]
     distance_thresholds: NDArray
     angle_thresholds: NDArray
-    levels: NDArray  # [case, role, access], in a scheduled slot
-    alone_levels: NDArray  # [case, role], when served alone
+    spots: NDArray  # [design, role, 2]: (x, y) in a room, or else (distance, 0), in metres.
+    levels: NDArray  # [case, role, access], in a scheduled slot, at fixed shares.
+    alone_levels: NDArray  # [case, role], when served alone.
+    links: Links | None = None
 
 
-class Answer(NamedTuple):
-    """Probabilities from the analytic solver, or counts of slots from the simulation."""
+@dataclass(frozen=True)
+class Answer:
+    """Probabilities from the analytic solver, or counts of slots from the simulation.
+
+    `means` answers `Links.metrics`. The analytic solver gives those asked for of
+
+        snr         [design, case, role]          the mean linear s in scheduled slots, as picked
+        rate        [design, case, access, role]  the mean rate in scheduled slots, sorted by s
+        rate_alone  [design, case]                the fallback's rate, as a mean over all slots
+        ber         [design, case, access, role]  the mean bit error rate in scheduled slots
+
+    The simulation gives whole-number totals by [design, case, …], which add up over slots.
+
+    `shifts` is the cubature's uncertainty. Each one moves some of the arrays, by their names, by
+    one independent standard error. A result's variance is the sum of its squared changes.
+    """
 
     scheduled: NDArray  # [design]
-    outage: NDArray  # [design, case, role, access], among the scheduled slots
-    alone: NDArray  # [design, case, role]: served alone, and successful
+    outage: NDArray  # [design, case, role, access], among the scheduled slots.
+    alone: NDArray  # [design, case, role]: served alone, and successful.
+    means: Mapping[str, NDArray] = field(default_factory=dict)
+    shifts: tuple[Shift, ...] = ()
+
+    def arrays(self) -> dict[str, NDArray]:
+        own = {"scheduled": self.scheduled, "outage": self.outage, "alone": self.alone}
+        return own | dict(self.means)
+
+
+class Population(NamedTuple):
+    """The users before any is scheduled: probabilities, or the simulation's counts.
+
+    A user is in view if its true h is above 0. In `cells`, h is its home LED's, and the number in
+    view is that of one cell. The simulation counts users in the first two, slots in the third,
+    and the users who are counted in the third in the fourth.
+    """
+
+    angle_cdf: NDArray  # Of φ, by [angle].
+    mean_angle_cdf: NDArray  # Of φ̄, by [angle].
+    in_view_pmf: NDArray  # By [number in view], from 0 to K.
+    gain_cdf: NDArray  # Of ln g, among the users in view, by [level].
+    shifts: tuple[Shift, ...] = ()  # As in `Answer`.
 
 
 def users_needed(ranks: NDArray) -> NDArray:

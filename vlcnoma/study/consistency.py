@@ -63,13 +63,18 @@ class _Checker:
 
     def roles(self) -> None:
         ranked = any(SCHEMES[name].ranked for name in self.study.schemes)
-        suffixes = ("_target_rate", "_power_share", *(("_rank",) * ranked))
+        fixed = "fixed" in self.grid["power_rule"]
+        suffixes = ("_target_rate", *(("_power_share",) * fixed), *(("_rank",) * ranked))
         for name in parameters(self.study.roles):
             if name.endswith(suffixes) and self.missing(name):
                 self.problems.error(("served",), f"set {name}, which has no default")
                 self.free.add(name)
         shares = [f"{role}_power_share" for role in self.study.served[1:]]
-        if self.settled(shares) and (total := sum(max(self.grid[n]) for n in shares)) >= 1:
+        if (
+            fixed
+            and self.settled(shares)
+            and (total := sum(max(self.grid[n]) for n in shares)) >= 1
+        ):
             self.fail(shares, f"the power shares sum to {total:g}; allowed: below 1")
         ranks = [f"{role}_rank" for role in self.study.served]
         if ranked and self.settled(ranks):
@@ -103,7 +108,7 @@ def check_consistency(study: Study, given: set[str], refused: set[str], problems
     checker.laws()
     checker.ranges()
     checker.roles()
-    groups = [name for name in study.schemes if not SCHEMES[name].ranked]
+    groups = [name for name in study.schemes if SCHEMES[name].grouped]
     if groups and len(study.served) != 2:
         message = f"{groups[0]} serves two roles, but served has {len(study.served)}"
         problems.error(("schemes",), message)
@@ -113,5 +118,3 @@ def check_consistency(study: Study, given: set[str], refused: set[str], problems
         problems.error(("distributions",), "cannot be combined with optimize; use two studies")
     if study.optimize and study.optimize["confirm"] and len(study.solvers) < 2:
         problems.error(("optimize", "confirm"), "needs both solvers")
-    if study.optimize and study.noisy and "simulation" not in study.solvers:
-        problems.error(("solvers",), "noisy feedback has no exact form to optimise; add simulation")

@@ -1,16 +1,53 @@
-"""Check a study's figure settings against the dataset that it will make."""
+"""The keys of a figure, and their check against the dataset that it will make."""
 
 import math
+import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Annotated, Any
 
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from vlcnoma.model.results.limits import GOALS
 from vlcnoma.study import values
+from vlcnoma.study.keys import Flag, Keys, Text, Word
 from vlcnoma.study.layout import dimensions, variables
 from vlcnoma.study.problems import Problems, shown
-from vlcnoma.study.settings import Figure
-from vlcnoma.study.study import Study
+from vlcnoma.study.study import Json, Study
 
 _AXES = ("x", "y", "columns", "rows")
+
+
+def _file_stem(name: str) -> str:
+    if not re.fullmatch(r"\w[\w-]{0,79}", name):
+        raise ValueError(f"{shown(name)} must be letters, digits, _ or -")
+    return name
+
+
+class Figure(Keys):
+    name: Annotated[str, AfterValidator(_file_stem)] | None = None
+    """The file's name, without its ending. Default: the variable's."""
+    variable: Annotated[list[str], BeforeValidator(values.as_list)] = Field(
+        default=["sum_rate"], json_schema_extra={"type": ["string", "array"]}
+    )
+    """What to draw. Several with the same units share the axes."""
+    x: Word | None = None
+    """The horizontal dimension. Default: the longest."""
+    y: Word | None = None
+    """A vertical dimension, which makes the figure a map."""
+    columns: Word | None = None
+    """A dimension with one column of panels for each value."""
+    rows: Word | None = None
+    """A dimension with one row of panels for each value."""
+    together: Annotated[list[str], BeforeValidator(values.as_list)] = []
+    """Dimensions of equal length to step through together, as line styles."""
+    select: Json = {}
+    """The value or values to keep, by dimension."""
+    log: Flag | None = None
+    """A logarithmic axis or colour scale. Default: for outage."""
+    optimum: Flag = False
+    """On a map, also mark the design that `vlcnoma.optimize` finds."""
+    caption: Text = ""
+    """Shown in the report."""
 
 
 def match(wanted: Any, available: Sequence[Any], units: str = "1") -> Any:
@@ -33,10 +70,8 @@ def listed(available: Sequence[Any], most: int = 24) -> str:
     return ", ".join(texts)
 
 
-def resolve_figures(
-    study: Study, figures: list[Figure], problems: Problems
-) -> list[dict[str, Any]]:
-    resolved: list[dict[str, Any]] = []
+def resolve_figures(study: Study, figures: list[Figure], problems: Problems) -> list[Json]:
+    resolved: list[Json] = []
     for index, figure in enumerate(figures):
         try:
             resolved.append(_resolve(study, figure))
@@ -52,7 +87,7 @@ def resolve_figures(
     return resolved
 
 
-def _resolve(study: Study, figure: Figure) -> dict[str, Any]:
+def _resolve(study: Study, figure: Figure) -> Json:
     """Raises ValueError with the key and the cause."""
     available, sizes, found = variables(study), dimensions(study), figure.model_dump()
     key: tuple[str, ...] = ("variable",)
@@ -79,9 +114,9 @@ def _resolve(study: Study, figure: Figure) -> dict[str, Any]:
         if figure.y and any(isinstance(sizes[found[axis]][0], str) for axis in "xy"):
             raise ValueError("a map needs two numeric dimensions")
         key = ("optimum",)
-        searchable = figure.y and not study.optimize and not study.noisy
-        if figure.optimum and not (searchable and names[0] in ("throughput", "sum_rate")):
-            raise ValueError("needs a map of throughput or sum_rate, without noise or optimize")
+        searchable = figure.y and not study.optimize
+        if figure.optimum and not (searchable and names[0] in GOALS):
+            raise ValueError("needs a map of throughput or another goal, without optimize")
         found["select"] = {}
         for name, wanted in figure.select.items():
             key = ("select", name)

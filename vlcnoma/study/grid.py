@@ -1,22 +1,22 @@
 """Read the `parameters` of a study, and the bounds of those to optimise."""
 
+import json
 import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from vlcnoma.errors import nearest
-from vlcnoma.model.parameters import Parameter, parameters
+from vlcnoma.model.parameter import Parameter
+from vlcnoma.model.parameters import parameters
 from vlcnoma.study import values
 from vlcnoma.study.problems import Problems, shown
 from vlcnoma.study.samples import load_samples
 from vlcnoma.study.settings import StudyFile
-from vlcnoma.study.study import MAX_POINTS
+from vlcnoma.study.study import MAX_POINTS, Json
 
 
-def known(
-    raw: dict[str, Any], served: tuple[str, ...], place: tuple[str, ...], problems: Problems
-) -> dict[str, Any]:
+def known(raw: Json, served: tuple[str, ...], place: tuple[str, ...], problems: Problems) -> Json:
     """The entries that name a parameter, under that parameter's own spelling."""
     names = {values.word(name): name for name in parameters(served)}
     found = {}
@@ -35,12 +35,12 @@ def known(
 
 
 def read_parameters(
-    given: dict[str, Any], served: tuple[str, ...], folder: Path, problems: Problems
-) -> tuple[dict[str, Any], dict[str, dict[str, Any]], set[str]]:
+    given: Json, served: tuple[str, ...], folder: Path, problems: Problems
+) -> tuple[Json, dict[str, Json], set[str]]:
     """Every parameter's value, the measured laws, and the names of those that were refused."""
     table = parameters(served)
     found = {name: parameter.default for name, parameter in table.items()}
-    samples: dict[str, dict[str, Any]] = {}
+    samples: dict[str, Json] = {}
     sweeps: dict[str, list[Any]] = {}
     refused = set()
 
@@ -69,17 +69,26 @@ def read_parameters(
         """Read a value, but only measure a numeric sweep: the grid may prove too large."""
         if value is None and parameter.default is None:
             return None
+        if parameter.kind == "layout":
+            return json.dumps([[values.number(end, "m") for end in pair] for pair in value])
+        if parameter.endless and parameter.endless in map(values.word, values.as_list(value)):
+            if not values.is_list(value):
+                return parameter.endless
+            words = [values.word(item) for item in value]  # A dimension of words and numbers.
+            return values.distinct(
+                [w if w == parameter.endless else str(read_one(parameter, w)) for w in words]
+            )
         if parameter.kind in ("choice", "samples"):
             if not values.is_list(value):
                 return read_one(parameter, value)
-            return _distinct([read_one(parameter, item) for item in value])
+            return values.distinct([read_one(parameter, item) for item in value])
         if parts := values.sweep_of(value, parameter.units):
             sweeps[parameter.name] = parts
             return parameter.default
         return read_one(parameter, value)
 
     def read_sweep(parameter: Parameter, parts: Any) -> list[Any]:
-        return _distinct([_checked(parameter, value) for value in values.expand(parts)])
+        return values.distinct([_checked(parameter, value) for value in values.expand(parts)])
 
     for name, value in given.items():
         attempt(name, read_first, value)
@@ -104,20 +113,7 @@ def _checked(parameter: Parameter, value: float) -> float | int:
     return int(value) if parameter.kind == "whole" else value
 
 
-def _distinct(items: list[Any]) -> list[Any]:
-    if not items:
-        raise ValueError("is an empty list")
-    seen = set()
-    for item in items:
-        if item in seen:
-            raise ValueError(f"{shown(item)} is listed twice")
-        seen.add(item)
-    return items
-
-
-def read_bounds(
-    raw: dict[str, Any], served: tuple[str, ...], problems: Problems
-) -> dict[str, list[float]]:
+def read_bounds(raw: Json, served: tuple[str, ...], problems: Problems) -> dict[str, list[float]]:
     """`[low, high]` by parameter. An end may touch an open limit, such as a share of 0."""
     given, bounds = known(raw, served, ("optimize", "over"), problems), {}
     if not raw:
@@ -126,7 +122,7 @@ def read_bounds(
         if name not in given:
             continue
         try:
-            if parameter.kind in ("choice", "samples"):
+            if not parameter.numeric:
                 raise ValueError("is not a number, so sweep it instead")
             pair = given[name]
             if isinstance(pair, range) and pair.step == 1 and pair:

@@ -3,27 +3,12 @@
 from typing import Any, NamedTuple
 
 from vlcnoma.model.parameters import parameters
+from vlcnoma.model.results.declared import DISTRIBUTIONS, RESULTS, results_for
+from vlcnoma.model.results.limits import limits
 from vlcnoma.model.scene import mean_angle_range
 from vlcnoma.model.schemes import ACCESSES, SOLVERS
-from vlcnoma.study.study import Study
+from vlcnoma.study.study import Json, Study
 
-RATE = "bit/s/Hz"
-# name: (dimensions between `solver` and the swept ones, units, long name)
-RESULTS = {
-    "sum_rate": (("scheme", "access"), RATE, "Sum rate"),
-    "throughput": (("scheme", "access"), RATE, "Throughput"),
-    "outage": (("scheme", "access", "user"), "1", "Outage probability"),
-    "schedule_probability": (("scheme",), "1", "Scheduling probability"),
-}
-# name: (dimensions before the swept ones, the dimension after them, long name)
-DISTRIBUTIONS = {
-    "angle_cdf": ((), "angle_deg", "CDF of φ"),
-    "mean_angle_cdf": ((), "angle_deg", "CDF of φ̄"),
-    "in_view_pmf": ((), "users_in_view", "PMF of the users in view"),
-    "scheduled_in_view_pmf": ((), "users_in_view", "PMF given enough users for the ranks"),
-    "gain_cdf": ((), "gain_db", "CDF of h², any user in view"),
-    "role_gain_cdf": (("scheme", "user"), "gain_db", "CDF of h², scheduled user"),
-}
 _LABELS = {
     "solver": ("1", "Solver"),
     "scheme": ("1", "Feedback scheme"),
@@ -44,7 +29,7 @@ class Variable(NamedTuple):
 
 def coordinates(study: Study) -> dict[str, tuple[Variable, Any]]:
     """Every coordinate with its values: a list along a dimension, or else one value."""
-    values: dict[str, Any] = {
+    values: Json = {
         "solver": study.solvers,
         "scheme": study.schemes,
         "access": list(ACCESSES),
@@ -53,22 +38,23 @@ def coordinates(study: Study) -> dict[str, tuple[Variable, Any]]:
     if study.optimize:
         values["solver"] = list(SOLVERS) if study.optimize["confirm"] else None
         values["access"] = study.optimize["access"]
-    values |= {name: study.parameters[name] for name in study.grid if name not in study.over}
+    shown = [name for name in study.grid if name in study.swept or name not in study.limits]
+    values |= {name: study.given[name] for name in shown if name not in study.over}
     values |= study.distributions or {}
-    table = parameters(study.roles)
+    labels = {name: (each.units, each.label) for name, each in parameters(study.roles).items()}
+    labels |= {name: ("1", each.label) for name, each in limits(study.roles).items()} | _LABELS
     found = {}
     for name, value in values.items():
         dims: tuple[str, ...] = (name,) if isinstance(value, list) else ()
         if name in ("mean_angle_min_deg", "mean_angle_max_deg") and value is None:
             dims, value = _following_deviation(study, name)
         if value is not None:
-            units, label = _LABELS.get(name) or (table[name].units, table[name].label)
-            found[name] = Variable(dims, units, label), value
+            found[name] = Variable(dims, *labels[name]), value
     return found
 
 
 def _following_deviation(study: Study, name: str) -> tuple[tuple[str, ...], Any]:
-    if "deviation_deg" in study.over:
+    if "deviation_deg" in study.over or study.given["deviation_deg"] is None:
         return (), None
     unset = dict.fromkeys(["mean_angle_min_deg", "mean_angle_max_deg"])
     ranges = [mean_angle_range(unset | {"deviation_deg": d}) for d in study.grid["deviation_deg"]]
@@ -81,7 +67,13 @@ def dimensions(study: Study) -> dict[str, list[Any]]:
     return {name: values for name, (variable, values) in found if variable.dims == (name,)}
 
 
+def optimum_name(figure: str, dim: str) -> str:
+    """The variable that holds one coordinate of the optimum which a figure marks on its map."""
+    return f"optimum_{figure}_{dim}"
+
+
 def variables(study: Study) -> dict[str, Variable]:
+    """Every variable, from the declarations of the results and the laws."""
     present, swept = dimensions(study), study.swept
     found: dict[str, Variable] = {}
 
@@ -93,24 +85,38 @@ def variables(study: Study) -> dict[str, Variable]:
         if study.simulates:
             add(f"{name}_low", dims, units, f"{label}, lower end of the 95% interval")
             add(f"{name}_high", dims, units, f"{label}, upper end of the 95% interval")
+        if study.uses_cubature:
+            add(f"{name}_error", dims, units, f"{label}, standard error of the analytic value")
 
-    # An optimised design differs between NOMA and OMA, and so does its scheduling.
-    design = ("scheme", "access", *swept) if study.optimize else ("scheme", *swept)
-    for name, (dims, units, label) in RESULTS.items():
-        add_result(name, design if dims == ("scheme",) else (*dims, *swept), units, label)
+    # An optimised design differs between NOMA and OMA, and so does all that follows from it.
+    design = ("scheme", "access") if study.optimize else ("scheme",)
+    for result in results_for(study.metrics):
+        dims = tuple(dict.fromkeys((*design, *result.dims, *swept)))
+        add_result(result.name, dims, result.units, result.label)
+    each = (*design, *swept)
     if study.simulates:
-        add("scheduled_trials", design, "1", "Simulated slots that were scheduled", "i8")
+        add("scheduled_trials", each, "1", "Simulated slots that were scheduled", "i8")
     if study.optimize:
         for name in study.over:
-            parameter = parameters(study.roles)[name]
-            label = parameter.label if parameter.label[1].isupper() else parameter.label.lower()
-            add(f"best_{name}", design, parameter.units, f"Best {label}")
-        goal = study.optimize["maximize"]
-        add(f"baseline_{goal}", design, RATE, f"{RESULTS[goal][2]} before optimising")
-        add("feasible", design, "1", "A design meets the constraints", "bool")
-        add("exact", design, "1", "The search used the exact forms", "bool")
-    for name, (dims, last, label) in DISTRIBUTIONS.items() if study.distributions else ():
-        add_result(name, (*dims, *swept, last), "1", label)
+            add(f"best_{name}", each, *_best(study, name))
+        goal = RESULTS[study.optimize["maximize"]]
+        add(f"baseline_{goal.name}", each, goal.units, f"{goal.label} before optimising")
+        add("feasible", each, "1", "A design meets the constraints", "bool")
+        add("exact", each, "1", "The search used the exact forms", "bool")
+    for name, law in DISTRIBUTIONS.items() if study.distributions else ():
+        add_result(name, (*law.dims, *swept, law.along), "1", law.label)
         if study.simulates:
-            add(f"{name}_trials", (*dims[:1], *swept), "1", f"Samples behind {name}", "i8")
+            add(f"{name}_trials", (*law.dims[:1], *swept), "1", f"Samples behind {name}", "i8")
+    for figure in study.figures or ():
+        axes = (figure["x"], figure["y"]) if figure["optimum"] else ()
+        for dim in axes:
+            dims = "scheme", "access", *(name for name in swept if name not in axes)
+            add(optimum_name(figure["name"], dim), dims, *_best(study, dim))
     return found
+
+
+def _best(study: Study, name: str) -> tuple[str, str]:
+    """The units and the long name of a parameter's best value."""
+    parameter = parameters(study.roles)[name]
+    label = parameter.label if parameter.label[1].isupper() else parameter.label.lower()
+    return parameter.units, f"Best {label}"

@@ -36,6 +36,13 @@ class Problems:
     def warn(self, place: Place, message: str) -> None:
         self.warnings.append(self._located(place, message)[1])
 
+    def forget(self, places: set[Place]) -> None:
+        """These keys no longer come from the file, so no message about them names a line."""
+        self.lines = {
+            place: line for place, line in self.lines.items() if not places & {place[:1], place[:2]}
+        }
+        self.lines |= dict.fromkeys(places, 0)
+
     def check(self) -> None:
         """Raise all errors at once, in the order of their lines."""
         if self.errors:

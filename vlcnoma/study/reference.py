@@ -3,11 +3,17 @@
 import json
 import math
 import re
+import textwrap
 from typing import Any
 
 from vlcnoma.files import BUNDLE
-from vlcnoma.model.parameters import Parameter, parameters
-from vlcnoma.study.settings import Distributions, Figure, Keys, Optimize, StudyFile
+from vlcnoma.model.parameter import Parameter
+from vlcnoma.model.parameters import parameters
+from vlcnoma.study.figures import Figure
+from vlcnoma.study.goal import Optimize
+from vlcnoma.study.keys import Keys
+from vlcnoma.study.settings import Distributions, StudyFile
+from vlcnoma.study.study import Json
 
 _NUMERIC_TEXT = {"type": "string", "pattern": r"^\s*[-+−]?\.?[0-9]"}
 _END = {"anyOf": [{"type": "number"}, _NUMERIC_TEXT]}
@@ -31,10 +37,10 @@ _FILE = {
 }
 
 
-def _values(parameter: Parameter) -> dict[str, Any]:
+def _values(parameter: Parameter) -> Json:
     one: list[Any] = [{"enum": list(parameter.choices)} if parameter.choices else _FILE]
     if parameter.kind in ("real", "whole"):
-        number: dict[str, Any] = {"type": "integer" if parameter.kind == "whole" else "number"}
+        number: Json = {"type": "integer" if parameter.kind == "whole" else "number"}
         names = {"[": "minimum", "(": "exclusiveMinimum", "]": "maximum", ")": "exclusiveMaximum"}
         for end, bound in zip(parameter.ends, parameter.bounds, strict=True):
             number |= {names[end]: bound} if math.isfinite(bound) else {}
@@ -46,7 +52,7 @@ def _values(parameter: Parameter) -> dict[str, Any]:
     }
 
 
-def schema() -> dict[str, Any]:
+def schema() -> Json:
     found = StudyFile.model_json_schema()
     each = {name: _values(parameter) for name, parameter in parameters().items()}
     suffixes = "rank", "target_rate", "power_share"
@@ -68,7 +74,10 @@ def _table(head: list[str], rows: list[list[str]]) -> str:
 
 
 def _keys(model: type[Keys]) -> str:
-    rows = [[f"`{name}`", field.description or ""] for name, field in model.model_fields.items()]
+    rows = [
+        [f"`{name}`", " ".join((field.description or "").split())]
+        for name, field in model.model_fields.items()
+    ]
     return _table(["key", "meaning"], rows)
 
 
@@ -76,7 +85,7 @@ def tables() -> dict[str, str]:
     rows = []
     for name, parameter in parameters().items():
         default = parameter.default
-        default = "" if default is None else default if parameter.choices else f"{default:g}"
+        default = "" if default is None else default if isinstance(default, str) else f"{default:g}"
         units = f" ({parameter.units})" if parameter.units != "1" else ""
         meaning = f"{parameter.label}{units}. {parameter.note}".strip()
         rows.append([f"`{name}`", default, parameter.allowed, meaning])
@@ -87,6 +96,19 @@ def tables() -> dict[str, str]:
         "optimize": _keys(Optimize),
         "distributions": _keys(Distributions),
     }
+
+
+def parameters_in_words() -> str:
+    """Every parameter with its default and its meaning, for `help(vlcnoma.evaluate)`."""
+    lines = ["    Parameters, for the default roles `weak` and `strong`:", ""]
+    for name, parameter in parameters().items():
+        units = f" ({parameter.units})" if parameter.units != "1" else ""
+        text = f"{parameter.label}{units}. {parameter.note} Allowed: {parameter.allowed}."
+        lines.append(f"    {name}={parameter.default!r}")
+        lines += textwrap.wrap(
+            " ".join(text.split()), 92, initial_indent=" " * 8, subsequent_indent=" " * 8
+        )
+    return "\n".join(lines)
 
 
 def generated() -> dict[str, str]:

@@ -5,17 +5,28 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from vlcnoma.model.parameters import grid_size, parameters
+from vlcnoma.model.grid import grid_size
+from vlcnoma.model.parameters import parameters, spot_names
+from vlcnoma.model.results.declared import METRICS
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study import values
 from vlcnoma.study.consistency import check_consistency
 from vlcnoma.study.figures import resolve_figures
+from vlcnoma.study.goal import metrics_needed, resolve_goal
 from vlcnoma.study.grid import known, read_bounds, read_parameters
 from vlcnoma.study.problems import Problems
-from vlcnoma.study.settings import Distributions, Optimize, StudyFile, validate
+from vlcnoma.study.settings import Distributions, StudyFile, validate
 from vlcnoma.study.slips import warn_of_slips
-from vlcnoma.study.study import DEFAULT_SEED, DEFAULT_TRIALS, MAX_POINTS, MAX_STUDY_BYTES, Study
+from vlcnoma.study.study import (
+    DEFAULT_SEED,
+    DEFAULT_TRIALS,
+    MAX_POINTS,
+    MAX_STUDY_BYTES,
+    Json,
+    Study,
+)
 from vlcnoma.study.text import decode, read_bytes
+from vlcnoma.study.unused import unused_parameters
 from vlcnoma.study.yamlfile import read_yaml
 
 
@@ -23,6 +34,12 @@ def load_study(
     path: Path, trials: int = DEFAULT_TRIALS, seed: int = DEFAULT_SEED
 ) -> tuple[Study, list[str]]:
     """A study file and its warnings. `trials` and `seed` apply where the file sets none."""
+    raw, problems = read_study(path)
+    return resolve(raw, problems, path.parent, trials, seed), problems.warnings
+
+
+def read_study(path: Path) -> tuple[Json, Problems]:
+    """A study file's keys as they are written, and what is wrong so far."""
     problems, text = Problems(str(path)), ""
     try:
         text, guessed = decode(read_bytes(path, MAX_STUDY_BYTES))
@@ -30,12 +47,11 @@ def load_study(
             problems.warn((), "is not UTF-8, so it was read as Windows-1252; check its accents")
     except ValueError as error:
         problems.error((), str(error))
-    study = resolve(read_yaml(text, problems), problems, path.parent, trials, seed)
-    return study, problems.warnings
+    return read_yaml(text, problems), problems
 
 
 def resolve(
-    raw: dict[str, Any],
+    raw: Json,
     problems: Problems,
     folder: Path = Path(),
     trials: int = DEFAULT_TRIALS,
@@ -50,19 +66,34 @@ def resolve(
         written = {key: item for key, item in written.items() if not key.endswith(of_roles)}
     given = known(written, served, ("parameters",), problems)
     found, samples, refused = read_parameters(given, served, folder, problems)
-    applicable = [name for name, scheme in SCHEMES.items() if scheme.ranked or len(served) == 2]
+    goal = None
+    if keys.optimize:
+        goal = resolve_goal(keys.optimize, served, problems)
+        goal["over"] = read_bounds(keys.optimize.over, served, problems)
+    spots = [
+        name
+        for name in spot_names(served)
+        if name in (goal or {}).get("over", ()) or given.get(name) is not None
+    ]
     study = Study(
         title=keys.title,
         caption=keys.caption,
-        schemes=keys.schemes or applicable,
+        schemes=keys.schemes or _default_schemes(len(served), bool(spots)),
         solvers=keys.solvers,
         served=keys.served,
         trials=keys.trials or trials,
         seed=seed if keys.seed is None else keys.seed,
         parameters=found,
         samples=samples,
-        optimize=_goal(keys.optimize, served, problems) if keys.optimize else None,
+        optimize=goal,
+        metrics=keys.metrics,
+        rare_events=keys.rare_events,
+        report=keys.report.model_dump() if keys.report else None,
     )
+    wanted = {*keys.metrics, *metrics_needed(study)}
+    study = replace(study, metrics=[metric for metric in METRICS if metric in wanted])
+    unset = dict.fromkeys(unused_parameters(study) - {*given, *study.over})
+    study = replace(study, parameters=found | unset)
     if keys.distributions:
         study = replace(study, distributions=_axes(keys.distributions, study, problems))
     if not failed & {"served", "optimize"}:
@@ -75,19 +106,10 @@ def resolve(
     return study
 
 
-def _goal(keys: Optimize, served: tuple[str, ...], problems: Problems) -> dict[str, Any]:
-    limits = keys.max_outage
-    if not isinstance(limits, dict):
-        limits = {} if limits is None else dict.fromkeys(served, limits)
-    by_role = {}
-    for role, limit in limits.items():
-        try:
-            by_role[values.choice(role, served)] = limit
-        except ValueError as error:
-            problems.error(("optimize", "max_outage", role), str(error))
-    over = read_bounds(keys.over, served, problems)
-    ordered = {role: by_role[role] for role in served if role in by_role}
-    return keys.model_dump() | {"over": over, "max_outage": ordered}
+def _default_schemes(roles: int, placed: bool) -> list[str]:
+    if placed:
+        return ["placed"]
+    return [name for name, each in SCHEMES.items() if each.ranked or (each.grouped and roles == 2)]
 
 
 def _axes(keys: Distributions, study: Study, problems: Problems) -> dict[str, list[Any]]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from vlcnoma.model.parameters import Parameter
+from vlcnoma.model.parameter import Parameter
 from vlcnoma.study.table import read_column
 from vlcnoma.study.text import decode, read_bytes
 from vlcnoma.study.values import choice

@@ -1,47 +1,28 @@
 """The keys of a study other than its parameters."""
 
 import re
-from collections.abc import Callable, Iterable
-from typing import Annotated, Any, Literal, TypeVar
+from collections.abc import Iterable
+from typing import Annotated, Any, TypeVar
 
 from pydantic import (
-    AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
-    Field,
     ValidationError,
     WithJsonSchema,
 )
 
 from vlcnoma.errors import nearest
 from vlcnoma.model.parameters import DEFAULT_ROLES
-from vlcnoma.model.schemes import ACCESSES, SCHEMES, SOLVERS
+from vlcnoma.model.results.declared import METRICS
+from vlcnoma.model.schemes import SCHEMES, SOLVERS
 from vlcnoma.study import values
+from vlcnoma.study.figures import Figure
+from vlcnoma.study.goal import Optimize
+from vlcnoma.study.keys import NUMERIC, Flag, Keys, Text, distinct_names, names_among, one_or_more
 from vlcnoma.study.problems import Problems, shown
-from vlcnoma.study.study import MAX_SEED, MAX_TRIALS
+from vlcnoma.study.study import MAX_SEED, MAX_TRIALS, Json
 
 MAX_ROLES = 64
-
-
-def _distinct(names: list[str]) -> list[str]:
-    if not names:
-        raise ValueError("is an empty list")
-    seen = set()
-    for name in names:
-        if name.lower() in seen:
-            raise ValueError(f"{name} is listed twice")
-        seen.add(name.lower())
-    return names
-
-
-def _names(valid: Iterable[str]) -> Callable[[Any], list[str]]:
-    return lambda given: _distinct([values.choice(name, valid) for name in values.as_list(given)])
-
-
-def _one_or_more(valid: Iterable[str]) -> WithJsonSchema:
-    one = {"enum": list(valid)}
-    return WithJsonSchema({"anyOf": [one, {"type": "array", "items": one, "uniqueItems": True}]})
+REPORT_PARTS = "findings", "paper", "beyond"
 
 
 def _roles(given: Any) -> list[str]:
@@ -51,95 +32,24 @@ def _roles(given: Any) -> list[str]:
             raise ValueError(f"{shown(role)} must be a letter, then letters, digits or _")
     if len(roles) > MAX_ROLES:
         raise ValueError(f"has more than {MAX_ROLES} roles")
-    return _distinct(roles)
+    return distinct_names(roles)
 
 
-def _probability(given: Any) -> float:
-    if not 0 <= (found := values.number(given)) <= 1:
-        raise ValueError(f"{shown(found)} is out of range; allowed: 0 to 1")
-    return found
+Trials = Annotated[int, BeforeValidator(lambda given: values.whole(given, 1, MAX_TRIALS)), NUMERIC]
+Seed = Annotated[int, BeforeValidator(lambda given: values.whole(given, 0, MAX_SEED)), NUMERIC]
+Schemes = Annotated[list[str], BeforeValidator(names_among(SCHEMES)), one_or_more(SCHEMES)]
+Solvers = Annotated[list[str], BeforeValidator(names_among(SOLVERS)), one_or_more(SOLVERS)]
 
 
-def _outages(given: Any) -> Any:
-    if isinstance(given, dict):
-        return {role: _probability(limit) for role, limit in given.items()}
-    return _probability(given)
-
-
-def _access(given: Any) -> Any:
-    return _names(ACCESSES)(given) if values.is_list(given) else values.choice(given, ACCESSES)
-
-
-def _file_stem(name: str) -> str:
-    if not re.fullmatch(r"\w[\w-]{0,79}", name):
-        raise ValueError(f"{shown(name)} must be letters, digits, _ or -")
-    return name
-
-
-def _text(given: Any) -> str:
-    if not isinstance(given, str | None):
-        raise ValueError("must be text; put it in quotes")
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]", "", given or "").strip()
-
-
-_NUMERIC = WithJsonSchema({"type": ["number", "string"]})
-Text = Annotated[str, BeforeValidator(_text)]
-Word = Annotated[str, AfterValidator(str.strip)]
-Flag = Annotated[bool, BeforeValidator(values.flag)]
-Trials = Annotated[int, BeforeValidator(lambda given: values.whole(given, 1, MAX_TRIALS)), _NUMERIC]
-Seed = Annotated[int, BeforeValidator(lambda given: values.whole(given, 0, MAX_SEED)), _NUMERIC]
-Schemes = Annotated[list[str], BeforeValidator(_names(SCHEMES)), _one_or_more(SCHEMES)]
-Solvers = Annotated[list[str], BeforeValidator(_names(SOLVERS)), _one_or_more(SOLVERS)]
-Goal = Annotated[
-    Literal["throughput", "sum_rate"],
-    BeforeValidator(lambda given: values.choice(given, ["throughput", "sum_rate"])),
-]
-
-
-class Keys(BaseModel):
-    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
-
-
-class Figure(Keys):
-    name: Annotated[str, AfterValidator(_file_stem)] | None = None
-    """The file's name, without its ending. Default: the variable's."""
-    variable: Annotated[list[str], BeforeValidator(values.as_list)] = Field(
-        default=["sum_rate"], json_schema_extra={"type": ["string", "array"]}
-    )
-    """What to draw. Several with the same units share the axes."""
-    x: Word | None = None
-    """The horizontal dimension. Default: the longest."""
-    y: Word | None = None
-    """A vertical dimension, which makes the figure a map."""
-    columns: Word | None = None
-    """A dimension with one column of panels for each value."""
-    rows: Word | None = None
-    """A dimension with one row of panels for each value."""
-    together: Annotated[list[str], BeforeValidator(values.as_list)] = []
-    """Dimensions of equal length to step through together, as line styles."""
-    select: dict[str, Any] = {}
-    """The value or values to keep, by dimension."""
-    log: Flag | None = None
-    """A logarithmic axis or colour scale. Default: for outage."""
-    optimum: Flag = False
-    """On a map, also mark the design that `vlcnoma.optimize` finds."""
-    caption: Text = ""
-    """Shown in the report."""
-
-
-class Optimize(Keys):
-    over: dict[str, Any]
-    """`[low, high]` for each parameter to choose."""
-    maximize: Goal = "throughput"
-    """`throughput` or `sum_rate`."""
-    max_outage: Annotated[Any, BeforeValidator(_outages)] = None
-    """The largest outage allowed: one number, or one for each role by name."""
-    min_schedule_probability: Annotated[float, BeforeValidator(_probability), _NUMERIC] = 0.0
-    """The least `schedule_probability` allowed."""
-    access: Annotated[Any, BeforeValidator(_access), _one_or_more(ACCESSES)] = "noma"
-    """`noma`, `oma`, or a list, which makes `access` a dimension."""
-    confirm: Flag = False
-    """Also simulate each optimum, which makes `solver` a dimension."""
+class Placement(Keys):
+    part: Annotated[
+        str,
+        BeforeValidator(lambda given: values.choice(given, REPORT_PARTS)),
+        WithJsonSchema({"enum": list(REPORT_PARTS)}),
+    ] = "beyond"
+    """`findings`, `paper` or `beyond`: the report has them in this order."""
+    order: Annotated[float, BeforeValidator(lambda given: values.number(given)), NUMERIC] = 0.0
+    """Within a part, lower numbers come first, and then names."""
 
 
 class Distributions(Keys):
@@ -153,6 +63,10 @@ def _switch(given: Any) -> Any:
     return given if isinstance(given, dict | None) else {} if values.flag(given) else None
 
 
+def _metrics(given: Any) -> list[str]:
+    return names_among(METRICS)(given) if given is not None and values.as_list(given) else []
+
+
 class StudyFile(Keys):
     """One vlcnoma study, which makes one dataset."""
 
@@ -161,16 +75,21 @@ class StudyFile(Keys):
     caption: Text = ""
     """A paragraph under the title."""
     schemes: Schemes | None = None
-    """Default: all six for two roles, else the three ranked ones."""
+    """Default: `placed` if spots are given; else the other six, or the three ranked ones for other
+    than two roles."""
     solvers: Solvers = list(SOLVERS)
     """`analytic`, `simulation`, or both."""
     served: Annotated[list[str], BeforeValidator(_roles)] = list(DEFAULT_ROLES)
     """Role names, weakest first."""
+    metrics: Annotated[list[str], BeforeValidator(_metrics), one_or_more(METRICS)] = []
+    """More results: any of `mean_snr`, `ergodic_rate` and `ber`."""
+    rare_events: Flag = False
+    """Also simulate outages too small for plain trials to show."""
     trials: Trials | None = None
     """Simulated slots at each point. Default: the run's."""
     seed: Seed | None = None
     """Default: the run's."""
-    parameters: dict[str, Any] | None = None
+    parameters: Json | None = None
     """A single value fixes a parameter; a list or a range makes it a dimension."""
     figures: list[Figure] | None = None
     """Default: lines over one dimension, or a map over two."""
@@ -181,6 +100,8 @@ class StudyFile(Keys):
         BeforeValidator(_switch, json_schema_input_type=Distributions | bool | None),
     ] = None
     """`true` adds the laws of the angles, the gains and the number in view."""
+    report: Placement | None = None
+    """Where the study stands in the report."""
 
 
 K = TypeVar("K", bound=Keys)
@@ -188,6 +109,7 @@ _NESTED: dict[str, type[Keys]] = {
     "figures": Figure,
     "optimize": Optimize,
     "distributions": Distributions,
+    "report": Placement,
 }
 _EXPECTED = {
     "missing": "is required",
@@ -198,7 +120,7 @@ _EXPECTED = {
 }
 
 
-def validate(model: type[K], raw: dict[str, Any], problems: Problems, inner: Iterable[str]) -> K:
+def validate(model: type[K], raw: Json, problems: Problems, inner: Iterable[str]) -> K:
     """Report each bad key, and go on with its default. `inner` are the parameters' names."""
     try:
         return model.model_validate(raw)

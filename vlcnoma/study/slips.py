@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from vlcnoma.model.channel import log_peak_gain
-from vlcnoma.model.decoding import log_needed, log_sinr, margin
-from vlcnoma.model.parameters import NOISES, of_stage, parameters
+from vlcnoma.model.decoding import Messages, log_needed, log_sinr, margin, messages_of
+from vlcnoma.model.grid import columns
+from vlcnoma.model.parameters import of_stage, parameters
 from vlcnoma.model.scene import lambertian_order
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study.consistency import LAW_NEEDS
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.study import Study
-from vlcnoma.sweep import columns, link
 
 RARELY_SCHEDULED = (
     "sum_rate counts scheduled slots only, so maximising it over thresholds or ranks rewards "
@@ -23,13 +23,12 @@ _DB = 10 / math.log(10)
 
 def warn_of_slips(study: Study, given: set[str], problems: Problems) -> None:
     found = _radians(study, given) + _no_effect(study, given) + _sample_ranges(study)
-    if not any(name.endswith(("_rate", "_share", "_residual")) for name in study.over):
+    fixed = "fixed" in study.grid["power_rule"]
+    if fixed and not any(name.endswith(("_rate", "_share", "_residual")) for name in study.over):
         found += _power_split(study)
-    if not set(study.over) - set(of_stage("design", study.roles)):
+    in_db = study.parameters["snr_db"] is not None and study.grid["room_length_m"] == [None]
+    if in_db and not set(study.over) - set(of_stage("design", study.roles)):
         found += _low_snr(study)
-    if study.noisy and "analytic" in study.solvers and not study.optimize:
-        name = max(NOISES, key=lambda name: max(study.grid[name]) > 0)
-        found.append((name, "noisy feedback has no exact form, so `analytic` is NaN there"))
     for name, message in found:
         problems.warn(("parameters", name.lower()), message)
     goal = study.optimize or {}
@@ -90,7 +89,7 @@ def _no_effect(study: Study, given: set[str]) -> list[tuple[str, str]]:
 
 def _sample_ranges(study: Study) -> list[tuple[str, str]]:
     low, high = min(study.grid["distance_min_m"]), max(study.grid["distance_max_m"])
-    grouped = any(not SCHEMES[name].ranked for name in study.schemes)
+    grouped = any(SCHEMES[name].grouped for name in study.schemes)
     message = (
         f"has distances outside {low:g} to {high:g} m. They are kept, but distance_threshold "
         "is a share of distance_min_m to distance_max_m"
@@ -100,23 +99,23 @@ def _sample_ranges(study: Study) -> list[tuple[str, str]]:
     return [("distance_samples", message)] if outside and grouped else []
 
 
-def _links(study: Study) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Rates, shares and residuals over the sweep, or over its corners if it is large."""
-    names = of_stage("decoding", study.roles)
-    grid = {name: study.grid[name] for name in names if name not in ("snr_db", "detector_area_cm2")}
+def _messages(study: Study) -> Messages:
+    """The messages over the sweep, or over its corners if it is large."""
+    own = "_target_rate", "_power_share", "sic_residual", "rate_formula"
+    grid = {name: study.grid[name] for name in study.grid if name.endswith(own)}
     if math.prod(map(len, grid.values())) > 10**5:
-        grid = {name: sorted({min(values), max(values)}) for name, values in grid.items()}
-    cases = columns(grid, list(grid))
-    return *link(cases, study.roles), cases["sic_residual"]
+        grid = {name: v if len(v) < 4 else [min(v), max(v)] for name, v in grid.items()}
+    return messages_of(columns(grid, list(grid)), study.roles)
 
 
 def _power_split(study: Study) -> list[tuple[str, str]]:
-    rates, shares, residual = _links(study)
-    hopeless = np.argwhere(margin(rates, shares, residual) <= 0)
+    messages = _messages(study)
+    shares, residual = messages.power_share, messages.residual
+    hopeless = np.argwhere(margin(messages) <= 0)
     if not len(hopeless):
         return []
     case, index = hopeless[0]
-    role, sinr = study.served[index], math.exp(min(log_sinr(rates)[case, index].item(), 700))
+    role, sinr = study.served[index], math.exp(min(log_sinr(messages)[case, index].item(), 700))
     start = f"the {role} message can never be decoded under NOMA"
     stronger, weaker = shares[case, index + 1 :].sum(), shares[case, :index].sum()
     own = shares[case, index]
@@ -131,7 +130,7 @@ def _power_split(study: Study) -> list[tuple[str, str]]:
 
 def _low_snr(study: Study) -> list[tuple[str, str]]:
     """Warn if not even the best-placed user, served alone, reaches the lowest rate."""
-    grid, (rates, shares, residual) = study.grid, _links(study)
+    grid, messages = study.grid, _messages(study)
     if "measured" in grid["distance_law"]:
         laws = study.samples["distance_samples"].values()
         ends = [law["knots"][end][0] for law in laws for end in (0, -1)]
@@ -145,11 +144,11 @@ def _low_snr(study: Study) -> list[tuple[str, str]]:
         _DB * (peak - 2 * (order + 2) * np.log(np.hypot(1, distance / height))).max()
         for distance in (min(ends), max(ends))
     )
-    first = _DB * log_sinr(rates).min() - near
+    first = _DB * log_sinr(messages).min() - near
     if max(grid["snr_db"]) >= first:
         return []
-    needed = log_needed("noma", rates, shares, residual)
-    last = _DB * np.where(np.isfinite(needed), needed, log_sinr(rates)).max() - far
+    needed = log_needed("noma", messages)
+    last = _DB * np.where(np.isfinite(needed), needed, log_sinr(messages)).max() - far
     message = (
         f"everything is in outage up to {max(grid['snr_db']):g} dB. This is transmit SNR, and "
         f"the path loss is {-near:.0f} dB or more: the transition lies between about "

@@ -1,11 +1,17 @@
-"""A resolved study. It is plain data, so that planning a run needs no numerical library."""
+"""A resolved study. It is plain data, as a dataset stores it in JSON."""
 
+import itertools
 import json
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from vlcnoma.model.parameters import NOISES, Grid, parameters
+from vlcnoma.model.grid import Grid
+from vlcnoma.model.parameters import NOISES, parameters
+from vlcnoma.model.results.limits import limits
+from vlcnoma.model.scene import scene_at
+from vlcnoma.model.schemes import SCHEMES
 
 MAX_POINTS = 10**7
 MAX_TRIALS = 10**12
@@ -14,9 +20,13 @@ MAX_STUDY_BYTES = 10**6
 DEFAULT_TRIALS = 10**6
 DEFAULT_SEED = 1
 
+Json = dict[str, Any]  # A part of the study, as its file or a dataset has it.
+
 
 @dataclass(frozen=True)
 class Study:
+    """A field that is added must have a default, since stored datasets lack it."""
+
     title: str
     caption: str
     schemes: list[str]
@@ -24,23 +34,40 @@ class Study:
     served: list[str]
     trials: int
     seed: int
-    parameters: dict[str, Any]  # Every one: a value, None if unset, or a list if swept.
+    # A value, or a list if swept. One that is unset or plays no part is None, or missing.
+    parameters: Json
     # By parameter and label: the file's hash, its number of samples, and the law's knots.
-    samples: dict[str, dict[str, Any]] = field(default_factory=dict)
-    figures: list[dict[str, Any]] | None = None
-    optimize: dict[str, Any] | None = None
-    distributions: dict[str, Any] | None = None
+    samples: dict[str, Json] = field(default_factory=dict)
+    figures: list[Json] | None = None
+    optimize: Json | None = None
+    distributions: dict[str, list[Any]] | None = None
+    metrics: list[str] = field(default_factory=list)
+    rare_events: bool = False
+    report: Json | None = None
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> Json:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     @property
     def roles(self) -> tuple[str, ...]:
         return tuple(self.served)
 
+    @cached_property
+    def limits(self) -> dict[str, float | list[float]]:
+        """The limits of an optimisation, under the names of `model.results.limits`."""
+        asked = dict(self.optimize or {})
+        if isinstance(asked.get("max_outage"), dict):
+            asked |= {f"max_outage_{role}": at for role, at in asked.pop("max_outage").items()}
+        return {name: asked[name] for name in limits(self.roles) if asked.get(name) is not None}
+
+    @cached_property
+    def given(self) -> Json:
+        """Every parameter and limit in the grid's order, as `parameters` has them."""
+        return {name: self.parameters.get(name) for name in parameters(self.roles)} | self.limits
+
     @property
     def swept(self) -> list[str]:
-        return [name for name in self.grid if isinstance(self.parameters[name], list)]
+        return [name for name, value in self.given.items() if isinstance(value, list)]
 
     @property
     def over(self) -> dict[str, list[float]]:
@@ -54,17 +81,49 @@ class Study:
     @property
     def simulates(self) -> bool:
         """Whether any result comes from the simulation."""
-        if not self.optimize:
+        if "simulation" not in self.solvers or not self.optimize:
             return "simulation" in self.solvers
         return self.optimize["confirm"] or self.noisy or "analytic" not in self.solvers
 
     @cached_property
+    def uses_cubature(self) -> bool:
+        """Whether any analytic result has no exact form, and so a standard error."""
+        if "analytic" not in self.solvers:
+            return False
+        if self.metrics or self.grid["power_rule"] != ["fixed"]:
+            return True
+        # The larger each of these is, the farther a scene is from having an exact form.
+        growing = *NOISES, "body_radius_m", "heading_spread_deg", "deviation_deg"
+        point = {name: values[0] for name, values in self.grid.items()}
+        point |= {name: max(self.grid[name]) for name in growing}
+        point |= {name: high for name, (_, high) in self.over.items()}
+        scenes = (
+            scene_at(point | {"posture": posture, "deviation_law": law})
+            for posture, law in itertools.product(self.grid["posture"], self.grid["deviation_law"])
+        )
+        schemes = [SCHEMES[name] for name in self.schemes]
+        return any(
+            not scheme.has_quadrature(scene)
+            for scene in scenes
+            # The laws of all users have an exact form where `full_csi` has one.
+            for scheme in schemes + [SCHEMES["full_csi"]] * bool(self.distributions)
+        )
+
+    @cached_property
     def grid(self) -> Grid:
-        """Every parameter's values as the solvers take them, with knots in place of file names."""
-        grid = {}
-        for name in parameters(self.roles):
-            values = self.parameters[name]
-            grid[name] = values if isinstance(values, list) else [values]
-            if name in self.samples:
-                grid[name] = [json.dumps(self.samples[name][key]["knots"]) for key in grid[name]]
-        return grid
+        """Every parameter's values as the solvers take them, and then every limit's."""
+        return {
+            name: self.solver_values(name, value if isinstance(value, list) else [value])
+            for name, value in self.given.items()
+        }
+
+    def solver_values(self, name: str, values: list[Any]) -> list[Any]:
+        """With a default for what is unset, knots for a file's name, and numbers for words."""
+        parameter = parameters(self.roles).get(name)
+        if name in self.samples:
+            return [json.dumps(self.samples[name][label]["knots"]) for label in values]
+        if parameter and values == [None]:
+            values = [parameter.default]
+        if parameter and parameter.endless:
+            return [math.inf if value == parameter.endless else int(value) for value in values]
+        return values

@@ -10,7 +10,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from vlcnoma.errors import nearest
-from vlcnoma.model.parameters import Parameter
+from vlcnoma.model.parameter import Parameter
 from vlcnoma.study.problems import shown
 from vlcnoma.study.values import DECIMAL, UNITS, plain_signs, word
 

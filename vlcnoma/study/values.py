@@ -28,6 +28,12 @@ UNITS: dict[str, dict[str, Fraction]] = {
     "cm2": {"cm2": Fraction(1), "mm2": Fraction(1, 100), "m2": Fraction(10000)},
     "dB": {"db": Fraction(1)},
     "bit/s/Hz": dict.fromkeys(["bit/s/hz", "bits/s/hz", "bps/hz", "b/s/hz"], Fraction(1)),
+    "W": {"w": Fraction(1), "mw": Fraction(1, 1000)},
+    "A/W": {"a/w": Fraction(1)},
+    "MHz": {"mhz": Fraction(1)},
+    "A2/Hz": {"a2/hz": Fraction(1)},
+    "uA": {"ua": Fraction(1)},
+    "K": {"k": Fraction(1)},
     "1": {"%": Fraction(1, 100)},
 }
 RANGE_KEYS = ("start", "stop", "step", "num", "log")
@@ -198,3 +204,14 @@ def size_of(parts: list[float | Span]) -> int:
 
 def expand(parts: list[float | Span]) -> list[float]:
     return [x + 0.0 for p in parts for x in (p.values() if isinstance(p, Span) else [p])]
+
+
+def distinct(items: list[Any]) -> list[Any]:
+    if not items:
+        raise ValueError("is an empty list")
+    seen = set()
+    for item in items:
+        if item in seen:
+            raise ValueError(f"{shown(item)} is listed twice")
+        seen.add(item)
+    return items

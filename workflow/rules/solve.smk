@@ -2,6 +2,8 @@
 
 
 rule simulation:
+    input:
+        chunks=PLAN.inputs_of,
     output:
         chunk=RESULTS / "chunks/simulation/{chunk}.npz",
     log:
@@ -25,8 +27,11 @@ use rule simulation as search with:
         chunk=RESULTS / "chunks/search/{chunk}.npz",
 
 
+use rule simulation as table with:
+    output:
+        chunk=RESULTS / "chunks/table/{chunk}.npz",
+
+
 use rule simulation as confirm with:
-    input:
-        designs=PLAN.search_of,
     output:
         chunk=RESULTS / "chunks/confirm/{chunk}.npz",

@@ -1,0 +1,57 @@
+"""The plan alone, over many more edits than real runs have time for."""
+
+import itertools
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from vlcnoma.model.grid import grid_size
+from vlcnoma.pipeline.boxes import Coverage
+from vlcnoma.pipeline.planner import Planner, resources
+from vlcnoma.study.problems import Problems
+from vlcnoma.study.resolve import resolve
+from vlcnoma.tasks.catalogue import tasks_of
+
+
+def study(trials=10**6, **parameters):
+    raw = {"schemes": "full_csi", "solvers": "simulation", "trials": trials}
+    return resolve(raw | {"parameters": parameters}, Problems())
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_any_history_covers_each_trial_once_and_then_rests(seed):
+    random, stored = np.random.default_rng(seed), {}
+    for _ in range(8):
+        fovs, deviations = (random.choice(6, random.integers(1, 5), replace=False) for _ in "12")
+        trials = int(random.choice([3, 5, 8])) * 10**6
+        wanted = study(trials, fov_deg=60 + 20 * fovs, deviation_deg=5 * deviations)
+        chunks = Planner(stored.values(), random.choice([0.2, 1, 5])).plan(wanted)
+        (task,) = tasks_of(wanted)
+        coverage = Coverage(task.work(wanted))
+        used, left = coverage.take_all(chunks), coverage.left
+        tally = Counter()
+        for chunk, box in used:
+            part = coverage.part(box).grid
+            for point in itertools.product(part["fov_deg"], part["deviation_deg"]):
+                tally[point] += len(chunk.slots)
+        assert not left
+        assert list(tally.values()) == [trials] * len(fovs) * len(deviations)
+        stored |= {chunk.name: chunk for chunk in chunks}
+        assert {chunk.name for chunk in Planner(stored.values(), 1).plan(wanted)} <= set(stored)
+        stored.pop(random.choice(list(stored)))  # As after a crash.
+
+
+def test_jobs_follow_cost_and_not_points():
+    def plan(wanted, chunk_seconds=10):
+        return Planner([], chunk_seconds).plan(wanted)
+
+    assert len(plan(study(snr_db="0:0.01:300"))) <= 2
+    assert len(plan(study(100, fov_deg="1:180", deviation_deg="0:10"))) == 1
+    long = plan(study(10**10))
+    assert len(long) > 50
+    assert all(7 < chunk.work.seconds < 15 for chunk in long)
+    (large, *_) = plan(study(10**10), 600)
+    assert resources(large)["runtime"] > resources(long[0])["runtime"] + 10
+    wide = plan(study(100, fov_deg="1:100", snr_db="1:10000"))
+    assert max(grid_size(chunk.grid) for chunk in wide) <= 10**5

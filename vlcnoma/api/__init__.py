@@ -1,0 +1,1 @@
+"""The functions that users call. They run in the calling process."""

@@ -1,0 +1,34 @@
+"""A progress bar for long calls, on a terminal or in a notebook."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_QUIET_SECONDS = 1.0  # Shorter calls show nothing.
+_FORMAT = "vlcnoma {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
+
+
+def _watched() -> bool:
+    """A notebook's kernel has no terminal, but redraws a line as one does."""
+    stream = sys.stderr
+    return stream is not None and (stream.isatty() or "ipykernel" in type(stream).__module__)
+
+
+@contextmanager
+def progress_bar(total: float) -> Iterator[Callable[[float], None]]:
+    """Yield a function that any thread may tell how much more of `total` is done."""
+    if not _watched():
+        yield lambda done: None
+        return
+    from tqdm import tqdm
+
+    lock = threading.Lock()
+    options = {"delay": _QUIET_SECONDS, "smoothing": 0, "miniters": 0, "mininterval": 0.2}
+    with tqdm(total=total, leave=False, bar_format=_FORMAT, **options) as bar:
+
+        def advance(done: float) -> None:
+            with lock:
+                bar.update(max(min(done, 0.9999 * total - bar.n), 0))
+
+        yield advance

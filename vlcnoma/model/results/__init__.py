@@ -1,0 +1,1 @@
+"""What a study reports: each result is declared once, in `declared.py`."""

@@ -1,0 +1,62 @@
+"""Piece computed arrays together, using each point and slot exactly once."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.errors import ChunkError
+from vlcnoma.model.grid import Arrays, Grid, grid_size
+from vlcnoma.tasks.task import Work
+
+
+class Piece(NamedTuple):
+    """Arrays over the grid `whole`, of which the points and slots of `taken` count."""
+
+    taken: Work
+    whole: Grid
+    read: Callable[[], Arrays]
+
+
+def gather(work: Work, pieces: Iterable[Piece]) -> Arrays:
+    """The arrays of the work, from the pieces that touch it."""
+    grid, arrays = work.grid, Arrays()
+    slots = np.zeros(grid_size(grid), int)
+    for taken, whole, read in pieces:
+        if taken.slots == work.slots and taken.grid == whole == grid:
+            return read()
+        common = _within(grid, taken.grid)
+        if not grid_size(common):
+            continue
+        source, target = positions(whole, common), positions(grid, common)
+        slots[target] += len(taken.slots)
+        for name, values in read().items():
+            if name not in arrays:
+                arrays[name] = np.zeros((len(slots), *values.shape[1:]), values.dtype)
+            arrays[name][target] += values[source]
+    if (wrong := np.flatnonzero(slots != len(work.slots))).size:
+        swept = [name for name, values in grid.items() if len(values) > 1]
+        at = np.unravel_index(wrong[0], [len(grid[name]) for name in swept] or [1])
+        point = ", ".join(f"{name}={grid[name][i]}" for name, i in zip(swept, at, strict=False))
+        fault = "missing" if slots[wrong[0]] < len(work.slots) else "doubled"
+        rule = work.task.rule
+        raise ChunkError(f"{rule}: {wrong.size} points are {fault}, the first at ({point})")
+    return arrays
+
+
+def positions(grid: Grid, part: Grid) -> NDArray:
+    """Where the points of `part` stand among those of `grid`."""
+    index = np.zeros(1, int)
+    for name, wanted in part.items():
+        if len(grid[name]) > 1:
+            place = {value: position for position, value in enumerate(grid[name])}
+            index = np.add.outer(index * len(place), [place[value] for value in wanted]).ravel()
+    return index
+
+
+def _within(grid: Grid, part: Grid) -> Grid:
+    kept = {name: set(part[name]) for name in grid}
+    return {
+        name: [value for value in values if value in kept[name]] for name, values in grid.items()
+    }

@@ -1,1 +1,0 @@
-"""From the solvers' answers to datasets, and what is asked of datasets."""

@@ -1,0 +1,124 @@
+"""A scene's laws as tables, with tilts ψ = φ − 90° so that θ = atan r − ψ."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.model.scene import Law, Scene
+from vlcnoma.solvers.quadrature.table import FIRST, LEFT, point_table, sum_tails, tabulate
+
+RADIAN = math.pi / 180
+_DEPTH = 70.0  # A peaked law ends where its density has fallen by e^70.
+_MOST_KINKS = 160
+
+
+class Laws(NamedTuple):
+    distance: NDArray
+    mean: NDArray
+    deviation: NDArray
+    tilt: NDArray  # Of mean + deviation.
+    tilt_kinks: NDArray
+    power: float  # m + 2, so that g = cos θ·cos^power(atan r).
+    half_fov: float
+    tolerance: float
+
+
+@lru_cache(maxsize=64)
+def laws_of(scene: Scene) -> Laws:
+    tilt = _sum_table(scene.mean_angle, scene.deviation)
+    # Two measured laws make thousands of slight kinks. Adaptive halving handles those.
+    stride = -(-len(tilt) // _MOST_KINKS)
+    return Laws(
+        table_of(scene.distance, 0.0, 1 / scene.height_m),
+        table_of(scene.mean_angle, 90.0, RADIAN),
+        table_of(scene.deviation, 0.0, RADIAN),
+        tilt,
+        np.append(tilt[:-1:stride, LEFT], tilt[-1, LEFT]),
+        scene.order + 2,
+        scene.half_fov_deg * RADIAN,
+        1e-9 if stride == 1 and not scene.mean_angle.knots + scene.deviation.knots else 1e-7,
+    )
+
+
+@lru_cache(maxsize=256)
+def table_of(law: Law, origin: float, scale: float) -> NDArray:
+    """The table of (value − origin)·scale."""
+    low, high = (law.low - origin) * scale, (law.high - origin) * scale
+    if low == high:
+        return point_table(low)
+    if law.kind in ("gaussian", "laplace"):
+        return _peaked(law.kind, low, high, (law.center - origin) * scale, law.std * scale)
+    if law.kind == "disc":
+        return tabulate(
+            lambda z, upper: np.where(upper, high**2 - z**2, z**2 - low**2) / (high**2 - low**2),
+            np.array([low, high]),
+            degree=2,
+        )
+    values, below = np.array(law.knots or [(law.low, 0), (law.high, 1)], float).T
+    values = (values - origin) * scale
+    return tabulate(
+        lambda z, upper: np.abs(upper - np.interp(z, values, below)), np.unique(values), degree=1
+    )
+
+
+def _peaked(kind: str, low: float, high: float, center: float, std: float) -> NDArray:
+    """A truncated Gaussian or Laplace law."""
+    from scipy.special import log_ndtr
+
+    gaussian = kind == "gaussian"
+    # A wider law is flat to 1e-8, and would only lose digits.
+    scale = min(std if gaussian else std / math.sqrt(2), 1e8 * (high - low))
+
+    def log_cdf(z: NDArray) -> NDArray:
+        if gaussian:
+            return log_ndtr(z)
+        return np.minimum(z, 0) + np.log1p(-np.exp(-np.maximum(z, 0)) / 2)
+
+    def log_mass(start: NDArray, stop: NDArray) -> NDArray:
+        a, b = (start - center) / scale, (stop - center) / scale
+        a, b = np.where(a + b > 0, (-b, -a), (a, b))
+        with np.errstate(divide="ignore"):
+            return log_cdf(b) + np.log(np.maximum(-np.expm1(log_cdf(a) - log_cdf(b)), 0))
+
+    nearest = abs(min(max(center, low), high) - center) / scale
+    falls = np.arange(0, _DEPTH + 1, 2.5)
+    reach = scale * (np.sqrt(nearest**2 + 2 * falls) if gaussian else nearest + falls)
+    breaks = np.unique(np.clip(np.concatenate([center - reach, center + reach]), low, high))
+    if breaks[-1] - breaks[0] < 1e-12:
+        return point_table(breaks[0])
+    first, last = breaks[:1], breaks[-1:]
+
+    def tail(z: NDArray, upper: NDArray) -> NDArray:
+        part = log_mass(np.where(upper, z, first), np.where(upper, last, z))
+        return np.exp(part - log_mass(first, last))
+
+    return tabulate(tail, breaks, degree=10, rounds=2)
+
+
+@lru_cache(maxsize=64)
+def _sum_table(mean_law: Law, deviation_law: Law) -> NDArray:
+    """The law of the tilt. For uniform laws this is the paper's Lemma 1, limits included."""
+    mean, deviation = table_of(mean_law, 90.0, RADIAN), table_of(deviation_law, 0.0, RADIAN)
+    if len(mean) == len(deviation) == 1:
+        return point_table(mean[0, LEFT] + deviation[0, LEFT])
+
+    def tail(z: NDArray, upper: NDArray) -> NDArray:
+        out = np.empty(len(z))
+        sum_tails(mean, deviation, z, np.array(upper), out)
+        return out
+
+    breaks = np.unique(np.add.outer(_corners(mean_law, mean), _corners(deviation_law, deviation)))
+    if {mean_law.kind, deviation_law.kind} <= {"uniform", "measured"}:
+        return tabulate(tail, breaks, degree=2)
+    return tabulate(tail, breaks, degree=10, rounds=6)
+
+
+def _corners(law: Law, table: NDArray) -> NDArray:
+    """Where a law's density is not smooth, or has its peak."""
+    knots = table[:, LEFT]
+    if law.kind not in ("gaussian", "laplace") or len(knots) < 3:
+        return knots
+    return knots[[0, 1 + int(np.abs(table[1:-1, FIRST]).argmax()), -1]]

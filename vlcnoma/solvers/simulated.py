@@ -1,0 +1,39 @@
+"""The solver `simulation`: Monte Carlo over a range of slots."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from numpy.typing import NDArray
+
+from vlcnoma.model.question import Advance, Answer, Population, Question
+from vlcnoma.model.scene import Scene
+from vlcnoma.solvers.protocol import Workload
+from vlcnoma.solvers.simulation import cost
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Its answers are whole numbers, which add up exactly over ranges of slots."""
+
+    slots: range
+    seed: int
+
+    def solve(
+        self, scene: Scene, schemes: Sequence[str], question: Question, advance: Advance
+    ) -> list[Answer]:
+        from vlcnoma.solvers.simulation.solver import solve
+
+        return solve(scene, schemes, question, advance, slots=self.slots, seed=self.seed)
+
+    def population(
+        self, scene: Scene, angles_deg: NDArray, levels: NDArray, advance: Advance
+    ) -> Population:
+        from vlcnoma.solvers.simulation.population import sampled_population
+
+        return sampled_population(scene, angles_deg, levels, self.slots, self.seed)
+
+    def seconds(self, work: Workload) -> float:
+        return len(self.slots) * cost.slot_seconds(work)
+
+    def population_seconds(self, scene: Scene, levels: int) -> float:
+        return len(self.slots) * cost.population_slot_seconds(scene)

@@ -1,0 +1,31 @@
+"""Which panels a figure shows, as far as the study alone can tell."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from vlcnoma.study.layout import dimensions
+from vlcnoma.study.study import Study
+
+FEW = 4  # Values of a dimension that panels or line styles show unasked.
+MOST_PANELS = 8  # Along one side.
+
+
+def evenly(size: int, most: int) -> list[int]:
+    """At most `most` evenly spread positions among `size`, with both ends."""
+    return np.linspace(0, size - 1, min(size, most)).round().astype(int).tolist()
+
+
+def marked_values(study: Study, figure: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """For each dimension but a map's own two, the values that its panels can take."""
+    labels, sides, found = dimensions(study), (figure["rows"], figure["columns"]), {}
+    for dim in ("scheme", "access", *study.swept):
+        values = figure["select"].get(dim, labels[dim])
+        if dim == "access" and dim not in sides and len(values) > 1:
+            values = ["noma"]
+        elif dim != "scheme" and dim not in figure["select"]:
+            values = [values[i] for i in evenly(len(values), MOST_PANELS if dim in sides else FEW)]
+        if dim not in (figure["x"], figure["y"]):
+            found[dim] = values
+    return found

@@ -1,0 +1,125 @@
+"""Which tasks a study needs, and how a task is written down for a job."""
+
+import dataclasses
+import json
+import types
+import typing
+from functools import cache
+from typing import Any
+
+from vlcnoma.files import digest, source_digest
+from vlcnoma.model.results.declared import RESULTS
+from vlcnoma.model.schemes import ACCESSES
+from vlcnoma.study.layout import dimensions
+from vlcnoma.study.maps import marked_values
+from vlcnoma.study.study import Study
+from vlcnoma.tasks.distributions.exact import ExactDistributions
+from vlcnoma.tasks.distributions.simulated import SimulatedDistributions
+from vlcnoma.tasks.exact import Exact
+from vlcnoma.tasks.room_table import RoomTable
+from vlcnoma.tasks.search.confirm import Confirm
+from vlcnoma.tasks.search.exact import ExactSearch
+from vlcnoma.tasks.search.goal import Bounds, Goal
+from vlcnoma.tasks.search.map_optimum import MapOptimum
+from vlcnoma.tasks.search.simulated import MOST_SEARCH_TRIALS, SimulatedSearch
+from vlcnoma.tasks.search.task import Search
+from vlcnoma.tasks.simulate import Simulate
+from vlcnoma.tasks.sweep import Sweep
+from vlcnoma.tasks.task import Task
+
+KINDS: dict[str, type[Task]] = {
+    kind.__name__: kind
+    for kind in (
+        Exact,
+        Simulate,
+        ExactDistributions,
+        SimulatedDistributions,
+        ExactSearch,
+        SimulatedSearch,
+        Confirm,
+        MapOptimum,
+        RoomTable,
+    )
+}
+
+
+def tasks_of(study: Study) -> list[Task]:
+    """The tasks whose variables make the study's dataset, in the order in which they are read."""
+    sweep = Sweep(tuple(study.schemes), study.roles, tuple(study.metrics))
+    if study.optimize:
+        return _optimising(study, sweep)
+    by_solver: dict[str, list[Task]] = {
+        "analytic": [Exact(sweep)],
+        "simulation": [Simulate(sweep, study.seed)],
+    }
+    if axes := study.distributions:
+        plain = dataclasses.replace(sweep, metrics=())
+        along = tuple(axes["angle_deg"]), tuple(axes["gain_db"]), axes["users_in_view"][-1]
+        by_solver["analytic"].append(ExactDistributions(plain, *along))
+        by_solver["simulation"].append(SimulatedDistributions(plain, *along, study.seed))
+    chosen = [
+        task for solver, tasks in by_solver.items() if solver in study.solvers for task in tasks
+    ]
+    return chosen + _map_optima(study)
+
+
+def _optimising(study: Study, sweep: Sweep) -> list[Task]:
+    asked = study.optimize or {}
+    access = asked["access"]
+    sweep = dataclasses.replace(sweep, accesses=(access,) if access in ACCESSES else tuple(access))
+    goal = Goal(asked["maximize"], tuple(Bounds(name, *ends) for name, ends in study.over.items()))
+    search: Search = ExactSearch(sweep, goal)
+    if "analytic" not in study.solvers:
+        search = SimulatedSearch(sweep, goal, study.seed, min(study.trials, MOST_SEARCH_TRIALS))
+    confirm = Confirm(sweep, goal, search, study.seed, study.trials, asked["confirm"])
+    return [search, confirm] if study.simulates else [search]
+
+
+def _map_optima(study: Study) -> list[Task]:
+    found: list[Task] = []
+    for figure in study.figures or ():
+        if figure["optimum"]:
+            name, shown = figure["variable"][0], marked_values(study, figure)
+            spans = {
+                dim: figure["select"].get(dim) or dimensions(study)[dim] for dim in study.swept
+            }
+            over = [dim for dim in study.swept if dim in (figure["x"], figure["y"])]
+            goal = Goal(name, tuple(Bounds(dim, min(spans[dim]), max(spans[dim])) for dim in over))
+            metrics = tuple(filter(None, [RESULTS[name].metric]))
+            sweep = Sweep(tuple(shown["scheme"]), study.roles, metrics, tuple(shown["access"]))
+            found.append(MapOptimum(sweep, goal, figure["name"]))
+    return found
+
+
+@cache
+def family_of(task: Task) -> str:
+    """A hash of all that a task's numbers depend on besides the grid and the slots."""
+    return digest([written(task), source_digest(*task.modules())])
+
+
+def written(value: Any) -> Any:
+    """A task, or one of its settings, as JSON data."""
+    if dataclasses.is_dataclass(value):
+        fields = {
+            each.name: written(getattr(value, each.name)) for each in dataclasses.fields(value)
+        }
+        return fields | ({"kind": type(value).__name__} if isinstance(value, Task) else {})
+    return [written(item) for item in value] if isinstance(value, tuple) else value
+
+
+def read_task(data: Any) -> Task:
+    """The inverse of `written`."""
+    return _read(Task, json.loads(json.dumps(data)))
+
+
+def _read(kind: Any, data: Any) -> Any:
+    """Rebuild a value of the annotated type."""
+    if isinstance(data, dict):
+        kind = KINDS[data.pop("kind")] if "kind" in data else kind
+        hints = typing.get_type_hints(kind)
+        return kind(**{name: _read(hints[name], item) for name, item in data.items()})
+    if not isinstance(data, list):
+        return data
+    if isinstance(kind, types.GenericAlias):  # A tuple, whose items are all of one type.
+        return tuple(_read(typing.get_args(kind)[0], item) for item in data)
+    return kind(*data)  # A named tuple.

@@ -1,0 +1,110 @@
+"""Score a grid of designs for one scheme and access, at one point of the sweep."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.model.decoding import messages_of
+from vlcnoma.model.grid import Arrays, Grid, Point, columns, grid_size, points
+from vlcnoma.model.parameters import of_stage
+from vlcnoma.model.question import Advance
+from vlcnoma.model.results.declared import RESULTS, results_for
+from vlcnoma.model.results.limits import Limit, limits
+from vlcnoma.model.scene import is_possible
+from vlcnoma.solvers.protocol import Solver
+from vlcnoma.tasks.search.goal import Goal
+from vlcnoma.tasks.sweep import SOLVED, Sweep
+from vlcnoma.tasks.task import Fetch
+
+INVALID = -1e9  # The score of what is no design at all, such as ranks out of order.
+
+
+@dataclass(frozen=True)
+class Objective:
+    sweep: Sweep  # Of one scheme and one access.
+    point: Point
+    goal: Goal
+    solver: Solver
+    trials: int | None  # The number of slots that the solver simulates, if it does.
+    fetch: Fetch
+    advance: Advance  # Hears of no progress, but can stop the search.
+    # By limit, how much more than 0 its margin must be.
+    headroom: NDArray = field(default_factory=lambda: np.zeros(1))
+
+    @property
+    def scheme(self) -> str:
+        return self.sweep.schemes[0]
+
+    @property
+    def access(self) -> str:
+        return self.sweep.accesses[0]
+
+    @property
+    def limits(self) -> list[tuple[Limit, float]]:
+        """The limits that bind at this point, each with its value."""
+        found = [(limit, self.point.get(name)) for name, limit in limits(self.sweep.served).items()]
+        return [(limit, at) for limit, at in found if at is not None and (limit.upper or at > 0)]
+
+    def lean(self) -> "Objective":
+        """The same, without the metrics that neither the goal nor a limit needs."""
+        used = [self.goal.maximize, *(limit.result for limit, _ in self.limits)]
+        needed = {RESULTS[name].metric for name in used}
+        metrics = tuple(metric for metric in self.sweep.metrics if metric in needed)
+        return replace(self, sweep=replace(self.sweep, metrics=metrics))
+
+    def blank(self, designs: int = 1) -> Arrays:
+        """Every variable by [design] or [design, role], all NaN."""
+        found = {"scheduled_trials": np.full(designs, np.nan)} if self.trials else {}
+        for result in results_for(self.sweep.metrics):
+            shape = (designs, len(self.sweep.served)) if "user" in result.dims else designs
+            for ending in ("", "_low", "_high") if self.trials else ("", "_error"):
+                found[result.name + ending] = np.full(shape, np.nan)
+        return found
+
+    def results(self, designs: Grid, intervals: bool = False) -> Arrays:
+        """As `blank`, for a grid of designs; NaN where the parameters contradict each other."""
+        grid = {name: designs.get(name, [value]) for name, value in self.point.items()}
+        found, scenes = self.blank(grid_size(grid)), list(points(grid, self.sweep.scene_names))
+        size = grid_size(grid) // len(scenes)
+        for index, scene in enumerate(scenes):
+            self.advance(0)
+            if is_possible(scene):
+                part = grid | {name: [value] for name, value in scene.items()}
+                arrays, valid = self._solve(part, intervals)
+                for name in arrays.keys() & found.keys():
+                    rows = found[name][index * size : (index + 1) * size]
+                    rows[valid] = arrays[name].reshape(rows.shape)[valid]
+        return found
+
+    def _solve(self, grid: Grid, intervals: bool) -> tuple[Arrays, NDArray]:
+        """The results in one scene, and which of its designs are valid."""
+        sweep = self.sweep
+        solve = sweep.counts if self.trials else sweep.exact
+        arrays = solve(self.solver, grid, self.fetch, lambda _: self.advance(0))
+        valid = arrays[SOLVED][:, 0]
+        if self.trials and valid.any():
+            arrays = sweep.simulated(arrays, grid, self.trials, intervals)
+        if len(sweep.served) > 2:  # The other roles must leave the weakest some power.
+            cases = columns(grid, of_stage("decoding", sweep.served))
+            left = messages_of(cases, sweep.served).power_share[:, 0] > 0
+            valid = (valid.reshape(-1, len(left)) & left).ravel()
+        return arrays, valid
+
+    def margins(self, results: Arrays) -> NDArray:
+        """By [design, limit], the log of how far each is met; negative if it is not."""
+        found = [np.ones((len(results["outage"]), 1))]
+        for limit, value in self.limits:
+            values = results[limit.result].reshape(len(found[0]), -1)
+            if limit.role:
+                values = values[:, [self.sweep.served.index(limit.role)]]
+            values = np.nan_to_num(values, nan=2 if limit.upper else 0)
+            found.append(np.log((value + 1e-300) / (values + 1e-300)) * (1 if limit.upper else -1))
+        return np.concatenate(found, axis=-1) - self.headroom
+
+    def scores(self, designs: Grid) -> NDArray:
+        """The goal where the limits hold; elsewhere below −1, and lower the farther off."""
+        results = self.results(designs)
+        value, short = results[self.goal.maximize], np.minimum(self.margins(results), 0).sum(-1)
+        scores = np.where(short < 0, short - 1, value)
+        return np.where(np.isnan(value + results["schedule_probability"]), INVALID, scores)

@@ -1,0 +1,125 @@
+"""The tasks that find the best design of each scheme and access, at each point of a study."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from vlcnoma.model.grid import Arrays, Grid, Point, grid_size, points, stacked
+from vlcnoma.model.parameters import of_stage
+from vlcnoma.model.question import Advance
+from vlcnoma.model.results.estimates import with_every_error
+from vlcnoma.solvers.protocol import Solver
+from vlcnoma.tasks.room_table import LIGHTING_PARAMETERS, tables_for
+from vlcnoma.tasks.search.goal import Goal
+from vlcnoma.tasks.search.objective import Objective
+from vlcnoma.tasks.solving import Solving
+from vlcnoma.tasks.task import ONCE, Fetch, Work
+
+Design = dict[str, float]  # A value for each parameter that is optimised.
+Cell = tuple[int, int, int]  # Point, scheme and access.
+
+
+@dataclass(frozen=True)
+class Optimising(Solving):
+    """Work on each (point, scheme, access) by itself. Arrays have those three leading axes."""
+
+    goal: Goal
+
+    @property
+    def simulated_slots(self) -> int | None:
+        """How many slots the task's solver simulates, if it does."""
+        return None
+
+    def needs(self, grid: Grid) -> list[Work]:
+        """Where the design changes the reflected light, its tables are made as they are needed."""
+        return [] if self.goal.bounds.keys() & set(LIGHTING_PARAMETERS) else tables_for(grid)
+
+    def each(
+        self, grid: Grid, one: Callable[[Objective, Cell], Arrays], fetch: Fetch, advance: Advance
+    ) -> Arrays:
+        sweep, solver = self.sweep, self.solver_for(ONCE)
+        share = 1 / (grid_size(grid) * len(sweep.schemes) * len(sweep.accesses))
+
+        def cell(point: Point, at: Cell) -> Arrays:
+            own = replace(sweep, schemes=(sweep.schemes[at[1]],), accesses=(sweep.accesses[at[2]],))
+            slots = self.simulated_slots
+            found = one(Objective(own, point, self.goal, solver, slots, fetch, advance), at)
+            advance(share)
+            return found
+
+        schemes, accesses = range(len(sweep.schemes)), range(len(sweep.accesses))
+        return stacked(
+            [
+                stacked([stacked([cell(point, (i, j, k)) for k in accesses]) for j in schemes])
+                for i, point in enumerate(points(grid))
+            ]
+        )
+
+    def report(self, objective: Objective, design: Design | None, baseline: bool) -> Arrays:
+        """The results at a design, all NaN without one, and the goal at the study's own values."""
+        results = objective.blank()
+        if design is not None:
+            results = objective.results({name: [at] for name, at in design.items()}, intervals=True)
+        goal, before = self.goal.maximize, np.array(np.nan)
+        if baseline and all(objective.point[name] is not None for name in self.goal.bounds):
+            before = objective.lean().results({})[goal][0]
+        return {name: values[0] for name, values in results.items()} | {f"baseline_{goal}": before}
+
+    def middle(self, grid: Grid) -> Grid:
+        """The grid with one design and one case: the middle of each optimised range."""
+        one = grid | {name: grid[name][:1] for name in self.sweep.cheap}
+        return one | {name: [(low + high) / 2] for name, low, high in self.goal.over}
+
+    def seconds_at(self, solver: Solver, grid: Grid, sizes: dict[str, int]) -> float:
+        """The mean time of one question about each scheme in turn, with so many values of each."""
+        one = self.middle(grid)
+        one |= {name: one[name] * size for name, size in sizes.items()}
+        each = [
+            solver.seconds(replace(work, schemes=(scheme,))) + 1e-3
+            for work in self.sweep.workloads(one)
+            for scheme in work.schemes
+        ]
+        return sum(each) / len(each) * len(self.sweep.schemes) * len(self.sweep.accesses)
+
+
+@dataclass(frozen=True)
+class Search(Optimising):
+    rule = "search"
+    solver: ClassVar[str | None] = "analytic"
+
+    @abstractmethod
+    def find(self, objective: Objective) -> Arrays:
+        """One cell's variables."""
+
+    def searcher(self) -> Solver:
+        """The solver whose answers steer the search."""
+        return self.solver_for(ONCE)
+
+    def seconds(self, grid: Grid, slots: range) -> float:
+        """A first grid, a dozen small ones that zoom in, and some tens of single designs."""
+        served, over = self.sweep.served, self.goal.bounds
+        scenes = len(over.keys() & set(of_stage("scene", served)))
+        cheap = [name for name in self.sweep.cheap if name in over]
+        most = math.floor(20_000 ** (1 / max(len(cheap), 1)))
+        first, zoom, single = (
+            self.seconds_at(self.searcher(), grid, dict.fromkeys(cheap, size))
+            for size in (min(37, most), 7, 1)
+        )
+        searched = min(17**scenes, 200) * first + 6 * 5**scenes * zoom + 25 * len(over) * single
+        return grid_size(grid) * (searched + 2 * self.seconds_at(self.solver_for(slots), grid, {}))
+
+    def compute(self, grid: Grid, slots: range, fetch: Fetch, advance: Advance) -> Arrays:
+        return self.each(grid, lambda objective, _: self.find(objective), fetch, advance)
+
+    def variables(self, arrays: Arrays, work: Work, earlier: Arrays) -> Arrays:
+        return with_every_error(arrays)
+
+    def described(self, design: Design | None, exact: bool) -> Arrays:
+        """The variables that say what was chosen."""
+        best = {name: design[name] if design else np.nan for name in self.goal.bounds}
+        found = {f"best_{name}": np.array(value, float) for name, value in best.items()}
+        return found | {"feasible": np.array(design is not None), "exact": np.array(exact)}
