@@ -1,139 +1,51 @@
-"""The query command: turn a slice of a dataset into rows, and print them."""
+"""The query command's options. Its libraries load only when it runs."""
 
-import json
-import math
-import re
-import sys
-from collections.abc import Iterator
+from enum import StrEnum
 from pathlib import Path
-from typing import Any
+from typing import Annotated
 
-import numpy as np
-import pandas as pd
-import xarray as xr
+from typer import Argument, Option
 
-from vlcnoma.datasets.dataset import open_dataset
-from vlcnoma.errors import StudyError
-from vlcnoma.model.grid import tiles
-from vlcnoma.presentation.query import best_along, name_in, required_snr, select
-from vlcnoma.study.figures import listed
-from vlcnoma.study.values import as_list
+from vlcnoma.cli.errors import plain_errors
 
 
-def answer(
-    file: Path,
-    terms: list[str],
-    form: str,
-    best: list[str],
-    snr_for: float | None,
-    wide: str | None,
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+def query(
+    file: Annotated[Path, Argument(help="A dataset, such as results/NAME.nc.")],
+    terms: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[VARIABLE] [DIM=VALUE]...",
+            help="Variables, then selections: DIM=VALUE, DIM=A,B or DIM=LOW:HIGH.",
+        ),
+    ] = None,
+    output: Annotated[Format, Option("--format", help="One row for each point.")] = Format.table,
+    best: Annotated[
+        list[str] | None,
+        Option(metavar="DIM[,DIM]", help="The best point along these; least for outage and SNR."),
+    ] = None,
+    snr_for: Annotated[
+        float | None,
+        Option(metavar="TARGET", help="The SNR at which the variable reaches this."),
+    ] = None,
+    wide: Annotated[
+        str | None, Option(metavar="DIM", help="One column for each value of this dimension.")
+    ] = None,
 ) -> None:
-    dataset = open_dataset(file)
-    try:
-        words = [word for term in terms if "=" not in term for word in as_list(term)]
-        names = list(dict.fromkeys(name_in(word, dataset.data_vars, "variable") for word in words))
-        dataset = select(dataset, [term for term in terms if "=" in term])
-        if (best or snr_for is not None or wide) and len(names) != 1:
-            raise StudyError("--best, --snr-for and --wide need exactly one variable")
-        if not names:
-            _print(iter([_contents(dataset)]), form)
-            return
-        found = dataset[names]
-        if snr_for is not None:
-            goal = name_in(names[0], ["throughput", "sum_rate", "outage"], "--snr-for: variable")
-            found = required_snr(found, **{goal: snr_for}).to_dataset().reset_coords("status")
-            names = ["required_snr_db"]
-        if best:
-            found = best_along(found[names[0]], [dim for given in best for dim in as_list(given)])
-        _print(_wide(found[names[0]], wide) if wide else _rows(found), form)
-    except StudyError as error:
-        raise StudyError(f"{file}: {error}") from None
+    """Print a slice of a dataset or, with no variable, what it holds.
 
+    `vlcnoma query results/group_snr.nc throughput fov_deg=100 snr_db=190:200`
 
-def _contents(dataset: xr.Dataset) -> pd.DataFrame:
-    rows = [
-        ("variable", name, ", ".join(map(str, array.dims)), array.attrs.get("units", ""))
-        for name, array in dataset.data_vars.items()
-    ]
-    for name, array in sorted(dataset.coords.items(), key=lambda item: not item[1].dims):
-        kind = "dimension" if name in dataset.dims else "parameter"
-        values = listed(np.atleast_1d(array.values).tolist(), 8)
-        rows.append((kind, name, values, array.attrs.get("units", "")))
-    rows += [("attribute", k, str(v), "") for k, v in dataset.attrs.items() if k != "study"]
-    return pd.DataFrame(rows, columns=["kind", "name", "holds", "units"])
+    `vlcnoma query results/group_snr.nc outage user=strong --snr-for 0.01`
 
+    `vlcnoma query results/threshold_map.nc throughput --best distance_threshold,angle_threshold`
+    """
+    from vlcnoma.cli.rows import answer
 
-def _rows(dataset: xr.Dataset) -> Iterator[pd.DataFrame]:
-    """Tidy rows, in blocks, so that a large dataset is never all in memory."""
-    dims = list(dict.fromkeys(str(d) for array in dataset.data_vars.values() for d in array.dims))
-    dataset = dataset.reset_coords(drop=True)
-    if not dims:
-        yield pd.DataFrame({name: [array.item()] for name, array in dataset.data_vars.items()})
-        return
-    for block in tiles({dim: range(dataset.sizes[dim]) for dim in dims}, 10**5):
-        yield dataset.isel(block).to_dataframe(dims).reset_index()
-
-
-def _wide(array: xr.DataArray, dim: str) -> Iterator[pd.DataFrame]:
-    dim = name_in(dim, array.dims, "dimension")
-    columns = {
-        value if isinstance(value, str) else f"{dim}_{value:.10g}": array.sel(
-            {dim: value}, drop=True
-        )
-        for value in array[dim].values.tolist()
-    }
-    return _rows(xr.Dataset(columns))
-
-
-def _print(blocks: Iterator[pd.DataFrame], form: str) -> None:
-    if form == "csv":
-        for index, block in enumerate(blocks):
-            flags = dict.fromkeys(block.select_dtypes(bool).columns, int)
-            block = block.astype(flags).rename(columns=_inert)
-            for name in block.select_dtypes(exclude="number").columns:
-                block[name] = block[name].map(_inert)
-            block.to_csv(sys.stdout, index=False, header=not index, na_rep="NaN")
-    elif form == "json":
-        start = "["
-        for row in (row for block in blocks for row in block.to_dict("records")):
-            print(
-                start,
-                json.dumps({key: _finite(value) for key, value in row.items()}),
-                sep="\n",
-                end="",
-            )
-            start = ","
-        print("\n]")
-    else:
-        _table(pd.concat(blocks))
-
-
-def _inert(cell: Any) -> Any:
-    """Keep a spreadsheet from running text as a formula."""
-    risky = isinstance(cell, str) and re.match(r"[=+@\t\r]|-(?![\d.,e… -]+$)", cell)
-    return f"'{cell}" if risky else cell
-
-
-def _finite(value: Any) -> Any:
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _table(frame: pd.DataFrame) -> None:
-    def text(value: Any) -> str:
-        plain = f"{value:.6g}" if isinstance(value, float) else str(value)
-        return plain if plain.isprintable() else re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", plain)
-
-    rows = [list(map(text, row)) for row in (frame.columns, *frame.itertuples(index=False))]
-    if sys.stdout.isatty() and len(rows) <= 2000:
-        from rich import box
-        from rich.console import Console
-        from rich.table import Column, Table
-
-        table = Table(*(Column(name, overflow="fold") for name in rows[0]), box=box.SIMPLE_HEAD)
-        for row in rows[1:]:
-            table.add_row(*row)
-        Console(markup=False, emoji=False).print(table)
-        return
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())
+    with plain_errors():
+        answer(file, terms or [], output.value, best or [], snr_for, wide)
