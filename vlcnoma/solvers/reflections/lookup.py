@@ -1,0 +1,170 @@
+"""Reflected gain at any pose, by linear interpolation along each of a table's four axes.
+
+A receiver with vertical angle φ and heading ω tilts by |φ − 90°| from the vertical: toward ω if φ
+is above 90°, and away from it if below. Weights are never negative, so gains are not either.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+from numpy import float32, int32, uint32, uint64
+from numpy.typing import ArrayLike, NDArray
+
+from vlcnoma.jit import device, inline, kernel
+from vlcnoma.model.grid import Arrays
+from vlcnoma.solvers.reflections.mesh import CROWDING, DOWNWARD_STEP, ROOT_WEIGHT, WALL_ZONE
+
+ROWS = 256  # The most poses that `reflected_rows` takes at once.
+
+
+class Table(NamedTuple):
+    """A table as kernels take it. Counts are of intervals, one fewer than the nodes."""
+
+    gain: NDArray  # float32 by [tilt, heading, x, y, layer], flattened.
+    layers: int  # 0 where no light is reflected.
+    tilts: int
+    headings: int
+    columns: int  # Along x.
+    rows: int  # Along y.
+    length_m: float
+    width_m: float
+
+
+def table_of(arrays: Arrays | None) -> Table:
+    """From the arrays of `table_for`, without a copy. None gives a table with no layers."""
+    if arrays is None:
+        arrays = {"gain": np.zeros((2, 2, 2, 2, 0), float32), "sides_m": np.ones(2)}
+    gain = np.ascontiguousarray(arrays["gain"], float32).reshape(-1)
+    gain.flags.writeable = False  # Numba's type for it must not depend on where it came from.
+    tilts, headings, columns, rows, layers = arrays["gain"].shape
+    length, width = map(float, arrays["sides_m"])
+    return Table(gain, layers, tilts - 1, headings - 1, columns - 1, rows - 1, length, width)
+
+
+def reflected(
+    arrays: Arrays, x_m: ArrayLike, y_m: ArrayLike, angle_deg: ArrayLike, heading_deg: ArrayLike
+) -> NDArray:
+    """Relative reflected gain by [layer, pose], for poses that broadcast to one axis."""
+    table = table_of(arrays)
+    turns = (np.fmod(angle_deg, 360), np.fmod(heading_deg, 360))  # While they are still float64.
+    poses = [np.array(each, float32).ravel() for each in np.broadcast_arrays(x_m, y_m, *turns)]
+    out = np.empty((table.layers, len(poses[0])), float32)
+    _reflected(table, *poses, np.empty((table.layers, ROWS), float32), out)
+    return out
+
+
+@kernel
+def _reflected(
+    table: Table,
+    x: NDArray,
+    y: NDArray,
+    angle: NDArray,
+    heading: NDArray,
+    batch: NDArray,
+    out: NDArray,
+) -> None:
+    for start in range(0, len(x), ROWS):
+        end = min(start + ROWS, len(x))
+        reflected_rows(
+            table, x[start:end], y[start:end], angle[start:end], heading[start:end], batch
+        )
+        for layer in range(table.layers):
+            for pose in range(end - start):
+                out[layer, start + pose] = batch[layer, pose]
+
+
+@device
+def reflected_rows(
+    table: Table,
+    x_m: NDArray,
+    y_m: NDArray,
+    angle_deg: NDArray,
+    heading_deg: NDArray,
+    out: NDArray,
+) -> None:
+    """Write the relative reflected gain of up to ROWS poses to out[layer, pose]. All are float32.
+
+    The first loop finds each pose's cell, and vectorises. The second reads the cells' corners.
+    A position outside the room counts as on the wall.
+    """
+    first = _on_stack(uint32)
+    past_tilt, past_heading = _on_stack(float32), _on_stack(float32)
+    past_x, past_y = _on_stack(float32), _on_stack(float32)
+    step_y = table.layers
+    step_x = step_y * (table.rows + 1)
+    step_heading = step_x * (table.columns + 1)
+    step_tilt = step_heading * (table.headings + 1)
+    per_tilt = float32(table.tilts * DOWNWARD_STEP / (DOWNWARD_STEP + 1) / 90)
+    per_x, per_y = float32(1 / table.length_m), float32(1 / table.width_m)
+    for pose in range(len(x_m)):
+        lean = angle_deg[pose] - float32(90)
+        lean -= float32(360) * np.rint(lean * float32(1 / 360))
+        tilt = abs(lean)
+        tilt = min(tilt, float32(90) + (tilt - float32(90)) * float32(1 / DOWNWARD_STEP))
+        turns = heading_deg[pose] * float32(1 / 360) + (float32(0.5) if lean < 0 else float32(0))
+        turns = turns - np.floor(turns) if lean != 0 else float32(0)
+        t, past_tilt[pose] = _cell(tilt * per_tilt, table.tilts)
+        h, past_heading[pose] = _cell(turns * float32(table.headings), table.headings)
+        i, past_x[pose] = _cell(_node(x_m[pose] * per_x, table.columns), table.columns)
+        j, past_y[pose] = _cell(_node(y_m[pose] * per_y, table.rows), table.rows)
+        first[pose] = t * step_tilt + h * step_heading + i * step_x + j * step_y
+    steps = uint64(step_tilt), uint64(step_heading), uint64(step_x), uint64(step_y)
+    for pose in range(len(x_m)):
+        past = past_tilt[pose], past_heading[pose], past_x[pose], past_y[pose]
+        for layer in range(table.layers):
+            out[layer, pose] = _blend(table.gain, first[pose] + uint64(layer), steps, past)
+
+
+@intrinsic
+def _on_stack(_: Any, kind: Any) -> Any:
+    """A pointer to ROWS numbers that last until the caller returns. Kernels have no heap."""
+
+    def emit(context: Any, builder: Any, *_: Any) -> Any:
+        return cgutils.alloca_once(builder, context.get_data_type(kind.dtype), ROWS)
+
+    return types.CPointer(kind.dtype)(kind), emit
+
+
+@inline
+def _node(share: Any, intervals: int) -> Any:
+    """`mesh.node_share` times the intervals: where a position lies, counted in nodes."""
+    share = min(max(share, float32(0)), float32(1))
+    crowded = np.sqrt(share + float32(WALL_ZONE)) - np.sqrt(float32(1 + WALL_ZONE) - share)
+    even = float32(CROWDING / 2) + float32(1 - CROWDING) * share
+    return (even + float32(ROOT_WEIGHT) * crowded) * float32(intervals)
+
+
+@inline
+def _cell(place: Any, intervals: int) -> Any:
+    """The interval that holds a place, and the share of it that is past. NaN gives the first."""
+    place = min(place, float32(intervals)) if place > 0 else float32(0)
+    before = min(np.floor(place), float32(intervals - 1))
+    return int32(before), place - before
+
+
+@inline
+def _between(first: Any, second: Any, past: Any) -> Any:
+    return first + past * (second - first)
+
+
+@inline
+def _over_floor(gain: NDArray, at: Any, steps: Any, past: Any) -> Any:
+    beside = at + steps[2]
+    near = _between(gain[at], gain[at + steps[3]], past[3])
+    return _between(near, _between(gain[beside], gain[beside + steps[3]], past[3]), past[2])
+
+
+@inline
+def _over_headings(gain: NDArray, at: Any, steps: Any, past: Any) -> Any:
+    first = _over_floor(gain, at, steps, past)
+    return _between(first, _over_floor(gain, at + steps[1], steps, past), past[1])
+
+
+@inline
+def _blend(gain: NDArray, at: Any, steps: Any, past: Any) -> Any:
+    """Between the 16 corners of the cell whose first is gain[at]."""
+    first = _over_headings(gain, at, steps, past)
+    return _between(first, _over_headings(gain, at + steps[0], steps, past), past[0])
