@@ -12,7 +12,8 @@ from typing import NamedTuple
 from vlcnoma.errors import nearest
 from vlcnoma.model.parameter import Parameter
 from vlcnoma.study.problems import shown
-from vlcnoma.study.values import DECIMAL, UNITS, plain_signs, word
+from vlcnoma.study.scalars import word
+from vlcnoma.study.units import DECIMAL, UNITS, plain_signs
 
 _CELL = re.compile(rf"'?({DECIMAL})\s*([a-z°]*)", re.ASCII | re.IGNORECASE)
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median|std|min|max|count)\W*", re.I)
