@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -110,6 +112,7 @@ def test_it_repeats_and_is_confirmed():
 
 def test_noise_is_searched_on_other_draws_than_are_reported():
     keys = {"schemes": "two_bit", "angle_noise_deg": 2.5, "trials": 500}
+    optimize = partial(vlcnoma.optimize, solvers="simulation")
     runs = xr.concat([optimize(THRESHOLDS, seed=seed, **keys) for seed in range(12)], "seed")
     assert not runs.exact.any()
     design = {name: runs[f"best_{name}"][3].item() for name in THRESHOLDS}
@@ -142,3 +145,34 @@ def test_sum_rate_without_a_floor_warns(recwarn):
 def test_bad_requests(keys, message):
     with pytest.raises(vlcnoma.StudyError, match=message):
         optimize(**keys)
+
+
+def test_a_list_of_limits_is_a_dimension():
+    keys = {"schemes": "two_bit", "snr_db": 185}
+    front = optimize(THRESHOLDS, min_schedule_probability=[0.8, 0.1], **keys)
+    assert front.throughput.dims == ("scheme", "min_schedule_probability")
+    one = optimize(THRESHOLDS, min_schedule_probability=0.8, **keys)
+    assert front.throughput[0, 0] == one.throughput < front.throughput[0, 1]
+    by_role = optimize(THRESHOLDS, max_outage={"strong": [0.01, 0.1]}, **keys)
+    assert (by_role.outage.sel(user="strong") <= by_role.max_outage_strong).all()
+
+
+def test_ties_are_reported():
+    over = THRESHOLDS | {"strong_power_share": (0, 1)}
+    best = optimize(over, schemes=["two_bit", "one_bit"], snr_db=[50, 190])
+    assert best.tied.values.tolist() == [[True, False]] * 2
+    assert best.tied_angle_threshold.sel(snr_db=190).values.tolist() == [False, True]
+
+
+def test_a_figure_s_optimum_is_in_the_dataset():
+    figure = {"variable": "throughput", "x": "distance_threshold", "y": "angle_threshold"}
+    found = vlcnoma.evaluate(
+        schemes="two_bit",
+        solvers="analytic",
+        snr_db=[190, 200],
+        figures=[figure | {"optimum": True, "select": {"snr_db": 200}}],
+        **dict.fromkeys(THRESHOLDS, (0, 0.5, 1)),
+    )
+    marked = found.optimum_throughput_distance_threshold
+    assert marked.sel(access="noma", snr_db=200) == pytest.approx(0.296, abs=1e-3)
+    assert marked.notnull().sum() == 1

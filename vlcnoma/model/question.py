@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.budget import Budget
 from vlcnoma.model.decoding import Messages
+from vlcnoma.model.schemes import Scheme
 
 Advance = Callable[[float], None]  # Hears of each share of the work done. It raises to stop it.
 Shift = Mapping[str, NDArray]
@@ -53,6 +54,13 @@ class Question:
     levels: NDArray  # [case, role, access], in a scheduled slot, at fixed shares.
     alone_levels: NDArray  # [case, role], when served alone.
     links: Links | None = None
+
+    def designs(self, scheme: Scheme) -> int:
+        """How many designs the scheme has."""
+        if not scheme.grouped:
+            return len(self.ranks if scheme.ranked else self.spots)
+        angles = 1 if scheme.angle == "none" else len(self.angle_thresholds)
+        return len(self.distance_thresholds) * angles
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ class Workload:
         return self.spots if kind.placed else int(np.prod(self.ranks))
 
 
-class Solver(Protocol):
+class Answering(Protocol):
     """A value in an answer must not depend on the other designs, cases or schemes asked with it.
 
     Importing a solver's class and asking its cost must load neither Numba nor SciPy.
@@ -55,16 +55,20 @@ class Solver(Protocol):
     ) -> list[Answer]:
         """One answer for each scheme. `advance` is called at least about once a second."""
 
+    def seconds(self, work: Workload) -> float:
+        """A rough time for `solve` on one core. It sizes jobs, and never changes a result."""
+
+
+class Solver(Answering, Protocol):
+    """One that also knows the users before any is scheduled."""
+
     def population(
         self, scene: Scene, angles_deg: NDArray, levels: NDArray, advance: Advance
     ) -> Population:
         """The laws of the users at these angles and levels of ln g."""
 
-    def seconds(self, work: Workload) -> float:
-        """A rough time for `solve` on one core. It sizes jobs, and never changes a result."""
-
     def population_seconds(self, scene: Scene, levels: int) -> float:
-        """The same for `population`."""
+        """A rough time for `population`."""
 
 
 def answer_both(

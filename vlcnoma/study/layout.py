@@ -96,9 +96,14 @@ def variables(study: Study) -> dict[str, Variable]:
     each = (*design, *swept)
     if study.simulates:
         add("scheduled_trials", each, "1", "Simulated slots that were scheduled", "i8")
+    if study.rare_events and study.simulates and not study.optimize:
+        label = "The simulated outage is a rare-event estimate"
+        add("outage_is_rare", found["outage_low"].dims, "1", label, "bool")
     if study.optimize:
         for name in study.over:
             add(f"best_{name}", each, *_best(study, name))
+            add(f"tied_{name}", each, "1", f"A far other {name} is as good", "bool")
+        add("tied", each, "1", "Far other values of each parameter are as good", "bool")
         goal = RESULTS[study.optimize["maximize"]]
         add(f"baseline_{goal.name}", each, goal.units, f"{goal.label} before optimising")
         add("feasible", each, "1", "A design meets the constraints", "bool")

@@ -16,6 +16,7 @@ from vlcnoma.study.study import Study
 from vlcnoma.tasks.distributions.exact import ExactDistributions
 from vlcnoma.tasks.distributions.simulated import SimulatedDistributions
 from vlcnoma.tasks.exact import Exact
+from vlcnoma.tasks.rare import RareOutages
 from vlcnoma.tasks.room_table import RoomTable
 from vlcnoma.tasks.search.confirm import Confirm
 from vlcnoma.tasks.search.exact import ExactSearch
@@ -32,6 +33,7 @@ KINDS: dict[str, type[Task]] = {
     for kind in (
         Exact,
         Simulate,
+        RareOutages,
         ExactDistributions,
         SimulatedDistributions,
         ExactSearch,
@@ -52,8 +54,10 @@ def tasks_of(study: Study) -> list[Task]:
         "analytic": [Exact(sweep)],
         "simulation": [Simulate(sweep, study.seed)],
     }
+    plain = dataclasses.replace(sweep, metrics=())
+    if study.rare_events:
+        by_solver["simulation"].append(RareOutages(plain, study.seed))
     if axes := study.distributions:
-        plain = dataclasses.replace(sweep, metrics=())
         along = tuple(axes["angle_deg"]), tuple(axes["gain_db"]), axes["users_in_view"][-1]
         by_solver["analytic"].append(ExactDistributions(plain, *along))
         by_solver["simulation"].append(SimulatedDistributions(plain, *along, study.seed))

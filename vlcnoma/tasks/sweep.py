@@ -16,7 +16,7 @@ from vlcnoma.model.questions import Questions
 from vlcnoma.model.results.estimates import exact_results, simulated_results
 from vlcnoma.model.scene import scene_at
 from vlcnoma.model.schemes import ACCESSES, SCHEMES, Scheme
-from vlcnoma.solvers.protocol import Solver, Workload
+from vlcnoma.solvers.protocol import Answering, Workload
 from vlcnoma.tasks.room_table import with_table
 from vlcnoma.tasks.task import Fetch
 
@@ -45,7 +45,7 @@ class Sweep:
     metrics: tuple[str, ...] = ()
     accesses: tuple[str, ...] = ACCESSES
 
-    def exact(self, solver: Solver, grid: Grid, fetch: Fetch, advance: Advance) -> Arrays:
+    def exact(self, solver: Answering, grid: Grid, fetch: Fetch, advance: Advance) -> Arrays:
         """The analytic results by [point, scheme, …], with NAME_error if any has one."""
 
         def read(answer: Answer, target_rate: NDArray) -> Arrays:
@@ -53,7 +53,7 @@ class Sweep:
 
         return self._solve(solver, grid, read, fetch, advance)
 
-    def counts(self, solver: Solver, grid: Grid, fetch: Fetch, advance: Advance) -> Arrays:
+    def counts(self, solver: Answering, grid: Grid, fetch: Fetch, advance: Advance) -> Arrays:
         """The arrays of the simulation's answers, by [point, scheme, …]."""
 
         def read(answer: Answer, _: NDArray) -> Arrays:
@@ -71,7 +71,7 @@ class Sweep:
 
     def _solve(
         self,
-        solver: Solver,
+        solver: Answering,
         grid: Grid,
         read: Callable[[Answer, NDArray], Arrays],
         fetch: Fetch,
@@ -134,7 +134,7 @@ class Sweep:
             for point in _typical(grid, self.scene_names)
         ]
 
-    def seconds(self, solver: Solver, grid: Grid) -> float:
+    def seconds(self, solver: Answering, grid: Grid) -> float:
         each = [solver.seconds(work) for work in self.workloads(grid)]
         scenes = math.prod(len(grid[name]) for name in self.scene_names)
         return scenes * (1e-3 + sum(each) / len(each)) + 3e-7 * grid_size(grid) * len(self.schemes)

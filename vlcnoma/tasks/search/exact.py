@@ -1,6 +1,7 @@
 """The search on the solver `analytic`."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from vlcnoma.solvers.analytic import Analytic
 from vlcnoma.solvers.protocol import Solver
 from vlcnoma.tasks.search.objective import Objective
 from vlcnoma.tasks.search.task import Design, Search
+
+if TYPE_CHECKING:
+    from vlcnoma.tasks.search.maximise import Maximiser
 
 _MOST_CORRECTIONS = 6
 
@@ -24,33 +28,35 @@ class ExactSearch(Search):
         return Analytic(rough=True)
 
     def find(self, objective: Objective) -> Arrays:
-        exact = _has_quadrature(objective.lean())
-        design = self.best(objective.lean(), exact)
-        return self.report(objective, design, baseline=True) | self.described(design, exact)
-
-    def best(self, objective: Objective, exact: bool) -> Design | None:
-        """A cubature is searched on few points. The limits must hold on all of its points.
-
-        Where they do not, the search goes on from its best design, with that much more headroom.
-        """
         from vlcnoma.tasks.search.maximise import Maximiser
 
-        rough = replace(objective, solver=self.searcher())
-        design = (search := Maximiser(rough, smooth=exact)).best()
-        if exact or not objective.limits:
+        lean = objective.lean()
+        exact = _has_quadrature(lean)
+        search = Maximiser(replace(lean, solver=self.searcher()), smooth=exact)
+        design = search.best()
+        if lean.limits and not exact:
+            design = _within_limits(design, lean, search)
+        chosen = self.described(design, search.decisive, exact)
+        return self.report(objective, design, baseline=True) | chosen
+
+
+def _within_limits(design: Design | None, full: Objective, search: "Maximiser") -> Design | None:
+    """A cubature is searched on few points, but the limits must hold on all of its points.
+
+    Where they do not, the search goes on with that much more headroom.
+    """
+    for attempt in range(_MOST_CORRECTIONS):
+        if design is None:
+            break
+        chosen, rough = {name: [value] for name, value in design.items()}, search.objective
+        true = full.margins(full.results(chosen))[0]
+        if (true >= 0).all():
             return design
-        for attempt in range(_MOST_CORRECTIONS):
-            if design is None:
-                break
-            chosen = {name: [value] for name, value in design.items()}
-            true = objective.margins(objective.results(chosen))[0]
-            if (true >= 0).all():
-                return design
-            thought = search.objective.margins(rough.results(chosen))[0]
-            # A rough answer of 0 meets any limit by far, which says nothing of how far to go.
-            lacking = np.where(true < 0, np.minimum(thought, 1) - true * 1.2 * 2**attempt, 0)
-            design = search.again(replace(rough, headroom=search.objective.headroom + lacking))
-        return None
+        # A rough answer of 0 meets any limit by far, which says nothing of how far to go.
+        thought = np.minimum(rough.margins(rough.results(chosen))[0], 1)
+        lacking = np.where(true < 0, thought - true * 1.2 * 2**attempt, 0)
+        design = search.again(replace(rough, headroom=rough.headroom + lacking))
+    return None
 
 
 def _has_quadrature(objective: Objective) -> bool:

@@ -6,7 +6,7 @@ on its best peaks, and SciPy polishes the winner. Last, ties are settled. Nothin
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from vlcnoma.tasks.search.axes import Axis, axes_of, matters
 from vlcnoma.tasks.search.objective import INVALID, Objective
 
 TIE = 1e-10  # bit/s/Hz. Designs this close are equally good.
+NEARLY_TIED = 1e-6  # Designs this close are reported as tied.
 _PEAKS = 4
 _MOST_POINTS, _MOST_SCENES, _MOST_RANKS = 700_000, 200, 2_000
 
@@ -36,6 +37,8 @@ class Maximiser:
     def __init__(self, objective: Objective, smooth: bool) -> None:
         self.objective, self.smooth, self.axes = objective, smooth, axes_of(objective)
         self.peaks: list[Found] = []
+        # Once a design is found: the parameters for which no far other value is as good.
+        self.decisive: set[str] = set()
 
     def best(self) -> dict[str, float] | None:
         """The best value of each optimised parameter, or None if no design meets the limits."""
@@ -69,7 +72,9 @@ class Maximiser:
         best = functools.reduce(_better, peaks)
         if best.score < -0.5:
             return None
-        chosen = search.designs(search.settle(best)[:, None])
+        places = search.settle(best)
+        self.decisive = {axis.name for axis in search.decisive(Found(best.score, places))}
+        chosen = search.designs(places[:, None])
         return {axis.name: chosen.get(axis.name, [axis.preferred])[0] for axis in self.axes}
 
 
@@ -239,6 +244,15 @@ class _Search:
                 probe = (good + bad) / 2
             places[index] = good
         return places
+
+    def decisive(self, best: Found) -> Iterator[Axis]:
+        """The axes along which every place over a tenth of the range away is worse."""
+        for index, axis in enumerate(self.axes):
+            far = axis.snap(best.places[index] + np.array([-0.3, -0.11, 0.11, 0.3]))
+            places = list(best.places[:, None])
+            places[index] = far[np.abs(far - best.places[index]) > 0.1]
+            if not len(places[index]) or self.scores(places).max() < best.score - NEARLY_TIED:
+                yield axis
 
 
 def _step(axis: Axis) -> float:

@@ -29,4 +29,5 @@ class SimulatedSearch(Search):
     def find(self, objective: Objective) -> Arrays:
         from vlcnoma.tasks.search.maximise import Maximiser
 
-        return self.described(Maximiser(objective.lean(), smooth=False).best(), exact=False)
+        search = Maximiser(objective.lean(), smooth=False)
+        return self.described(search.best(), search.decisive, exact=False)

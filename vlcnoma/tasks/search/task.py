@@ -118,8 +118,11 @@ class Search(Optimising):
     def variables(self, arrays: Arrays, work: Work, earlier: Arrays) -> Arrays:
         return with_every_error(arrays)
 
-    def described(self, design: Design | None, exact: bool) -> Arrays:
+    def described(self, design: Design | None, decisive: set[str], exact: bool) -> Arrays:
         """The variables that say what was chosen."""
         best = {name: design[name] if design else np.nan for name in self.goal.bounds}
         found = {f"best_{name}": np.array(value, float) for name, value in best.items()}
+        tied = {f"tied_{name}": bool(design) and name not in decisive for name in best}
+        found |= {name: np.array(flag) for name, flag in tied.items()}
+        found["tied"] = np.array(all(tied.values()))
         return found | {"feasible": np.array(design is not None), "exact": np.array(exact)}

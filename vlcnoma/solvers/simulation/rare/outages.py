@@ -1,0 +1,135 @@
+"""From how seldom one user fails to each role's outage, with an interval."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import betainc, gammaln, softmax, stdtrit, xlog1py, xlogy
+
+from vlcnoma.model.question import Question, users_needed
+from vlcnoma.model.scene import Scene
+from vlcnoma.model.schemes import Scheme
+from vlcnoma.solvers.simulation.rare.splitting import Descent, Score, descend
+from vlcnoma.solvers.simulation.rare.users import Poses
+
+DESCENTS = 20  # Independent ones, whose scatter gives the interval.
+_STREAM = 2  # Sets these draws apart from those of plain trials.
+# Student's t at 99%, as the descents are not quite normal and 95% must hold.
+_WIDTH = float(stdtrit(DESCENTS - 1, 0.995))
+_UNSEEN = 5.3  # So many events can be expected where none is seen, at the same confidence.
+
+
+class Estimate(NamedTuple):
+    value: NDArray
+    low: NDArray
+    high: NDArray
+
+
+# From P(a user counts), and P(it fails | it counts) by level, to a role's outage by level.
+Outage = Callable[[float, NDArray], NDArray]
+
+
+def small_outages(
+    scene: Scene, scheme: Scheme, question: Question, seed: int, tick: Callable[[], None]
+) -> Estimate:
+    """By [design, case, role, access]; NaN where there is nothing to estimate from."""
+    levels, roles = question.levels, range(question.levels.shape[1])
+
+    def descents(poses: Poses, score: Score, wanted: NDArray) -> list[Descent]:
+        """Estimates at the `wanted` levels, in their shape."""
+        distinct, index = np.unique(wanted, return_inverse=True)
+        found = []
+        for number in range(DESCENTS):
+            random = np.random.Generator(np.random.SFC64([seed, _STREAM, number]))
+            counted, below, step = descend(poses.draws, score, distinct, random)
+            found.append(Descent(counted, *(x[index].reshape(wanted.shape) for x in (below, step))))
+            tick()
+        return found
+
+    by_design = []
+    if scheme.ranked:
+        poses = Poses(scene)
+        every = descents(poses, partial(_gain_in_band, poses, (-1, np.inf), (0, 1)), levels)
+        for ranks in question.ranks:
+            outages = [partial(_at_rank, scene.users, rank, users_needed(ranks)) for rank in ranks]
+            own = ([Descent(c, b[:, k], s[:, k]) for c, b, s in every] for k in roles)
+            by_design.append(list(map(_estimate, own, outages)))
+    elif scheme.grouped:
+        poses = Poses(scene)
+        for metres in scene.threshold_m(question.distance_thresholds):
+            for share in question.angle_thresholds:
+                groups = ((metres, np.inf), (share, 1)), ((-1, metres), (0, share))
+                scores = [partial(_gain_in_band, poses, *group) for group in groups]
+                found = [descents(poses, scores[k], levels[:, k]) for k in roles]
+                by_design.append([_estimate(each, _own) for each in found])
+    else:
+        for spots in question.spots:
+            placed = [Poses(scene, spot) for spot in spots]
+            by_design.append([_placed(placed[k], levels[:, k], descents) for k in roles])
+    # From [design, role, part of the estimate, case, access].
+    return Estimate(*np.array(by_design).transpose(2, 0, 3, 1, 4))
+
+
+def _gain_in_band(
+    poses: Poses, metres: tuple[float, float], shares: tuple[float, float], values: NDArray
+) -> NDArray:
+    """ln g of the users whose distance and θ/Θ each lie above one bound and up to the other."""
+    distance, facing = poses.sight(values)
+    most, least = np.cos(np.radians(np.multiply(shares, poses.scene.half_fov_deg)))
+    counts = (distance > metres[0]) & (distance <= metres[1]) & (facing >= least)
+    if shares[0] > 0:
+        counts &= facing < most
+    gain = np.log(np.maximum(facing, 1e-300)) + poses.log_path(distance)
+    return np.where(counts, gain, np.inf)
+
+
+def _placed(
+    poses: Poses, levels: NDArray, descents: Callable[[Poses, Score, NDArray], list[Descent]]
+) -> Estimate:
+    """At one spot the gain falls with θ, so the score is cos θ, which goes on past the FOV."""
+    if not poses.draws:
+        return Estimate(*np.full((3, *levels.shape), np.nan))
+    path = poses.log_path(np.hypot(*poses.fixed[:2]))
+    facing = np.maximum(np.exp(np.minimum(levels - path, 1)), poses.least_facing)
+    return _estimate(descents(poses, lambda values: poses.sight(values).facing, facing), _own)
+
+
+def _own(counted: float, failing: NDArray) -> NDArray:
+    """A role that takes any one user who counts fails as often as that user."""
+    return failing
+
+
+def _at_rank(users: int, rank: int, needed: int, eligible: float, failing: NDArray) -> NDArray:
+    """Among n eligible users, the r-th weakest fails if r or more do: I_q(r, n − r + 1).
+
+    n is binomial, given that it is at least `needed`. q is `failing`, and I a beta law's CDF.
+    """
+    n = np.arange(needed, users + 1)
+    odds = xlogy(n, eligible) + xlog1py(users - n, -min(eligible, 1 - 1e-16))
+    chance = softmax(odds - gammaln(n + 1) - gammaln(users - n + 1))
+    likely = chance > 1e-30
+    n, chance = n[likely], chance[likely]
+    place = rank if rank > 0 else n + rank + 1
+    return (betainc(place, n - place + 1, np.minimum(failing, 1)[..., None]) * chance).sum(axis=-1)
+
+
+def _estimate(descents: list[Descent], outage: Outage) -> Estimate:
+    """The outage at the descents' means. Leaving out one at a time gives the error of its log."""
+    counted, below, step = (np.array(part) for part in zip(*descents, strict=True))
+    if not counted.all():
+        return Estimate(*np.full((3, *below.shape[1:]), np.nan))
+    share, failing = counted.mean(), sum(below) / DESCENTS
+    value = outage(share, failing)
+    others = DESCENTS - 1
+    without = [
+        outage((DESCENTS * share - one) / others, np.maximum(DESCENTS * failing - its, 0) / others)
+        for one, its in zip(counted, below, strict=True)
+    ]
+    relative = sum((each / np.maximum(value, 1e-300) - 1) ** 2 for each in without)
+    spread = np.exp(np.minimum(_WIDTH * np.sqrt(relative * others / DESCENTS), 50) * (value > 0))
+    unseen = _UNSEEN * step.max(axis=0) / DESCENTS
+    low = np.minimum(value / spread, outage(share, np.maximum(failing - unseen, 0)))
+    high = np.maximum(value * spread, outage(share, failing + unseen))
+    return Estimate(value, low, np.clip(high, 1e-300, 1))
