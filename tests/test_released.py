@@ -21,7 +21,9 @@ def test_simulated_numbers_are_the_same_bits_and_exact_ones_the_same_digits(case
     np.testing.assert_allclose(found.throughput_low, expected["throughput_low"], rtol=1e-13)
     for name in ("outage", "throughput"):
         np.testing.assert_array_equal(found[name][1], expected[name][1])
-        for scheme, exact, before in zip(found.scheme, found[name][0], expected[name][0], strict=True):
+        for scheme, exact, before in zip(
+            found.scheme, found[name][0], expected[name][0], strict=True
+        ):
             known = np.isfinite(before)  # Noisy feedback had no analytic value.
             accuracy = 5e-6 if scheme == "mean_angle" else 1e-11
             np.testing.assert_allclose(exact.values[known], before[known], rtol=0, atol=accuracy)

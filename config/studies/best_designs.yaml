@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../study.schema.json
 title: Every scheme at its best design
+report: {part: findings, order: 1}
 caption: >-
   Ranks or thresholds and the power split are chosen for throughput at each SNR, for NOMA and for
   OMA, and each optimum is then simulated.
@@ -17,11 +18,14 @@ optimize:
   confirm: true
 figures:
   - name: throughput
-    variable: [throughput, baseline_throughput]
+    variable: throughput
+    rows: access
+    caption: Throughput at the best design.
+  - name: before
+    variable: baseline_throughput
     rows: access
     caption: >-
-      Throughput at the best design, and before optimising: the paper's ranks (1, 10), thresholds
-      (0.1, 0.1) and share 1/64.
+      The same before optimising: the paper's ranks (1, 10), thresholds (0.1, 0.1) and share 1/64.
   - name: thresholds
     variable: [best_distance_threshold, best_angle_threshold]
     select: {access: noma}

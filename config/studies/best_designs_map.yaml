@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../study.schema.json
 title: The best thresholds over FOV and Δφ
+report: {part: beyond, order: 2}
 caption: At 200 dB and the paper's power split. Each optimum is then simulated.
 schemes: [two_bit, two_bit_mean]
 trials: 1e5

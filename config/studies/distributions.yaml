@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../study.schema.json
 title: Distributions of angles, users in view and gains
+report: {part: paper, order: 2}
 caption: The paper's Figs. 2 and 3, at its settings for them.
 schemes: [full_csi, mean_angle, two_bit, two_bit_mean]
 parameters:

@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../study.schema.json
 title: Group scheduling against the deviation Δφ
+report: {part: paper, order: 8}
 caption: The paper's Fig. 8, at 200 dB.
 schemes: [two_bit, two_bit_mean, one_bit]
 parameters:

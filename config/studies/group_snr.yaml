@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../study.schema.json
 title: Group scheduling against SNR
+report: {part: paper, order: 6}
 caption: The paper's Fig. 6, with the throughput and outage behind it.
 schemes: [two_bit, two_bit_mean, one_bit]
 parameters:

@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../study.schema.json
 title: The paper's four threshold pairs
+report: {part: paper, order: 7}
 caption: The paper's Fig. 7, at Δφ 25°.
 schemes: [two_bit, two_bit_mean]
 parameters:

@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../study.schema.json
 title: Ranked scheduling against the deviation Δφ
+report: {part: paper, order: 5}
 caption: The paper's Fig. 5, at 200 dB.
 schemes: [full_csi, mean_angle, distance]
 parameters:

@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../study.schema.json
 title: Ranked scheduling against SNR
+report: {part: paper, order: 4}
 caption: The paper's Fig. 4, with the throughput and outage behind it.
 schemes: [full_csi, mean_angle, distance]
 parameters:

@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../study.schema.json
 title: Noisy feedback
+report: {part: paper, order: 9}
 caption: The paper's Fig. 9, at Δφ 25°. The dataset also holds each kind of noise on its own.
 schemes: [full_csi, mean_angle, distance]
 parameters:

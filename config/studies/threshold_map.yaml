@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../study.schema.json
 title: Threshold maps
+report: {part: beyond, order: 1}
 caption: Both thresholds of two-bit feedback over their whole range.
 schemes: [two_bit, two_bit_mean]
 trials: 1e5

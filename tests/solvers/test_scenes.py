@@ -38,7 +38,9 @@ def test_every_result(case):
                 wanted = np.array(reference["value"])
                 slack = case["slack"] * (1 if name in PROBABILITIES else wanted) + 1e-6 * wanted
                 by_solver, errors = values_of(found, name)
-                for solver, value, error in zip(found.solver.values, by_solver, errors, strict=True):
+                for solver, value, error in zip(
+                    found.solver.values, by_solver, errors, strict=True
+                ):
                     allowed = 4.5 * np.hypot(reference["error"], error) + slack + 1e-7
                     where = f"{name} of {scheme}, {access}, {solver}: {value} for {wanted}"
                     assert (np.abs(value - wanted) <= allowed).all(), where

@@ -65,5 +65,7 @@ for raw in {STUDIES!r} + [{{"metrics": "ergodic_rate", "parameters": {{"posture"
     assert Planner([], 10).plan(resolve(raw, Problems()))
 print(*sorted({{"numba", "scipy", "xarray", "matplotlib"}} & set(sys.modules)))
 """
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, check=True
+    )
     assert done.stdout.split() == []

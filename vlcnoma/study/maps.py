@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from vlcnoma.study.figures import in_order
 from vlcnoma.study.layout import dimensions
 from vlcnoma.study.study import Study
 
@@ -25,7 +26,8 @@ def marked_values(study: Study, figure: Mapping[str, Any]) -> dict[str, list[Any
         if dim == "access" and dim not in sides and len(values) > 1:
             values = ["noma"]
         elif dim != "scheme" and dim not in figure["select"]:
-            values = [values[i] for i in evenly(len(values), MOST_PANELS if dim in sides else FEW)]
+            values, most = in_order(dim, values), MOST_PANELS if dim in sides else FEW
+            values = [values[i] for i in evenly(len(values), most)]
         if dim not in (figure["x"], figure["y"]):
             found[dim] = values
     return found
