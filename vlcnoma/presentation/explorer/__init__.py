@@ -1,0 +1,1 @@
+"""One page that works offline, in which a reader explores a dataset."""

@@ -1,0 +1,218 @@
+"""What figures, the explorer and queries need to know of a dataset, or of any part of one."""
+
+from collections.abc import Collection, Mapping
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from vlcnoma.datasets.dataset import study_of
+from vlcnoma.errors import StudyError
+from vlcnoma.model.parameters import of_stage, of_topic, parameters
+from vlcnoma.model.results.declared import DISTRIBUTIONS, RESULTS
+from vlcnoma.model.results.result import RATE
+from vlcnoma.model.room import Room, room_at
+from vlcnoma.model.schemes import SCHEMES
+from vlcnoma.study.figures import MEGABITS, NO_BANDWIDTH, Label, in_order
+from vlcnoma.study.study import Study
+
+Data = TypeVar("Data", xr.Dataset, xr.DataArray)
+Choice = Mapping[str, Label]  # One value for each of some dimensions.
+LEVELS = ("snr_db", "led_power_w")  # The two ways to say how strong the link is.
+COMPANIONS = ("_low", "_high", "_error")  # The endings of the variables that qualify a result.
+PLAN_PARAMETERS = "room_length_m", "room_width_m", "led_columns", "led_rows", "led_positions_m"
+LOG_FLOOR = 1e-9  # Where a logarithmic axis of probabilities ends,
+_RARE_FLOOR = 1e-15  # unless simulated outages go lower.
+
+
+class Estimates(NamedTuple):
+    """One variable by where its values come from. What the dataset lacks is None."""
+
+    analytic: xr.DataArray | None = None
+    simulation: xr.DataArray | None = None
+    low: xr.DataArray | None = None  # The simulation's interval.
+    high: xr.DataArray | None = None
+    value: xr.DataArray | None = None  # Of no solver, as a best threshold is, or of an unknown one.
+
+    def present(self) -> dict[str, xr.DataArray]:
+        return {part: array for part, array in self._asdict().items() if array is not None}
+
+
+def study_if_any(dataset: xr.Dataset) -> Study | None:
+    """The study behind a dataset. A single variable taken from one no longer knows it."""
+    return study_of(dataset) if "study" in dataset.attrs else None
+
+
+def as_dataset(given: object) -> xr.Dataset:
+    """A dataset in which every dimension has values, and everything has a label and units."""
+    if isinstance(given, xr.DataArray):
+        name = "value" if given.name is None else str(given.name)
+        given = given.drop_vars(name, errors="ignore").to_dataset(name=name)
+    if not isinstance(given, xr.Dataset):
+        raise StudyError(f"needs an xarray Dataset or DataArray, not {type(given).__name__}")
+    for dim, size in given.sizes.items():
+        if not size:
+            raise StudyError(
+                f"{dim}: the selection is empty; before a slice, call sortby({str(dim)!r})"
+            )
+        index = given.indexes.get(dim)
+        if index is not None and (index.nlevels > 1 or not index.is_unique):
+            raise StudyError(f"{dim}: needs one plain value for each position, none of them twice")
+    bare = {dim: np.arange(size) for dim, size in given.sizes.items() if dim not in given.coords}
+    dataset = given.assign_coords(bare).copy()
+    for key, variable in dataset.variables.items():
+        declared = RESULTS.get(str(key)) or parameters().get(str(key))
+        known = (declared.units, declared.label) if declared else ("1", str(key))
+        variable.attrs = dict(zip(("units", "long_name"), known, strict=True)) | variable.attrs
+    return dataset
+
+
+def labels_of(dataset: xr.Dataset | xr.DataArray, dim: str) -> list[Label]:
+    return np.atleast_1d(dataset[dim].values).tolist()
+
+
+def is_numeric(dataset: xr.Dataset, dim: str) -> bool:
+    return dataset[dim].dtype.kind in "iuf"
+
+
+def ordered(data: Data, leave: Collection[str] = ()) -> Data:
+    """With each sweep in an order that does not depend on how it was typed."""
+    for dim in [str(dim) for dim in data.dims if dim in data.coords and dim not in leave]:
+        labels = labels_of(data, dim)
+        if (wanted := in_order(dim, labels)) != labels:
+            data = data.isel({dim: data.indexes[dim].get_indexer(wanted)})
+    return data
+
+
+def is_logarithmic(values: NDArray) -> bool:
+    """Whether a rising sweep is spaced by ratio rather than by difference."""
+    if values.dtype.kind not in "iuf" or len(values) < 3 or values[0] <= 0:
+        return False
+    ratios, steps = np.diff(np.log(values)), np.diff(values)
+    if ratios.min() <= 0:
+        return False
+    unevenness = ratios.max() / ratios.min()
+    least_span = 8 if unevenness < 1.05 else 30
+    return bool(values[-1] >= least_span * values[0] and unevenness < steps.max() / steps.min())
+
+
+def main_variables(dataset: xr.Dataset) -> list[str]:
+    """The variables worth drawing: not intervals, counts or flags, unless there is nothing else."""
+    names = [str(name) for name, array in dataset.items() if array.dtype.kind in "biuf"]
+    main = [
+        name
+        for name in names
+        if dataset[name].dtype.kind == "f"
+        and not name.startswith("optimum_")
+        and not any(name.endswith(end) and name.removesuffix(end) in names for end in COMPANIONS)
+    ]
+    return main or names
+
+
+def lower_is_better(name: str) -> bool:
+    """As the result is declared. Its interval and its value before optimising follow it."""
+    base = name.removeprefix("baseline_").removesuffix("_low").removesuffix("_high")
+    return RESULTS[base].lower_is_better if base in RESULTS else name.startswith("required_")
+
+
+def spans_decades(name: str) -> bool:
+    """Whether a variable is drawn in logarithmic scale unless the reader says otherwise."""
+    return lower_is_better(name) and not name.startswith("required_")
+
+
+def log_floor(name: str, simulated: NDArray) -> float:
+    """The lowest value that a logarithmic axis shows of a probability."""
+    seen = simulated[simulated > 0] if name == "outage" else simulated[:0]
+    return max(float(seen.min(initial=LOG_FLOOR)), _RARE_FLOOR)
+
+
+def estimates(dataset: xr.Dataset, name: str) -> Estimates:
+    array, study = _without_ties(dataset, name), study_if_any(dataset)
+    ends = {end: dataset.get(f"{name}_{end}") for end in ("low", "high")}
+    declared = name in RESULTS or name in DISTRIBUTIONS
+    if "solver" in array.dims:
+        parts = {each: array.sel(solver=each, drop=True) for each in labels_of(array, "solver")}
+    elif declared and "solver" in array.coords:
+        parts = {str(array["solver"].item()): array}
+    elif declared and study and study.optimize and not study.optimize["confirm"]:
+        parts = {"analytic": array}  # But where the design was simulated, there is an interval.
+        if ends["low"] is not None:
+            simulated = ends["low"].notnull()
+            parts = {"analytic": array.where(~simulated), "simulation": array.where(simulated)}
+    elif declared and study and len(study.solvers) == 1:
+        parts = {study.solvers[0]: array}
+    else:
+        parts = {"value": array}
+    has_interval = "simulation" in parts and all(end is not None for end in ends.values())
+    return Estimates(**parts, **(ends if has_interval else {}))
+
+
+def reads(scheme: str, parameter: str, study: Study | None) -> bool:
+    """False for a design parameter that a scheme ignores, as `full_csi` does the thresholds."""
+    if not study or scheme not in SCHEMES or parameter not in of_stage("design", study.roles):
+        return True
+    return parameter in SCHEMES[scheme].design(study.roles)
+
+
+def ties_of(dataset: xr.Dataset, name: str) -> str | None:
+    """The flag that says where a best value makes no difference, if the dataset has one."""
+    flags = f"tied_{name.removeprefix('best_')}", "tied"
+    return next((flag for flag in flags if name.startswith("best_") and flag in dataset), None)
+
+
+def _without_ties(dataset: xr.Dataset, name: str) -> xr.DataArray:
+    """Where all designs tie, the best one is arbitrary, so it is left out."""
+    array = dataset[name]
+    if flag := ties_of(dataset, name):
+        array = array.where(~dataset[flag].astype(bool))
+    if name.startswith("best_") and "scheme" in array.dims:
+        study = study_if_any(dataset)
+        read = [reads(s, name.removeprefix("best_"), study) for s in labels_of(array, "scheme")]
+        array = array.where(xr.DataArray(read, dims="scheme"))
+    return array
+
+
+def analytic_kind(dataset: xr.Dataset, name: str) -> str:
+    """What to call a variable's analytic values. Only those of a quadrature are exact."""
+    if f"{name}_error" in dataset and (dataset[f"{name}_error"] > 0).any():
+        return "analytic, with cubature"
+    study = study_if_any(dataset)
+    return "exact" if study and not study.uses_cubature else "analytic"
+
+
+def bandwidth_mhz(dataset: xr.Dataset) -> xr.DataArray | None:
+    for name in ("bandwidth_mhz", "best_bandwidth_mhz"):
+        if name in dataset.variables:
+            return dataset[name]
+    study = study_if_any(dataset)
+    fixed = study and study.parameters.get("bandwidth_mhz")
+    return xr.DataArray(fixed) if isinstance(fixed, float | int) else None
+
+
+def in_megabits(dataset: xr.Dataset, bandwidth: xr.DataArray | None) -> xr.Dataset:
+    """With every rate multiplied by the bandwidth: bit/s/Hz × MHz = Mbit/s."""
+    if bandwidth is None:
+        raise StudyError(NO_BANDWIDTH)
+    rates = {
+        name: (array * bandwidth.variable).assign_attrs(array.attrs | {"units": MEGABITS})
+        for name, array in dataset.items()
+        if array.attrs.get("units") == RATE and not str(name).startswith("optimum_")
+    }
+    return dataset.assign(rates)
+
+
+def room_of(dataset: xr.Dataset, chosen: Choice) -> Room | None:
+    """The room at one point of a dataset, if it has one and says enough about it."""
+    study, point = study_if_any(dataset), {}
+    for name in of_topic("room"):
+        value = study.parameters.get(name) if study else None
+        if name in chosen:
+            value = chosen[name]
+        elif name in dataset.coords and dataset[name].size == 1:
+            value = dataset[name].item()
+        unknown = isinstance(value, list) or (study and name in study.over)
+        if unknown and name in PLAN_PARAMETERS:
+            return None
+        point[name] = parameters()[name].default if value is None else value
+    return room_at(point)
