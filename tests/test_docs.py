@@ -1,13 +1,16 @@
 import re
 
+import numpy as np
 import pytest
-from conftest import ROOT
+from conftest import ROOT, assert_solvers_agree
 
 import vlcnoma
+from vlcnoma.presentation.figures.render import render
+from vlcnoma.study.resolve import load_study
 
 
-def blocks(page):
-    return re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+def blocks(page, language="python"):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
 def test_the_recipes_run_and_give_what_they_say(tmp_path, monkeypatch):
@@ -40,3 +43,28 @@ def test_links_lead_somewhere():
 
 def test_the_citation_has_this_version():
     assert f"\nversion: {vlcnoma.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+
+
+def test_a_paper_s_set_up_gives_its_figures(tmp_path, caplog):
+    (text,) = blocks("docs/enter-a-paper.md", "yaml")
+    (tmp_path / "paper.yaml").write_text(text)
+    found = vlcnoma.evaluate(tmp_path / "paper.yaml")
+    assert caplog.text == ""
+    assert_solvers_agree(found)
+    render(found, tmp_path / "figures")
+    assert {path.name for path in tmp_path.glob("figures/*.png")} == {
+        "ber.png",
+        "ergodic_sum_rate.png",
+    }
+    # Under OMA at 1 W, each user has a third of the slot at its own s = (R·P·h)²/(N₀·B).
+    room = {"room_length_m": 5, "room_width_m": 5, "led_columns": 2, "led_rows": 2}
+    optics = {"height_m": 2.15, "fov_half_angle_deg": 70, "concentrator_index": 1.5}
+    h = vlcnoma.room_gain([0.2, 0.5, 3.5], [0.2, 2.5, 3.5], **room, **optics).sum(axis=-1)
+    rate = found.ergodic_sum_rate.sel(access="oma", led_power_w=1)
+    np.testing.assert_allclose(rate, np.log2(1 + (0.53 * h) ** 2 / 2e-14).mean(), rtol=1e-4)
+
+
+def test_the_shipped_studies_and_examples_raise_no_warning():
+    files = [*ROOT.glob("config/studies/*.yaml"), *ROOT.glob("examples/*.yaml")]
+    assert len(files) > 20
+    assert [warning for file in files for warning in load_study(file)[1]] == []
