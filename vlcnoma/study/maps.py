@@ -1,16 +1,31 @@
 """Which panels a figure shows, as far as the study alone can tell."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from vlcnoma.study.figures import in_order
+from vlcnoma.model.parameters import parameters
 from vlcnoma.study.layout import dimensions
 from vlcnoma.study.study import Study
 
 FEW = 4  # Values of a dimension that panels or line styles show unasked.
 MOST_PANELS = 8  # Along one side.
+
+
+def in_order(dim: str, labels: Sequence[Any]) -> list[Any]:
+    """A sweep's values in an order that does not depend on how they were typed.
+
+    Numbers rise, and choices follow their declaration. Schemes and roles stay as they are.
+    """
+    parameter = parameters().get(dim)
+    if not any(isinstance(item, str) for item in labels):
+        return sorted(labels)
+    if parameter is None:
+        return list(labels)
+    if parameter.choices and set(labels) <= set(parameter.choices):
+        return sorted(labels, key=parameter.choices.index)
+    return sorted(labels, key=lambda at: (1, at) if math.isnan(_size(at)) else (0, _size(at)))
 
 
 def evenly(size: int, most: int) -> list[int]:
