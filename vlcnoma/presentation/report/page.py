@@ -1,63 +1,67 @@
-"""Build report.html, which needs no other file."""
+"""Build report.html. It needs no other file, but links each study's explorer."""
 
-import base64
+import math
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-import xarray as xr
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from vlcnoma import __version__
 from vlcnoma.datasets.agreement import FALSE_ALARM, FEW
-from vlcnoma.datasets.dataset import open_dataset, study_of
-from vlcnoma.files import BUNDLE, FIGURE_INDEX, read_json, write_text
-from vlcnoma.model.parameters import parameters
+from vlcnoma.datasets.dataset import open_dataset
+from vlcnoma.files import BUNDLE, read_json, write_text
 from vlcnoma.presentation.report.claims import HIGH_SNR, judge_claims
-from vlcnoma.study.figures import listed
+from vlcnoma.presentation.report.sections import Section, section_of
+
+_HEADINGS = {
+    "findings": "What was found",
+    "paper": "The paper's figures",
+    "beyond": "Beyond the paper",
+}
+_UNPLACED = {"part": "beyond", "order": math.inf}
 
 
-def _section(results: Path, name: str, dataset: xr.Dataset, warnings: list[str]) -> dict[str, Any]:
-    study, folder = study_of(dataset), results / "figures" / name
-    rows = []
-    for key, parameter in parameters(study.roles).items():
-        value, text = study.given[key], ""
-        if key in study.over:
-            text = "optimised from {:g} to {:g}".format(*study.over[key])
-        elif value is not None:
-            text = listed(value if isinstance(value, list) else [value], 8)
-        if text:
-            changed = key in study.over or value != parameter.default
-            rows.append({"name": key, "value": text, "changed": changed})
-    figures = [
-        {
-            "name": stem,
-            "caption": caption,
-            "png": base64.b64encode((folder / f"{stem}.png").read_bytes()).decode(),
-        }
-        for stem, caption in read_json(folder / FIGURE_INDEX).items()
+class Part(NamedTuple):
+    key: str
+    heading: str
+    sections: list[Section]
+
+
+def _parts(sections: list[Section]) -> list[Part]:
+    """The parts that have a study. One that does not say where it belongs comes last."""
+    places = {each.name: each.study.report or _UNPLACED for each in sections}
+    ranked = sorted(sections, key=lambda each: (places[each.name]["order"], each.name))
+    if sections and not any(each.study.report for each in sections):
+        return [Part("studies", "Studies", ranked)]
+    parts = [
+        Part(key, heading, [each for each in ranked if places[each.name]["part"] == key])
+        for key, heading in _HEADINGS.items()
     ]
-    return {
-        "name": name,
-        "study": study,
-        "parameters": rows,
-        "figures": figures,
-        "check": read_json(results / "checks" / f"{name}.json"),
-        "warnings": warnings,
-    }
+    return [part for part in parts if part.sections]
 
 
-def write_report(path: Path, stored: dict[Path, list[str]]) -> None:
-    """`stored` has each dataset's file, and the warnings about its study."""
-    datasets = {file.stem: open_dataset(file) for file in stored}
+def write_report(
+    path: Path, stored: Mapping[Path, list[str]], notes: Mapping[str, str] | None = None
+) -> None:
+    """`stored` has each current dataset's file, and the warnings about its study.
+
+    `notes` says, by name, why a study is not among them: it failed, is out of date, or is gone.
+    """
+    results, datasets = path.parent, {file.stem: open_dataset(file) for file in stored}
+    sections = [
+        section_of(results, file.stem, datasets[file.stem], warnings)
+        for file, warnings in stored.items()
+    ]
+    published = results / "checks" / "published.json"
     loader = FileSystemLoader(BUNDLE / "workflow" / "report")
     templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     page = templates.get_template("report.html.j2").render(
         version=__version__,
-        sections=[
-            _section(path.parent, file.stem, datasets[file.stem], warnings)
-            for file, warnings in stored.items()
-        ],
+        parts=_parts(sections),
+        notes=notes or {},
         claims=list(judge_claims(datasets)),
+        published=read_json(published) if published.exists() else [],
         high_snr=HIGH_SNR,
         false_alarm=FALSE_ALARM,
         few=FEW,
