@@ -3,17 +3,22 @@
 import math
 
 from vlcnoma.model.room import Lighting
-from vlcnoma.solvers.reflections.mesh import TEXELS, bounces_of, box_of, layers_of, nodes_of
+from vlcnoma.solvers.reflections.layers import layers_in
+from vlcnoma.solvers.reflections.mesh import TEXELS, bounces_of, box_of, nodes_of
 
 # Seconds on one core.
 _PER_TEXEL = 2e-8  # For each LED.
 _PER_PATCH = 6e-7  # For each bounce.
-_PER_POSITION = 5e-4
+_PER_NODE = 3e-7
 
 
 def seconds(lighting: Lighting) -> float:
-    x, y, z = box_of(lighting).patches
-    patches, positions = 2 * (x * y + y * z + z * x), math.prod(nodes_of(lighting).shape[2:])
-    direct = _PER_TEXEL * TEXELS**2 * patches * len(lighting.room.leds_m)
-    layer = _PER_PATCH * patches * bounces_of(lighting) + _PER_POSITION * positions
-    return direct + layers_of(lighting) * layer
+    (x, y, z), nodes = box_of(lighting).patches, nodes_of(lighting)
+    patches = 2 * (x * y + y * z + z * x)
+    return sum(
+        _PER_TEXEL * TEXELS**2 * patches * len(layer.leds_m)
+        + _PER_PATCH * patches * bounces_of(lighting)
+        + _PER_NODE * nodes.upward * nodes.headings * math.prod(layer.halved(*nodes.shape[2:]))
+        for layer in layers_in(lighting.room)
+        if layer.image_of is None
+    )

@@ -7,17 +7,13 @@ is above 90°, and away from it if below. Weights are never negative, so gains a
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
-from numpy import float32, int32, uint32, uint64
+from numpy import float32, int32
 from numpy.typing import ArrayLike, NDArray
 
 from vlcnoma.jit import device, inline, kernel
 from vlcnoma.model.grid import Arrays
+from vlcnoma.solvers.reflections.machine import ROWS, blend_four, blend_two, on_stack
 from vlcnoma.solvers.reflections.mesh import CROWDING, DOWNWARD_STEP, ROOT_WEIGHT, WALL_ZONE
-
-ROWS = 256  # The most poses that `reflected_rows` takes at once.
 
 
 class Table(NamedTuple):
@@ -72,8 +68,9 @@ def _reflected(
             table, x[start:end], y[start:end], angle[start:end], heading[start:end], batch
         )
         for layer in range(table.layers):
+            row = out[layer, start:end]
             for pose in range(end - start):
-                out[layer, start + pose] = batch[layer, pose]
+                row[pose] = batch[layer, pose]
 
 
 @device
@@ -90,9 +87,9 @@ def reflected_rows(
     The first loop finds each pose's cell, and vectorises. The second reads the cells' corners.
     A position outside the room counts as on the wall.
     """
-    first = _on_stack(uint32)
-    past_tilt, past_heading = _on_stack(float32), _on_stack(float32)
-    past_x, past_y = _on_stack(float32), _on_stack(float32)
+    first = on_stack(int32)
+    past_tilt, past_heading = on_stack(float32), on_stack(float32)
+    past_x, past_y = on_stack(float32), on_stack(float32)
     step_y = table.layers
     step_x = step_y * (table.rows + 1)
     step_heading = step_x * (table.columns + 1)
@@ -111,25 +108,30 @@ def reflected_rows(
         i, past_x[pose] = _cell(_node(x_m[pose] * per_x, table.columns), table.columns)
         j, past_y[pose] = _cell(_node(y_m[pose] * per_y, table.rows), table.rows)
         first[pose] = t * step_tilt + h * step_heading + i * step_x + j * step_y
-    steps = uint64(step_tilt), uint64(step_heading), uint64(step_x), uint64(step_y)
-    for pose in range(len(x_m)):
-        past = past_tilt[pose], past_heading[pose], past_x[pose], past_y[pose]
-        for layer in range(table.layers):
-            out[layer, pose] = _blend(table.gain, first[pose] + uint64(layer), steps, past)
-
-
-@intrinsic
-def _on_stack(_: Any, kind: Any) -> Any:
-    """A pointer to ROWS numbers that last until the caller returns. Kernels have no heap."""
-
-    def emit(context: Any, builder: Any, *_: Any) -> Any:
-        return cgutils.alloca_once(builder, context.get_data_type(kind.dtype), ROWS)
-
-    return types.CPointer(kind.dtype)(kind), emit
+    steps, layers = (step_tilt, step_heading, step_x), table.layers
+    if layers == 1:  # Two neighbours along y lie side by side, and are blended at once.
+        for pose in range(len(x_m)):
+            past = past_tilt[pose], past_heading[pose], past_x[pose]
+            before, after = blend_two(table.gain, first[pose], steps, past)
+            out[0, pose] = before + past_y[pose] * (after - before)
+        return
+    # So do the layers, which go by fours and then by twos. An odd one out is paired again.
+    for layer in range(0, layers - 3, 4):
+        a, b, c, d = out[layer], out[layer + 1], out[layer + 2], out[layer + 3]
+        for pose in range(len(x_m)):
+            shares = past_tilt[pose], past_heading[pose], past_x[pose], past_y[pose]
+            four = blend_four(table.gain, first[pose] + layer, (*steps, step_y), shares)
+            a[pose], b[pose], c[pose], d[pose] = four
+    for start in range(layers // 4 * 4, layers, 2):
+        layer = min(start, layers - 2)
+        a, b = out[layer], out[layer + 1]
+        for pose in range(len(x_m)):
+            shares = past_tilt[pose], past_heading[pose], past_x[pose], past_y[pose]
+            a[pose], b[pose] = blend_two(table.gain, first[pose] + layer, (*steps, step_y), shares)
 
 
 @inline
-def _node(share: Any, intervals: int) -> Any:
+def _node(share: Any, intervals: Any) -> Any:
     """`mesh.node_share` times the intervals: where a position lies, counted in nodes."""
     share = min(max(share, float32(0)), float32(1))
     crowded = np.sqrt(share + float32(WALL_ZONE)) - np.sqrt(float32(1 + WALL_ZONE) - share)
@@ -143,28 +145,3 @@ def _cell(place: Any, intervals: int) -> Any:
     place = min(place, float32(intervals)) if place > 0 else float32(0)
     before = min(np.floor(place), float32(intervals - 1))
     return int32(before), place - before
-
-
-@inline
-def _between(first: Any, second: Any, past: Any) -> Any:
-    return first + past * (second - first)
-
-
-@inline
-def _over_floor(gain: NDArray, at: Any, steps: Any, past: Any) -> Any:
-    beside = at + steps[2]
-    near = _between(gain[at], gain[at + steps[3]], past[3])
-    return _between(near, _between(gain[beside], gain[beside + steps[3]], past[3]), past[2])
-
-
-@inline
-def _over_headings(gain: NDArray, at: Any, steps: Any, past: Any) -> Any:
-    first = _over_floor(gain, at, steps, past)
-    return _between(first, _over_floor(gain, at + steps[1], steps, past), past[1])
-
-
-@inline
-def _blend(gain: NDArray, at: Any, steps: Any, past: Any) -> Any:
-    """Between the 16 corners of the cell whose first is gain[at]."""
-    first = _over_headings(gain, at, steps, past)
-    return _between(first, _over_headings(gain, at + steps[0], steps, past), past[0])

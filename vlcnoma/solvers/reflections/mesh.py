@@ -14,13 +14,15 @@ from vlcnoma.model.room import Lighting
 
 TABLE_BYTES = 200_000_000  # A table with a layer for each of many LEDs is coarsened to fit.
 TEXELS = 4  # Along each side of a patch. The LEDs' direct light is resolved this finely.
-RINGS = 180  # Of the directions in which a receiver looks, from straight up to straight down.
-AZIMUTHS = 144  # In each ring. Every count of headings divides it.
 WALL_ZONE = 0.02  # Nodes crowd toward a wall down to this share of the room's side.
 CROWDING = 0.6  # The share of the nodes along a side that is placed for the walls' sake.
+ROOT_WEIGHT = CROWDING / 2 / (math.sqrt(1 + WALL_ZONE) - math.sqrt(WALL_ZONE))
 DOWNWARD_STEP = 3  # Tilts past 90°, which face down, are this many times farther apart.
 
 _PATCHES = (16, 128)  # Along the room's shortest side, and at most along any.
+# Intervals of upward tilt and of heading, and a factor on those along the floor; finest first.
+_GRADES = ((30, 72, 1.35), (24, 48, 1), (18, 48, 0.85), (15, 36, 0.7), (12, 24, 0.55), (9, 24, 0.4))
+_MOST_POSITIONS = 96  # Intervals along one side.
 _LOST = 1e-5  # The most of the light that is still unabsorbed when "all" bounces end.
 
 
@@ -74,19 +76,22 @@ def bounces_of(lighting: Lighting) -> int:
 
 
 def nodes_of(lighting: Lighting) -> Nodes:
-    """The finest nodes that fit in TABLE_BYTES.
+    """Nodes that are fine enough, or else the finest that fit in TABLE_BYTES.
 
-    Reflected light changes over lengths like the LEDs' height, which so spaces the positions.
+    A small table stays in the processor's cache, so the finest grade is kept for gains that change
+    fast with the pose: those of a narrow FOV, and those of one bounce, which leaves the ceiling
+    dark so that a strip of wall at the edge of the FOV may be all that shines.
     """
+    sharp = lighting.half_fov_deg < (65 if lighting.bounces == 1 else 40)
     sides = (lighting.room.length_m, lighting.room.width_m)
-    along = [min(max(12 * side / lighting.height_m, 24), 64) for side in sides]
-    for upward, headings in ((30, 72), (18, 48), (15, 36), (12, 24)):
-        for share in (1, 0.85, 0.7):
-            x, y = (round(count * share * math.sqrt(upward / 30)) for count in along)
-            nodes = Nodes(upward, headings, x, y)
-            if 4 * math.prod(nodes.shape) * layers_of(lighting) <= TABLE_BYTES:
-                return nodes
-    return Nodes(9, 24, 20, 20)
+    along = [max(18 * math.sqrt(side / lighting.height_m), 26) for side in sides]
+    for upward, headings, factor in _GRADES[0 if sharp else 1 :]:
+        x, y = (round(factor * min(count, _MOST_POSITIONS / max(factor, 1))) for count in along)
+        nodes = Nodes(upward, headings, x, y)
+        if 4 * math.prod(nodes.shape) * layers_of(lighting) <= TABLE_BYTES:
+            return nodes
+    most = math.isqrt(TABLE_BYTES // (4 * math.prod(nodes.shape[:2]) * layers_of(lighting))) - 1
+    return nodes._replace(x=min(nodes.x, most), y=min(nodes.y, most))
 
 
 def node_share(share: NDArray) -> NDArray:
@@ -100,10 +105,7 @@ def node_share(share: NDArray) -> NDArray:
     return 0.5 + (1 - CROWDING) * (share - 0.5) + ROOT_WEIGHT * crowded
 
 
-ROOT_WEIGHT = CROWDING / 2 / (math.sqrt(1 + WALL_ZONE) - math.sqrt(WALL_ZONE))
-
-
 def positions_m(side_m: float, intervals: int) -> NDArray:
     """The nodes along one side, from wall to wall."""
-    shares = np.linspace(0, 1, 8193)
+    shares = np.linspace(0, 1, 2**14 + 1)
     return side_m * np.interp(np.linspace(0, 1, intervals + 1), node_share(shares), shares)

@@ -8,15 +8,18 @@ import threading
 from collections import OrderedDict
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vlcnoma.model.grid import Arrays
 from vlcnoma.model.question import Advance, silent
 from vlcnoma.model.room import Lighting
 from vlcnoma.solvers.reflections.exchange import Exchange
+from vlcnoma.solvers.reflections.layers import layers_in
 from vlcnoma.solvers.reflections.mesh import TABLE_BYTES, box_of, nodes_of, positions_m
 from vlcnoma.solvers.reflections.radiosity import radiance
 from vlcnoma.solvers.reflections.view import Viewer
 
+_KEPT_BYTES = TABLE_BYTES
 _PATIENCE_S = 0.2  # How long a thread waits for another's table between calls of `advance`.
 
 _kept: OrderedDict[Lighting, Arrays] = OrderedDict()  # The last is the latest used.
@@ -29,7 +32,7 @@ def table_for(lighting: Lighting, advance: Advance = silent) -> Arrays:
 
     `gain` is float32 by [tilt, heading, x, y, layer], with one layer for each LED in `cells` and
     one for their sum otherwise. `sides_m` is the room's length and width. The latest tables are
-    kept up to TABLE_BYTES in all, and threads that ask for the same one build it once.
+    kept up to _KEPT_BYTES in all, and threads that ask for the same one build it once.
     """
     while True:
         with _changed:
@@ -50,7 +53,7 @@ def table_for(lighting: Lighting, advance: Advance = silent) -> Arrays:
         table = build(lighting, advance)
         with _changed:
             _kept[lighting] = table
-            while sum(each["gain"].nbytes for each in _kept.values()) > TABLE_BYTES:
+            while sum(each["gain"].nbytes for each in _kept.values()) > _KEPT_BYTES:
                 _kept.popitem(last=False)
         return table
     finally:
@@ -60,17 +63,38 @@ def table_for(lighting: Lighting, advance: Advance = silent) -> Arrays:
 
 
 def build(lighting: Lighting, advance: Advance) -> Arrays:
-    """Compute a table. `advance` is told each share of the work as it is done."""
-    room, nodes = lighting.room, nodes_of(lighting)
-    layers = [[led] for led in room.leds_m] if room.cells else [list(room.leds_m)]
+    """Compute a table. `advance` is told each share of the work as it is done.
+
+    What a mirror gives is not computed again, so a grid of LEDs takes a quarter of the time.
+    """
+    room, nodes, layers = lighting.room, nodes_of(lighting), layers_in(lighting.room)
     exchange, viewer = Exchange(box_of(lighting)), Viewer(lighting, nodes)
     xs, ys = positions_m(room.length_m, nodes.x), positions_m(room.width_m, nodes.y)
     per_irradiance = 2 * np.pi * lighting.height_m**2 / (lighting.order + 1)
     gain = np.empty((*nodes.shape, len(layers)), np.float32)
-    for layer, leds in enumerate(layers):
-        faces = [np.ascontiguousarray(each) for each in radiance(lighting, leds, exchange, advance)]
-        for column, x in enumerate(xs):
-            gain[:, :-1, column, :, layer] = per_irradiance * viewer.irradiance(faces, x, ys)
-            advance(1 / (len(layers) * len(xs)))
-    gain[:, -1] = gain[:, 0]
+    originals = sum(layer.image_of is None for layer in layers)
+    for index, layer in enumerate(layers):
+        if layer.image_of is not None:
+            gain[..., index] = _mirrored(gain[..., layer.image_of], *layer.flips)
+            advance(0.0)
+            continue
+        faces, values = radiance(lighting, layer.leds_m, exchange, advance), gain[..., index]
+        columns, rows = layer.halved(len(xs), len(ys))
+        for column, x in enumerate(xs[:columns]):
+            values[:, :-1, column, :rows] = per_irradiance * viewer.irradiance(faces, x, ys[:rows])
+            advance(1 / (originals * columns))
+        values[:, -1, :columns, :rows] = values[:, 0, :columns, :rows]
+        values[:, :, :columns, rows:] = _mirrored(values[:, :, :columns, : len(ys) - rows], 0, 1)
+        values[:, :, columns:] = _mirrored(values[:, :, : len(xs) - columns], 1, 0)
     return {"gain": gain, "sides_m": np.array([room.length_m, room.width_m], float)}
+
+
+def _mirrored(values: NDArray, flip_x: int, flip_y: int) -> NDArray:
+    """Values by [tilt, heading, x, y] in a mirror. Flipping x turns ω to 180° − ω, and y to −ω."""
+    count = values.shape[1] - 1
+    headings = np.arange(count + 1)
+    if flip_x:
+        values, headings = values[:, :, ::-1], count // 2 - headings
+    if flip_y:
+        values, headings = values[..., ::-1], -headings
+    return values[:, headings % count]

@@ -1,6 +1,6 @@
 """What a receiver sees of the faces, and what it collects of that.
 
-Directions are cut into RINGS of the polar angle β (0 is straight up) by AZIMUTHS ψ. The view from
+Directions are cut into rings of the polar angle β (0 is straight up) and azimuths ψ. The view from
 a position is the mean radiance L in each of those cells. A receiver collects the irradiance
 
     E = ∫ L·cos θ dΩ over θ ≤ Θ,   cos θ = cos t·cos β + sin t·sin β·cos(ψ − ω)
@@ -15,13 +15,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.jit import inline, kernel
+from vlcnoma.jit import device, inline, kernel
 from vlcnoma.model.room import Lighting
 from vlcnoma.solvers.reflections.exchange import Faces
-from vlcnoma.solvers.reflections.mesh import AZIMUTHS, RINGS, TEXELS, Nodes, box_of
+from vlcnoma.solvers.reflections.mesh import TEXELS, Nodes, box_of
 
 _NOISE = 1e-13  # Of the FFT, as a share of a position's brightest pose. Less than this is dark.
-_MOST_RAYS = 5  # Side by side in one cell of directions.
+_MOST_RAYS = 6  # Side by side in one cell of directions.
 
 
 class Surfaces(NamedTuple):
@@ -37,139 +37,170 @@ class Surfaces(NamedTuple):
     stride: float  # The most floor or ceiling that one sample may stand for.
 
 
+class Directions(NamedTuple):
+    """The cells of directions. Each is sampled along a fan of rays, at the middle of its ring."""
+
+    along_x: NDArray  # cos ψ by [azimuth, ray].
+    along_y: NDArray  # sin ψ.
+    slopes: NDArray  # tan β by [ring].
+    rises: NDArray  # 1/tan β.
+
+
 class Viewer:
     """Turns the radiance of a room's faces into the irradiance of receivers."""
 
     def __init__(self, lighting: Lighting, nodes: Nodes) -> None:
-        self._lighting, self._headings = lighting, nodes.headings
+        self._headings = nodes.headings
+        rings, azimuths = 2 * math.ceil(2.5 * nodes.upward), 2 * nodes.headings
         half_fov = math.radians(lighting.half_fov_deg)
-        self._weights = [_weights(math.radians(tilt), half_fov) for tilt in nodes.tilts_deg]
-        box = box_of(lighting)
+        self._weights = [
+            _weights(math.radians(tilt), half_fov, rings, azimuths) for tilt in nodes.tilts_deg
+        ]
+        box, below = box_of(lighting), lighting.receiver_height_m
+        length, width, _ = box.sides_m
         # The standard deviation of an LED's spot on the floor, which no ray may step over.
-        spot = (lighting.receiver_height_m + lighting.height_m) / math.sqrt(lighting.order + 3)
-        texel = max(box.sides_m[axis] / box.patches[axis] for axis in (0, 1)) / TEXELS
-        self._stride = max(spot / 2, texel)
-        apart = math.hypot(*box.sides_m[:2]) * 2 * math.pi / AZIMUTHS
-        rays = min(math.ceil(apart / (2 * spot)), _MOST_RAYS)
-        fan = np.arange(AZIMUTHS)[:, None] + (np.arange(rays) + 0.5) / rays - 0.5
-        self._azimuths = fan * (2 * np.pi / AZIMUTHS)
+        spot = (below + lighting.height_m) / math.sqrt(lighting.order + 3)
+        texel = max(length / box.patches[0], width / box.patches[1]) / TEXELS
+        above = lighting.height_m + lighting.led_drop_m
+        self._sizes = [float(size) for size in (length, width, below, above, max(spot / 2, texel))]
+        farthest_apart = math.hypot(length, width) * 2 * math.pi / azimuths
+        rays = math.ceil(min(farthest_apart / (2 * spot), _MOST_RAYS))
+        fan = np.arange(azimuths)[:, None] + (np.arange(rays) + 0.5) / rays - 0.5
+        fan *= 2 * np.pi / azimuths
+        slopes = np.tan((np.arange(rings) + 0.5) * np.pi / rings)
+        self._directions = Directions(np.cos(fan), np.sin(fan), slopes, 1 / slopes)
 
     def irradiance(self, radiance: Faces, x_m: float, y_m: NDArray) -> NDArray:
         """E in W/m² by [tilt, heading, y], along one line of positions."""
-        lighting, (across_x, across_y, across_z) = self._lighting, radiance
-        sizes = (
-            *box_of(lighting).sides_m[:2],
-            lighting.receiver_height_m,
-            lighting.height_m + lighting.led_drop_m,
-            self._stride,
-        )
-        surfaces = Surfaces(across_x, across_y, across_z, *map(float, sizes))
-        views = np.zeros((len(y_m), AZIMUTHS, RINGS))
-        _look(surfaces, float(x_m), y_m, self._azimuths, _RING_EDGES, _RING_SLOPES, views)
-        spectra = np.fft.rfft(views, axis=1)
-        parts = np.stack([spectra.real, spectra.imag])
-        real, imaginary = np.stack(
-            [np.einsum("pykr,kr->pyk", parts[..., rings], each) for rings, each in self._weights], 1
-        )
-        collected = np.fft.irfft(real + 1j * imaginary, AZIMUTHS)[
-            ..., :: AZIMUTHS // self._headings
-        ]
-        collected[[0, -1]] = collected[[0, -1], :, :1]  # Facing up or down, there is no heading.
-        collected[collected <= _NOISE * collected.max(axis=(0, 2), keepdims=True)] = 0
-        return collected.swapaxes(1, 2)
+        azimuths, rings = len(self._directions.along_x), len(self._directions.slopes)
+        views = np.zeros((len(y_m), azimuths, rings))
+        faces = [np.ascontiguousarray(each) for each in radiance]
+        _look(Surfaces._make(faces + self._sizes), self._directions, float(x_m), y_m, views)
+        spectra = np.fft.rfft(views, axis=1).transpose(1, 2, 0)
+        parts = np.ascontiguousarray(spectra).view(float)  # [frequency, ring, y·(real, imaginary)]
+        summed = np.empty((len(self._weights), len(parts), len(y_m)), complex)
+        for out, (first_ring, weights) in zip(summed.view(float), self._weights, strict=True):
+            _sum_rings(parts, first_ring, weights, out)
+        collected = np.fft.irfft(summed, azimuths, axis=1)[:, :: azimuths // self._headings]
+        collected[[0, -1]] = collected[[0, -1], :1]  # Facing up or down, there is no heading.
+        collected[collected <= _NOISE * collected.max(axis=(0, 1))] = 0
+        return collected
 
 
-def _weights(tilt: float, half_fov: float) -> tuple[slice, NDArray]:
-    """The rings in view, and the spectrum by [frequency, ring] of each cell's ∫ cos θ dΩ.
+def _weights(tilt: float, half_fov: float, rings: int, azimuths: int) -> tuple[int, NDArray]:
+    """The first ring in view, and the spectrum by [frequency, ring] of each cell's ∫ cos θ dΩ.
 
     The integral is exact in ψ, and taken in thin slices of β, however narrow the FOV.
     """
-    half_fov, solid = max(half_fov, 1e-5), np.pi * math.sin(half_fov) ** 2
+    total = np.pi * math.sin(half_fov) ** 2  # ∫ cos θ dΩ over the whole FOV.
+    half_fov = max(half_fov, 1e-5)
     low, high = max(tilt - half_fov, 0), min(tilt + half_fov, np.pi)
-    ring_edges = np.linspace(0, np.pi, RINGS + 1)
-    edges = np.union1d(np.linspace(low, high, 400), np.clip(ring_edges, low, high))
+    ring_edges = np.clip(np.linspace(0, np.pi, rings + 1), low, high)
+    edges = np.union1d(np.linspace(low, high, 300), ring_edges)
     polar = (edges[1:, None] + edges[:-1, None]) / 2
     level, swing = math.cos(tilt) * np.cos(polar), math.sin(tilt) * np.sin(polar)
     widest = np.arccos(np.clip((math.cos(half_fov) - level) / np.maximum(swing, 1e-300), -1, 1))
-    azimuths = np.minimum((np.arange(AZIMUTHS // 2 + 1) + 0.5) * (2 * np.pi / AZIMUTHS), widest)
-    halves = np.diff(level * azimuths + swing * np.sin(azimuths), prepend=0)
-    halves[:, [0, -1]] *= 2  # The cells at ψ − ω = 0 and 180° lie on both sides.
-    ring = np.minimum((polar[:, 0] * (RINGS / np.pi)).astype(int), RINGS - 1)
-    cells = np.zeros((RINGS, AZIMUTHS // 2 + 1))
-    np.add.at(cells, ring, halves * np.sin(polar) * np.diff(edges)[:, None])
-    rings = slice(ring[0], ring[-1] + 1)
-    spectrum = np.fft.hfft(cells[rings], AZIMUTHS)[:, : AZIMUTHS // 2 + 1]
-    return rings, np.ascontiguousarray(spectrum.T * (solid / spectrum[:, 0].sum()))
-
-
-_RING_EDGES = np.linspace(0, np.pi, RINGS + 1)
-_RING_SLOPES = np.tan((_RING_EDGES[1:] + _RING_EDGES[:-1]) / 2)
+    ends = np.minimum((np.arange(azimuths // 2 + 1) + 0.5) * (2 * np.pi / azimuths), widest)
+    slices = np.diff(level * ends + swing * np.sin(ends), prepend=0)
+    slices[:, [0, -1]] *= 2  # The cells at ψ − ω = 0 and 180° lie on both sides.
+    ring = np.minimum((polar[:, 0] * (rings / np.pi)).astype(int), rings - 1)
+    cells = np.zeros((ring[-1] - ring[0] + 1, azimuths // 2 + 1))
+    np.add.at(cells, ring - ring[0], slices * np.sin(polar) * np.diff(edges)[:, None])
+    spectrum = np.fft.hfft(cells, azimuths)[:, : azimuths // 2 + 1]
+    return int(ring[0]), np.ascontiguousarray(spectrum.T * (total / spectrum[:, 0].sum()))
 
 
 @kernel
-def _look(
-    room: Surfaces,
-    x: float,
-    ys: NDArray,
-    azimuths: NDArray,
-    edges: NDArray,
-    slopes: NDArray,
-    views: NDArray,
-) -> None:
+def _sum_rings(parts: NDArray, first_ring: int, weights: NDArray, out: NDArray) -> None:
+    """out[k] = Σ_r weights[k, r]·parts[k, first_ring + r]. BLAS might reorder the sum."""
+    for frequency in range(len(weights)):
+        total = out[frequency]
+        for index in range(len(total)):
+            total[index] = 0
+        for ring in range(weights.shape[1]):
+            weight, part = weights[frequency, ring], parts[frequency, first_ring + ring]
+            for index in range(len(total)):
+                total[index] += weight * part[index]
+
+
+@kernel
+def _look(room: Surfaces, cells: Directions, x: float, ys: NDArray, views: NDArray) -> None:
     """Add to views[position, azimuth, ring] the mean radiance in each cell of directions.
 
     Along one azimuth a receiver sees the ceiling, one wall and the floor. A ring that holds a
-    border between them is split there. `slopes` is tan β in the middle of each ring.
+    border between them is split there.
     """
-    rays, ring_width = azimuths.shape[1], edges[1]
-    per_x, per_y = room.across_z.shape[1] / room.length, room.across_z.shape[2] / room.width
-    per_z = room.across_x.shape[2] / (room.below + room.above)
-    # A position on a wall stands just in front of it, and likewise on the floor.
+    # A position on a wall stands just in front of it.
     x = min(max(x, 1e-9 * room.length), (1 - 1e-9) * room.length)
-    below = max(room.below, 1e-15 * min(room.length, room.width))
     for position in range(len(ys)):
         y = min(max(ys[position], 1e-9 * room.width), (1 - 1e-9) * room.width)
-        for cell in range(azimuths.shape[0]):
-            view = views[position, cell]
-            for ray in range(rays):
-                dx, dy = math.cos(azimuths[cell, ray]), math.sin(azimuths[cell, ray])
+        for azimuth in range(cells.along_x.shape[0]):
+            view = views[position, azimuth]
+            for ray in range(cells.along_x.shape[1]):
+                dx, dy = cells.along_x[azimuth, ray], cells.along_y[azimuth, ray]
                 to_x = (room.length - x if dx > 0 else x) / abs(dx)
                 to_y = (room.width - y if dy > 0 else y) / abs(dy)
                 reach = min(to_x, to_y)
                 if to_x < to_y:
-                    wall, column = room.across_x[int(dx > 0)], (y + reach * dy) * per_y
+                    wall, along = room.across_x[int(dx > 0)], (y + reach * dy) / room.width
                 else:
-                    wall, column = room.across_y[int(dy > 0)], (x + reach * dx) * per_x
-                top, foot = math.atan2(reach, room.above), math.atan2(reach, -below)
-                for ring in range(int(top / ring_width), min(int(foot / ring_width) + 1, RINGS)):
-                    start, end = max(edges[ring], top), min(edges[ring + 1], foot)
-                    split = start > edges[ring] or end < edges[ring + 1]
-                    slope = math.tan((start + end) / 2) if split else slopes[ring]
-                    seen = _sample(wall, column, (below + reach / slope) * per_z)
-                    view[ring] += seen * max(end - start, 0.0) / (ring_width * rays)
-                for up in range(2):  # The floor is seen as the ceiling is, upside down.
-                    gap, last = (room.above, top) if up else (below, math.pi - foot)
-                    for ring in range(min(int(last / ring_width) + 1, RINGS // 2)):
-                        start, end = edges[ring], min(edges[ring + 1], last)
-                        span = min(gap * (1 + slopes[ring] ** 2) * ring_width, reach)
-                        samples, seen = int(span / room.stride) + 1, 0.0
-                        for sample in range(samples):
-                            slope = slopes[ring]
-                            if samples > 1 or end < edges[ring + 1]:
-                                slope = math.tan(start + (end - start) * (sample + 0.5) / samples)
-                            at_x, at_y = x + gap * slope * dx, y + gap * slope * dy
-                            seen += _sample(room.across_z[up], at_x * per_x, at_y * per_y)
-                        share = max(end - start, 0.0) / (ring_width * rays * samples)
-                        view[ring if up else RINGS - 1 - ring] += seen * share
+                    wall, along = room.across_y[int(dy > 0)], (x + reach * dx) / room.length
+                _see_wall(room, cells, wall, along * len(wall), reach, view)
+                for up in range(2):
+                    _see_level(room, cells, up, (x, y, dx, dy), reach, view)
+
+
+@device
+def _see_wall(
+    room: Surfaces, cells: Directions, wall: NDArray, column: float, reach: float, view: NDArray
+) -> None:
+    """Add one ray's share of a wall that is `reach` away. Angles are counted in rings."""
+    rings, share = len(view), 1 / cells.along_x.shape[1]
+    top = math.atan2(reach, room.above) * rings / math.pi
+    foot = rings - math.atan2(reach, room.below) * rings / math.pi
+    per_z = wall.shape[1] / (room.below + room.above)
+    for ring in range(int(top), min(int(foot) + 1, rings)):
+        start, end, rise = max(ring, top), min(ring + 1, foot), cells.rises[ring]
+        if end - start < 1:
+            rise = math.tan(math.pi * (0.5 - (start + end) / (2 * rings)))
+        seen = _sample(wall, column, (room.below + reach * rise) * per_z)
+        view[ring] += seen * share * max(end - start, 0.0)
+
+
+@device
+def _see_level(
+    room: Surfaces, cells: Directions, up: int, ray: Any, reach: float, view: NDArray
+) -> None:
+    """Add one ray's share of the ceiling, or of the floor, which is the same upside down.
+
+    Toward the horizon a ring covers a long strip, which then takes several samples.
+    """
+    (x, y, dx, dy), face = ray, room.across_z[up]
+    rings, share = len(view), 1 / cells.along_x.shape[1]
+    gap, per_ring = room.above if up else room.below, math.pi / rings
+    per_x, per_y = face.shape[0] / room.length, face.shape[1] / room.width
+    last, strides = math.atan2(reach, gap) / per_ring, gap * per_ring / room.stride
+    for ring in range(min(int(last) + 1, rings // 2)):
+        covered, slope = min(last - ring, 1.0), cells.slopes[ring]
+        needed = strides * (1 + slope * slope)
+        if needed < 1 and covered == 1:
+            seen = _sample(face, (x + gap * slope * dx) * per_x, (y + gap * slope * dy) * per_y)
+        else:
+            samples, seen = int(min(needed, reach / room.stride)) + 1, 0.0
+            for sample in range(samples):
+                away = gap * math.tan((ring + covered * (sample + 0.5) / samples) * per_ring)
+                seen += _sample(face, (x + away * dx) * per_x, (y + away * dy) * per_y)
+            seen *= covered / samples
+        view[ring if up else rings - 1 - ring] += seen * share
 
 
 @inline
 def _sample(face: NDArray, row: float, column: float) -> Any:
     """A face's value between the centres of its texels, at a place counted in texels."""
-    row = min(max(row - 0.5, 0.0), face.shape[0] - 1.000001)
-    column = min(max(column - 0.5, 0.0), face.shape[1] - 1.000001)
-    i, j = np.uint32(row), np.uint32(column)
-    near, far = face[i], face[i + np.uint32(1)]
-    right, past = j + np.uint32(1), column - j
-    first, second = near[j] + past * (near[right] - near[j]), far[j] + past * (far[right] - far[j])
-    return first + (row - i) * (second - first)
+    row = min(max(row - 0.5, 0.0), face.shape[0] - (1 + 1e-9))
+    column = min(max(column - 0.5, 0.0), face.shape[1] - (1 + 1e-9))
+    i, j, one = np.uint64(np.int64(row)), np.uint64(np.int64(column)), np.uint64(1)
+    past_row, past_column = row - np.floor(row), column - np.floor(column)
+    near = face[i, j] + past_column * (face[i, j + one] - face[i, j])
+    far = face[i + one, j] + past_column * (face[i + one, j + one] - face[i + one, j])
+    return near + past_row * (far - near)
