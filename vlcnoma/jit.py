@@ -1,16 +1,21 @@
 """Numba decorators, with a disk cache that is safe to share between jobs."""
 
 import functools
+import logging
 import os
 import shutil
+import tempfile
 import threading
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
+from numba.core import event
 
+from vlcnoma.errors import StudyWarning
 from vlcnoma.files import cache_home, source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -34,10 +39,7 @@ def inline(function: F) -> F:
 def kernel(function: F) -> F:
     """Compile a function that Python calls, once per machine. Its argument types must not vary.
 
-    Numba does not notice an edit to a callee in another file, so the cache folder is named by a
-    hash of the solvers' modules that the kernel's own imports. So a kernel must take what the
-    model knows as arguments, not as constants. A lock makes concurrent jobs wait for one
-    compilation. A running kernel lets other threads run.
+    A running kernel lets other threads run.
     """
     compiled: Any = None
 
@@ -45,19 +47,27 @@ def kernel(function: F) -> F:
     def call(*arguments: Any) -> Any:
         nonlocal compiled
         if compiled is None:
-            compiled = _compile(function, tuple(numba.typeof(value) for value in arguments))
+            signature = tuple(numba.typeof(value) for value in arguments)
+            compiled = compile_once(function, signature, [function.__module__])
         return compiled(*arguments)
 
     return cast(F, call)
 
 
-def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
-    source = source_digest(function.__module__, within=("vlcnoma.solvers", "vlcnoma.jit"))
-    root = Path(os.environ.get("VLCNOMA_CACHE") or cache_home() / "vlcnoma")
-    folder = root / f"{function.__module__.removeprefix('vlcnoma.')}-{source}" / function.__name__
+def compile_once(function: Callable[..., Any], signature: tuple, modules: Sequence[str]) -> Any:
+    """The machine code of a function, from the cache if it is there.
+
+    Numba does not notice an edit to a callee in another file, so the cache folder is named by a
+    hash of the solvers' modules that `modules` import. So a kernel must take what the model knows
+    as arguments, not as constants. A lock makes concurrent jobs wait for one compilation.
+    """
+    source = source_digest(*modules, within=("vlcnoma.solvers", "vlcnoma.jit"))
+    root = _cache_root(os.environ.get("VLCNOMA_CACHE"))
+    folder = root / f"{modules[0].removeprefix('vlcnoma.')}-{source}" / function.__name__
     folder.parent.mkdir(parents=True, exist_ok=True)
     build = numba.njit([signature], cache=True, nogil=True, **_OPTIONS)
-    with _COMPILING, FileLock(folder.with_suffix(".lock")):
+    notice = event.install_listener("numba:compile", _Notice(function, root))
+    with _COMPILING, FileLock(folder.with_suffix(".lock")), notice:
         before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
             return build(function)
@@ -66,3 +76,41 @@ def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
             return build(function)
         finally:
             numba.config.CACHE_DIR = before
+
+
+@functools.cache
+def _cache_root(wanted: str | None) -> Path:
+    """The folder that the user named, if it can be written to, or else the usual one."""
+    if not wanted:
+        return cache_home() / "vlcnoma"
+    try:
+        root = Path(wanted).expanduser().absolute()
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except (OSError, RuntimeError) as error:
+        root, cause = _cache_root(None), getattr(error, "strerror", None) or error
+        message = f"VLCNOMA_CACHE: {wanted} is not a folder that can be written to ({cause})"
+        warnings.warn(f"{message}; compiled kernels go to {root}", StudyWarning, stacklevel=1)
+    return root
+
+
+class _Notice(event.Listener):
+    """Numba tells its listeners when it compiles, and not when it loads from the cache."""
+
+    def __init__(self, function: Callable[..., Any], root: Path) -> None:
+        self._function, self._root = function, root
+
+    def on_start(self, begun: Any) -> None:
+        if begun.data["dispatcher"].py_func is self._function:
+            _explain_the_wait(self._root)
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+@functools.cache  # Once in a process.
+def _explain_the_wait(root: Path) -> None:
+    logging.getLogger("vlcnoma").warning(
+        "vlcnoma is compiling its kernels for this machine. It does so once, and keeps them in %s",
+        root,
+    )

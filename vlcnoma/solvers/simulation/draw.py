@@ -36,13 +36,13 @@ def sampler(law: Law, origin: float, scale: float) -> Sampler:
     if law.kind != "uniform":
         counts = ((_FIRST + np.arange(_STEPS, dtype=int32)) << _SHIFT).view(float32)
         tail = counts.astype(float) / 2**32
-        table = np.concatenate([_quantile(law, tail, False), _quantile(law, tail, True)])
+        table = np.concatenate([quantile(law, tail, False), quantile(law, tail, True)])
         table = (np.clip(table, law.low, law.high) - origin) * scale
     middle = ((law.low + law.high) / 2 - origin) * scale
     return Sampler(float32(middle), float32((law.high - law.low) * scale), table.astype(float32))
 
 
-def _quantile(law: Law, tail: NDArray, upper: bool) -> NDArray:
+def quantile(law: Law, tail: NDArray, upper: bool) -> NDArray:
     """The values with probability `tail` below them, or above them if `upper`."""
     below = 1 - tail if upper else tail
     if law.kind == "disc":
