@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Scene
 from vlcnoma.solvers.quadrature import contour
-from vlcnoma.solvers.quadrature.bands import Band, failing
+from vlcnoma.solvers.quadrature.band import Band
+from vlcnoma.solvers.quadrature.integrals import failing
 from vlcnoma.solvers.quadrature.laws import Laws, laws_of
 from vlcnoma.solvers.quadrature.levels import ALL_FAIL, gain_range
 from vlcnoma.solvers.quadrature.orders import log_choose
@@ -40,11 +41,11 @@ def prepare(scene: Scene) -> tuple[Laws, contour.Mesh]:
         mean = tabulate(lambda z, upper: np.abs(upper - np.interp(z, ends, [0, 1])), ends, 1)
     else:
         mean = laws.mean
-    in_view = Band(0.0, laws.half_fov)
+    in_view = [Band(0.0, laws.half_fov)]
     exact = laws._replace(tilt=laws.mean, tilt_kinks=laws.mean[:, LEFT].copy())
-    possible = failing(exact, in_view, np.array([ALL_FAIL]))[0, 0] > 0
+    possible = failing(exact, in_view, np.array([ALL_FAIL]))[0, 0, 0] > 0
     laws = laws._replace(mean=mean, tilt=mean, tilt_kinks=mean[:, LEFT].copy())
-    eligible = failing(laws, in_view, np.array([ALL_FAIL]))[0, 0] * possible
+    eligible = failing(laws, in_view, np.array([ALL_FAIL]))[0, 0, 0] * possible
     rough = any(law.knots for law in (scene.distance, scene.mean_angle, scene.deviation))
     tolerance = 1e-6 if rough else 5e-8
 
@@ -54,7 +55,7 @@ def prepare(scene: Scene) -> tuple[Laws, contour.Mesh]:
     for _ in range(60):
         if not len(unchecked):
             break
-        below = failing(laws, in_view, edges)[0] / eligible
+        below = failing(laws, in_view, edges)[0, 0] / eligible
         panel = np.searchsorted(edges, unchecked)
         width = np.diff(edges)[panel]
         keys = unchecked[:, None] + width[:, None] * contour.PLACES

@@ -12,18 +12,18 @@ from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
 from vlcnoma.jit import device, inline, kernel
-from vlcnoma.solvers.quadrature.laws import Laws
-from vlcnoma.solvers.quadrature.orders import add_binomial
-from vlcnoma.solvers.quadrature.quadrature import (
+from vlcnoma.solvers.quadrature.geometry import (
     STACK,
     best_distance,
     cone,
     crossing,
     insert,
-    kronrod,
     log_path,
     reach,
 )
+from vlcnoma.solvers.quadrature.laws import Laws
+from vlcnoma.solvers.quadrature.orders import add_binomial
+from vlcnoma.solvers.quadrature.rules import kronrod
 from vlcnoma.solvers.quadrature.table import LEFT, density, mass
 
 _INNER_NODES, _INNER_WEIGHTS, _INNER_ERRORS = kronrod(3)

@@ -3,14 +3,17 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.question import Answer, Question
+from vlcnoma.model.question import Advance, Answer, Question
 from vlcnoma.model.scene import Scene
-from vlcnoma.solvers.quadrature.bands import EVERYONE, Band, failing
+from vlcnoma.solvers.quadrature.band import EVERYONE, Band
+from vlcnoma.solvers.quadrature.integrals import failing, part_of
 from vlcnoma.solvers.quadrature.laws import Laws
 from vlcnoma.solvers.quadrature.levels import distinct
 
 
-def solve_groups(scene: Scene, laws: Laws, angle: str, question: Question) -> Answer:
+def solve_groups(
+    scene: Scene, laws: Laws, angle: str, question: Question, advance: Advance
+) -> Answer:
     limits = scene.threshold_m(question.distance_thresholds) * (1 / scene.height_m)
     ascending = np.unique(limits)
     place = np.searchsorted(ascending, limits)
@@ -29,7 +32,7 @@ def solve_groups(scene: Scene, laws: Laws, angle: str, question: Question) -> An
         levels, shared, own = distinct(
             laws, question.levels[:, role], question.alone_levels[:, role]
         )
-        fails = np.stack([failing(laws, band, levels, ascending, role == 0) for band in bands], 1)
+        fails = failing(laws, bands, levels, ascending, role == 0, part_of(advance, 1 / 2))
         fails = fails[place].reshape(designs, -1)
         member[:, role] = fails[:, -1]
         chance = np.minimum(fails / np.maximum(fails[:, -1:], 1e-300), 1)

@@ -24,6 +24,8 @@ class Laws(NamedTuple):
     power: float  # m + 2, so that g = cos θ·cos^power(atan r).
     half_fov: float
     tolerance: float
+    spread: float  # W: the heading ω is uniform within ±W of the LED's direction.
+    tilt_corners: NDArray  # The tilts at which that law's density is not smooth, or peaks.
 
 
 @lru_cache(maxsize=64)
@@ -40,6 +42,8 @@ def laws_of(scene: Scene) -> Laws:
         scene.order + 2,
         scene.half_fov_deg * RADIAN,
         1e-9 if stride == 1 and not scene.mean_angle.knots + scene.deviation.knots else 1e-7,
+        scene.heading_spread_deg * RADIAN,
+        _sum_corners(scene.mean_angle, scene.deviation),
     )
 
 
@@ -110,10 +114,15 @@ def _sum_table(mean_law: Law, deviation_law: Law) -> NDArray:
         sum_tails(mean, deviation, z, np.array(upper), out)
         return out
 
-    breaks = np.unique(np.add.outer(_corners(mean_law, mean), _corners(deviation_law, deviation)))
+    breaks = _sum_corners(mean_law, deviation_law)
     if {mean_law.kind, deviation_law.kind} <= {"uniform", "measured"}:
         return tabulate(tail, breaks, degree=2)
     return tabulate(tail, breaks, degree=10, rounds=6)
+
+
+def _sum_corners(mean_law: Law, deviation_law: Law) -> NDArray:
+    mean, deviation = table_of(mean_law, 90.0, RADIAN), table_of(deviation_law, 0.0, RADIAN)
+    return np.unique(np.add.outer(_corners(mean_law, mean), _corners(deviation_law, deviation)))
 
 
 def _corners(law: Law, table: NDArray) -> NDArray:

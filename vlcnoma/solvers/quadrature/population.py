@@ -3,19 +3,23 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.question import Population
+from vlcnoma.model.question import Advance, Population, silent
 from vlcnoma.model.scene import Scene
-from vlcnoma.solvers.quadrature.bands import Band, cdf, failing
+from vlcnoma.solvers.quadrature.band import Band
+from vlcnoma.solvers.quadrature.integrals import failing
 from vlcnoma.solvers.quadrature.laws import RADIAN, laws_of
 from vlcnoma.solvers.quadrature.levels import distinct
 from vlcnoma.solvers.quadrature.orders import log_binomial
+from vlcnoma.solvers.quadrature.table import cdfs
 
 
-def population(scene: Scene, angles_deg: NDArray, levels: NDArray) -> Population:
+def population(
+    scene: Scene, angles_deg: NDArray, levels: NDArray, advance: Advance = silent
+) -> Population:
     """The CDFs of φ and φ̄, the PMF of the number in view, and the CDF of ln g in view."""
     laws, tilts = laws_of(scene), (angles_deg - 90.0) * RADIAN
     unique, index, _ = distinct(laws, levels, np.empty(0))
-    below = failing(laws, Band(0.0, laws.half_fov), unique)[0]
+    below = failing(laws, [Band(0.0, laws.half_fov)], unique, advance=advance)[0, 0]
     in_view = np.exp(log_binomial(scene.users, below[-1]))
     gain = below[index] / (below[-1] or np.nan)
-    return Population(cdf(laws.tilt, tilts), cdf(laws.mean, tilts), in_view, gain)
+    return Population(cdfs(laws.tilt, tilts), cdfs(laws.mean, tilts), in_view, gain)

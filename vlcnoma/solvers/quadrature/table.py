@@ -55,8 +55,48 @@ def point_table(value: float) -> NDArray:
     return np.full((1, FIRST + 1), value)
 
 
+def split_cdfs(table: NDArray, z: NDArray) -> tuple[NDArray, NDArray]:
+    """`split_cdf` for arrays."""
+    whole = (z >= table[-1, LEFT]).astype(float)
+    if len(table) == 1:
+        return whole, np.zeros(z.shape)
+    piece, s, inside = _places(table, z)
+    part = np.zeros(z.shape)
+    for column in table.T[: FIRST - 1 : -1]:
+        part = part * s + column[piece]
+    return np.where(inside, table[piece, UPPER], whole), part * inside
+
+
+def cdfs(table: NDArray, z: NDArray) -> NDArray:
+    """F(z) = P(Z ≤ z)."""
+    return np.add(*split_cdfs(table, z))
+
+
+def densities(table: NDArray, z: NDArray) -> NDArray:
+    """`density` for arrays."""
+    piece, s, inside = _places(table, z)
+    total = np.zeros(z.shape)
+    for column in density_terms(table).T[::-1]:
+        total = total * s + column[piece]
+    return np.maximum(total, 0.0) * inside
+
+
+def density_terms(table: NDArray) -> NDArray:
+    """The density's coefficients of 1, s, s², … by [piece, power]."""
+    powers = np.arange(1, table.shape[1] - FIRST)
+    return table[:-1, FIRST + 1 :] * powers * table[:-1, SCALE, None]
+
+
+def _places(table: NDArray, z: NDArray) -> tuple[NDArray, NDArray, NDArray]:
+    """Each z's piece, its s there, and whether it is inside the law's range."""
+    low, high = table[0, LEFT], table[-1, LEFT]
+    piece = np.searchsorted(table[1:-1, LEFT], z, "right")
+    s = (np.clip(z, low, high) - table[:, ANCHOR][piece]) * table[:, SCALE][piece]
+    return piece, s, (low < z) & (z < high)
+
+
 @inline
-def _piece(table: NDArray, z: float) -> int:
+def piece_at(table: NDArray, z: float) -> int:
     low, size = 0, len(table) - 1
     while size > 1:
         half = size >> 1
@@ -88,7 +128,7 @@ def split_cdf(table: NDArray, z: float) -> tuple[float, float]:
         return 1.0, 0.0
     if z <= table[0, LEFT]:
         return 0.0, 0.0
-    piece = _piece(table, z)
+    piece = piece_at(table, z)
     return table[piece, UPPER], _value(table, piece, z)
 
 
@@ -104,7 +144,7 @@ def mass(table: NDArray, low: float, high: float) -> float:
 @device
 def density(table: NDArray, z: float) -> float:
     if table[0, LEFT] < z < table[-1, LEFT]:
-        return _slope(table, _piece(table, z), z)
+        return _slope(table, piece_at(table, z), z)
     return 0.0
 
 
@@ -125,7 +165,7 @@ def joint_tail(
         return total
     degree = mean.shape[1] + deviation.shape[1] - 2 * FIRST - 3  # Of density times tail.
     size = min(degree // 2 + 1, _MOST_NODES)
-    own, other = _piece(mean, start), _piece(deviation, edge - start)
+    own, other = piece_at(mean, start), piece_at(deviation, edge - start)
     while start < stop:
         own_end, other_end = mean[own + 1, LEFT], edge - deviation[other, LEFT]
         end = max(min(own_end, other_end, stop), start)

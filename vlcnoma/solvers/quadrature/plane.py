@@ -1,92 +1,69 @@
-"""Integrals over distance of the chance that a user is in a band of angles and fails a level.
-
-At distance r a user succeeds when |θ| is below c(r) = min(Θ, acos(level / path gain)). Failure
-is integrated directly, never as 1 − success, so small outages keep their digits. With the band
-on |θ| this gives the paper's Theorems 1 and 2, and with the band on |θ̄| its Theorem 3.
-"""
+"""The integrals of `band.py` in the paper's plane, where θ = α − ψ."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.jit import device, kernel
-from vlcnoma.solvers.quadrature.laws import Laws
-from vlcnoma.solvers.quadrature.quadrature import (
+from vlcnoma.model.question import Advance
+from vlcnoma.solvers.quadrature.band import FEW_USERS, Band, rough_quantiles
+from vlcnoma.solvers.quadrature.geometry import (
     STACK,
     best_distance,
     cone,
     crossing,
     insert,
-    kronrod,
     log_path,
     reach,
 )
+from vlcnoma.solvers.quadrature.laws import Laws
+from vlcnoma.solvers.quadrature.rules import kronrod
 from vlcnoma.solvers.quadrature.table import LEFT, density, joint_tail, mass, split_cdf
 
 NODES, WEIGHTS, ERRORS = kronrod(7)
-EVERYONE = 100.0  # An outer angle that no |θ| reaches.
 _MOST_HALVINGS = 200
-_SAMPLES = np.linspace(0, 1, 65)
-
-
-class Band(NamedTuple):
-    """The users with inner < |θ| ≤ outer, or |θ̄| if `on_mean`.
-
-    With `nearer` or `farther` set, they are weighted by the density of the one user of the slot
-    who has so many others nearer and farther.
-    """
-
-    inner: float
-    outer: float
-    on_mean: bool = False
-    nearer: int = 0
-    farther: int = 0
+_BATCH_PANELS = 20_000
 
 
 def failing(
-    laws: Laws, band: Band, levels: NDArray, limits: NDArray | None = None, beyond: bool = False
+    laws: Laws,
+    bands: Sequence[Band],
+    levels: NDArray,
+    limits: NDArray | None,
+    beyond: bool,
+    advance: Advance,
 ) -> NDArray:
-    """P(in the band, r ≤ limit or r > limit if `beyond`, and ln g ≤ level), by [limit, level].
-
-    A value does not depend on the other levels or limits that are asked with it.
-    """
+    """As `integrals.failing`."""
     limits = np.array([np.inf]) if limits is None else limits
-    out = np.empty((len(limits), len(levels)))
-    fixed, scale = laws.distance[:, LEFT].copy(), 0.0
-    if band.nearer or band.farther:
-        fixed, scale = _around_rank(laws.distance, band)
-    room = len(fixed) + 6 * len(laws.tilt_kinks) + 4 * len(laws.mean) + 4 * len(laws.deviation)
-    scratch = np.empty((2, room + 400))
-    _integrate(laws, band, scale, fixed, levels, limits, beyond, scratch, out)
+    out = np.empty((len(limits), len(bands), len(levels)))
+    room = 6 * len(laws.tilt_kinks) + 4 * len(laws.mean) + 4 * len(laws.deviation) + 400
+    for index, band in enumerate(bands):
+        fixed = _fixed_cuts(laws.distance, band)
+        scratch = np.empty((2, len(fixed) + room))
+        # Levels go in batches of about equal work, so that `advance` is called often.
+        work = (len(fixed) + len(laws.tilt_kinks) + len(limits)) * (
+            len(laws.mean) + len(laws.deviation) if band.on_mean else 1
+        )
+        size = max(_BATCH_PANELS // work, 1)
+        for first in range(0, len(levels), size):
+            batch = levels[first : first + size]
+            found = np.empty((len(limits), len(batch)))
+            _integrate(laws, band, band.log_scale, fixed, batch, limits, beyond, scratch, found)
+            out[:, index, first : first + size] = found
+            advance(len(batch) / len(levels) / len(bands))
     return out
 
 
-def _around_rank(distance: NDArray, band: Band) -> tuple[NDArray, float]:
-    """Cuts that show the integrator a rank's narrow peak, and the log of its density's constant."""
+def _fixed_cuts(distance: NDArray, band: Band) -> NDArray:
+    """The knots of the distance's law, and cuts that show the integrator a rank's narrow peak."""
     a, b, knots = band.nearer + 1, band.farther + 1, distance[:, LEFT].copy()
-    scale = math.lgamma(a + b) - math.lgamma(a) - math.lgamma(b)
-    if a + b <= 40:  # So wide a peak cannot hide between the nodes.
-        return knots, scale
+    if a + b - 1 <= FEW_USERS:
+        return knots
     spread = math.sqrt(a * b / (a + b + 1)) / (a + b)
     shares = a / (a + b) + spread * np.array([-12, -4, 0, 4, 12])
-    z = (knots[:-1, None] + np.diff(knots)[:, None] * _SAMPLES).ravel()
-    cuts = np.interp(shares, cdf(distance, z), z)
-    return np.union1d(knots, cuts), scale
-
-
-def cdf(table: NDArray, z: NDArray) -> NDArray:
-    out = np.empty(len(z))
-    _cdf(table, z, out)
-    return out
-
-
-@kernel
-def _cdf(table: NDArray, z: NDArray, out: NDArray) -> None:
-    for index in range(len(z)):
-        whole, part = split_cdf(table, z[index])
-        out[index] = whole + part
+    return np.union1d(knots, rough_quantiles(distance, shares))
 
 
 @device

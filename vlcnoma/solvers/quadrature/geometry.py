@@ -1,29 +1,18 @@
-"""Gauss–Kronrod rules, and the geometry that tells where integrands have kinks."""
+"""How the gain varies with distance, which tells where integrands have kinks.
+
+Distances are r = d/ℓ, and the LED's *bearing* from the vertical is α = atan r. A receiver with
+the tilt ψ toward the LED has θ = α − ψ, and the relative gain g = cos θ·cos^power α, where
+power = m + 2. A level is a value of ln g. Angles are in radians.
+"""
 
 import math
 
 import numpy as np
-from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
-from vlcnoma.jit import device, inline
+from vlcnoma.jit import device, inline, kernel
 
 STACK = 48  # The deepest halving of a panel.
-
-
-def kronrod(size: int) -> tuple[NDArray, NDArray, NDArray]:
-    """The 2·size + 1 nodes on [0, 1], their weights, and those less the embedded Gauss rule's."""
-    gauss, gauss_weights = legendre.leggauss(size)
-    x, w = legendre.leggauss(2 * size + 2)
-    basis = legendre.legvander(x, size + 1)
-    # The added nodes are the roots of the polynomial orthogonal to P_size times all lower ones.
-    moments = (basis[:, : size + 1].T * w * basis[:, size]) @ basis
-    stieltjes = np.append(np.linalg.solve(moments[:, :-1], -moments[:, -1]), 1)
-    nodes = np.sort(np.concatenate([gauss, legendre.legroots(stieltjes).real]))
-    weights = np.linalg.solve(legendre.legvander(nodes, 2 * size).T, np.eye(2 * size + 1)[0])
-    errors = weights.copy()
-    errors[1::2] -= gauss_weights / 2
-    return (nodes + 1) / 2, weights, errors
 
 
 @device
@@ -103,3 +92,37 @@ def crossing(power: float, tilt: float, level: float, above: float, below: float
         if not min(above, below) < r < max(above, below) or needed > 3 * (1 + r):
             r = (above + below) / 2
     return r
+
+
+def reaches(power: float, levels: NDArray) -> NDArray:
+    """`reach` for arrays."""
+    return np.sqrt(np.expm1(np.clip(-2 * levels / power, 0.0, 600.0)))
+
+
+def cones(power: float, r: NDArray, levels: NDArray) -> NDArray:
+    """The θ below which a receiver at r exceeds a level: acos(e^level/cos^power α), or else 0."""
+    log_cos = np.minimum(levels + power / 2 * np.log1p(r * r), 0.0)
+    return np.arctan2(np.sqrt(-np.expm1(2 * log_cos)), np.exp(log_cos))
+
+
+def crossings(
+    power: float, tilts: NDArray, levels: NDArray, near: NDArray, far: NDArray
+) -> NDArray:
+    """The r in (near, far) at which the gain at a tilt passes a level, or NaN.
+
+    The arguments broadcast. A last axis holds the crossings before and after the gain's peak.
+    """
+    asked = np.stack(np.broadcast_arrays(tilts, levels, near, far), axis=-1)
+    out = np.full((*asked.shape[:-1], 2), np.nan)
+    _crossings(power, asked.ravel(), out.reshape(-1))
+    return out
+
+
+@kernel
+def _crossings(power: float, asked: NDArray, out: NDArray) -> None:
+    for index in range(len(out)):
+        row = index // 2 * 4
+        tilt, level, near, far = asked[row], asked[row + 1], asked[row + 2], asked[row + 3]
+        if near < far:
+            best = min(max(best_distance(power, tilt), near), far)
+            out[index] = crossing(power, tilt, level, best, far if index % 2 else near)

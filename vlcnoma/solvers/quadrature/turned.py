@@ -1,0 +1,188 @@
+"""The integrals of `band.py` for receivers with a heading. `cone.py` has the chance at one r.
+
+The integrand has a kink wherever the rim of a cone, θ = c(r) or an edge of the band, passes a
+corner of the region that (ψ, ω) is drawn from, or touches its side ω = W.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.model.question import Advance
+from vlcnoma.solvers.quadrature import panels
+from vlcnoma.solvers.quadrature.band import EVERYONE, FEW_USERS, Band, rough_quantiles
+from vlcnoma.solvers.quadrature.cone import Sides, sides
+from vlcnoma.solvers.quadrature.geometry import cones, crossings, reaches
+from vlcnoma.solvers.quadrature.laws import Laws
+from vlcnoma.solvers.quadrature.table import LEFT, cdfs, densities
+
+_TOLERANCE = 2e-7  # For the 7-point rule's error. That of the 15-point rule is far smaller.
+_MOST_CORNERS = 12  # Measured laws have more, but slight ones, which halving deals with.
+_BATCH = 60_000  # Integrals times cuts times pieces of the tilt's law, between calls of `advance`.
+
+
+class _Asked(NamedTuple):
+    """The fields of a `Band` and a level, by [integral]."""
+
+    inner: NDArray
+    outer: NDArray
+    nearer: NDArray
+    farther: NDArray
+    log_scale: NDArray
+    level: NDArray
+
+
+def failing(
+    laws: Laws,
+    bands: Sequence[Band],
+    levels: NDArray,
+    limits: NDArray | None,
+    beyond: bool,
+    advance: Advance,
+) -> NDArray:
+    """As `integrals.failing`, for bands on the actual angle with equally many users."""
+    rows = np.array([(b.inner, b.outer, b.nearer, b.farther, b.log_scale) for b in bands])
+    rows = np.column_stack([np.tile(rows, (len(levels), 1)), np.repeat(levels, len(bands))])
+    fixed = fixed_cuts(laws.distance, bands[0].nearer + bands[0].farther + 1)
+    out = np.empty((len(rows), 1 if limits is None else len(limits)))
+    size = max(_BATCH // ((len(fixed) + 8) * (len(laws.tilt) + 8) + out.shape[1]), 1)
+    for first in range(0, len(rows), size):
+        asked = _Asked(*rows[first : first + size].T.copy())
+        out[first : first + size] = _integrate(laws, asked, fixed, limits, beyond)
+        advance(len(asked.level) / len(rows))
+    return out.reshape(len(levels), len(bands), -1).T
+
+
+def fixed_cuts(distance: NDArray, users: int) -> NDArray:
+    """The knots of the distance's law, and cuts that leave no rank's peak hidden."""
+    knots = distance[:, LEFT]
+    # Panels grow no faster than their distance from the LED.
+    cuts = 1.5 * 4.0 ** np.arange(min(math.ceil(math.log(knots[-1] / 1.5, 4)), 50))
+    if users > FEW_USERS:  # In asin √F, every rank has the standard deviation 1/(2√K).
+        angles = np.linspace(0, np.pi / 2, math.ceil(0.4 * math.sqrt(users)) + 1)[1:-1]
+        cuts = np.append(cuts, rough_quantiles(distance, np.sin(angles) ** 2))
+    return np.union1d(knots, np.clip(cuts, knots[0], knots[-1]))
+
+
+def _integrate(
+    laws: Laws, asked: _Asked, fixed: NDArray, limits: NDArray | None, beyond: bool
+) -> NDArray:
+    def integrand(owner: NDArray, r: NDArray) -> tuple[NDArray, NDArray]:
+        return _integrand(laws, _Asked(*(column[owner, None] for column in asked)), r)
+
+    cuts = _cuts(laws, asked, fixed)
+    if limits is None:
+        return panels.totals(integrand, cuts, _TOLERANCE)[:, None]
+    if not beyond:
+        return panels.up_to(integrand, cuts, limits, _TOLERANCE)
+    mirrored = -cuts[:, ::-1], -limits[::-1]
+    return panels.up_to(lambda owner, r: integrand(owner, -r), *mirrored, _TOLERANCE)[:, ::-1]
+
+
+def _integrand(laws: Laws, asked: _Asked, r: NDArray) -> tuple[NDArray, NDArray]:
+    """w(r)·P(max(a, c(r)) < θ ≤ b | r), and its rounding error, by [panel, node]."""
+    weight = densities(laws.distance, r)
+    if asked.log_scale.any():
+        nearer = cdfs(laws.distance, r)
+        log_rank = asked.nearer * np.log(np.maximum(nearer, 1e-300)) + asked.log_scale
+        log_rank += asked.farther * np.log(np.maximum(1 - nearer, 1e-300))
+        weight *= np.exp(log_rank) * (log_rank > -100)
+    inner = np.maximum(asked.inner, np.minimum(cones(laws.power, r, asked.level), laws.half_fov))
+    outer = np.broadcast_to(asked.outer, r.shape)
+    used = ((inner < outer) & (weight > 0)).any(axis=1)
+    both = _sides(laws, np.tile(r[used], (2, 1)), np.vstack([inner[used], outer[used]]))
+    (within_inner, within_outer), (past_inner, past_outer) = (np.split(side, 2) for side in both)
+    # Of the two ways to take the difference, use the one with the smaller terms.
+    chance, size = np.zeros((2, *r.shape))
+    size[used] = np.minimum(within_outer, past_inner)
+    chance[used] = np.where(
+        within_outer < past_inner, within_outer - within_inner, past_inner - past_outer
+    )
+    return weight * np.maximum(chance, 0) * (inner < outer), 2e-15 * weight * np.sqrt(np.abs(size))
+
+
+def _sides(laws: Laws, r: NDArray, cone: NDArray) -> Sides:
+    """`sides` by [panel, node]. Many integrals share panels and cones; each is computed once."""
+    inside = (cone == EVERYONE).astype(float)
+    outside = 1 - inside
+    rows = np.flatnonzero(((cone > 0) & (cone < EVERYONE)).any(axis=1))
+    if len(rows):
+        rows = rows[np.lexsort((r[rows, 0], r[rows, -1], cone[rows, 0]))]
+        pairs = np.hstack([r[rows], cone[rows]])
+        new = np.append(True, (pairs[1:] != pairs[:-1]).any(axis=1))
+        first, copy = rows[new], np.cumsum(new) - 1
+        found = sides(laws.tilt, laws.spread, np.arctan(r[first].ravel()), cone[first].ravel())
+        inside[rows], outside[rows] = (side.reshape(len(first), -1)[copy] for side in found)
+    return Sides(inside, outside)
+
+
+def _cuts(laws: Laws, asked: _Asked, fixed: NDArray) -> NDArray:
+    """The ascending distances at which the integrand is not smooth, by [integral, cut]."""
+    power, level = laws.power, asked.level[:, None]
+    inner, widest = asked.inner[:, None], np.minimum(asked.outer, laws.half_fov)[:, None]
+    # Between these two distances, c(r) falls from the widest angle that counts to the narrowest.
+    shrinks, edge = (
+        np.clip(reaches(power, level - np.log(np.cos(angle))), fixed[0], fixed[-1])
+        for angle in (widest, inner)
+    )
+    corners = _corners(laws)
+    bounded = asked.outer[:, None] < EVERYONE
+    at_widest, at_inner = _steady_kinks(laws, corners, widest), _steady_kinks(laws, corners, inner)
+    passes = crossings(power, corners.tilt, level - np.log(corners.cos), shrinks, edge)
+    cuts = [
+        np.broadcast_to(fixed, (len(level), len(fixed))),
+        shrinks,
+        edge,
+        np.where(bounded, np.maximum(at_widest, shrinks), np.minimum(at_widest, shrinks)),
+        np.where(inner > 0, np.maximum(at_inner, edge), np.nan),
+        passes.reshape(len(level), -1),
+    ]
+    if 0 < laws.spread < math.pi:
+        cuts.append(np.clip(_touches(power, laws.spread, level), shrinks, edge))
+    return np.sort(np.fmin(np.fmax(np.hstack(cuts), fixed[0]), fixed[-1]), axis=1)
+
+
+class _Corners(NamedTuple):
+    """Normals, each as the tilt of its shadow in the LED's plane: cos θ = cos·cos(α − tilt)."""
+
+    tilt: NDArray
+    cos: NDArray
+
+
+def _corners(laws: Laws) -> _Corners:
+    """The normals at the corners of the tilt's law, and at ψ = 0, with ω = 0 and with ω = W."""
+    tilts = laws.tilt_corners
+    if len(tilts) > _MOST_CORNERS:
+        tilts = np.append(tilts[[0, -1]], rough_quantiles(laws.tilt, np.array([0.1, 0.5, 0.9])))
+    if laws.spread and tilts.min() < 0 < tilts.max():
+        tilts = np.append(tilts, 0.0)
+    up, toward = np.tile(np.cos(tilts), 2), np.outer([1, math.cos(laws.spread)], np.sin(tilts))
+    shadows = up + 1j * toward.ravel()
+    shadows = shadows[np.unique(shadows.round(13), return_index=True)[1]]
+    return _Corners(np.angle(shadows), np.abs(shadows))
+
+
+def _steady_kinks(laws: Laws, corners: _Corners, cone: NDArray) -> NDArray:
+    """The r at which cones of these fixed angles pass a corner or touch ω = W, or NaN."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        aside = np.maximum(1 - corners.cos**2, 0).round(15)
+        half = np.arctan2(np.sqrt(np.sin(cone) ** 2 - aside), np.cos(cone))
+        touch = np.arcsin(np.sin(cone) / math.sin(laws.spread))
+    bearings = np.hstack([corners.tilt - half, corners.tilt + half, touch])
+    return np.where((bearings > 0) & (bearings < np.pi / 2), np.tan(bearings), np.nan)
+
+
+def _touches(power: float, spread: float, level: NDArray) -> NDArray:
+    """The r at which the best tilt of the heading W just reaches the level.
+
+    With y = ln cos²α that is power·y + ln(cos²W + sin²W·e^y) = 2·level, which is nearly linear.
+    """
+    y = 2 * np.minimum(level, 0) / power
+    for _ in range(6):  # Newton's method.
+        rising = math.sin(spread) ** 2 * np.exp(y)
+        total = math.cos(spread) ** 2 + rising
+        y = y - (power * y + np.log(total) - 2 * level) / (power + rising / total)
+    return reaches(2.0, y)
