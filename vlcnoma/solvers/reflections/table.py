@@ -14,8 +14,8 @@ from vlcnoma.model.grid import Arrays
 from vlcnoma.model.question import Advance, silent
 from vlcnoma.model.room import Lighting
 from vlcnoma.solvers.reflections.exchange import Exchange
-from vlcnoma.solvers.reflections.layers import layers_in
-from vlcnoma.solvers.reflections.mesh import TABLE_BYTES, box_of, nodes_of, positions_m
+from vlcnoma.solvers.reflections.sources import sources_in
+from vlcnoma.solvers.reflections.mesh import TABLE_BYTES, box_of, layers_of, nodes_of, positions_m
 from vlcnoma.solvers.reflections.radiosity import radiance
 from vlcnoma.solvers.reflections.view import Viewer
 
@@ -67,32 +67,52 @@ def build(lighting: Lighting, advance: Advance) -> Arrays:
 
     What a mirror gives is not computed again, so a grid of LEDs takes a quarter of the time.
     """
-    room, nodes, layers = lighting.room, nodes_of(lighting), layers_in(lighting.room)
+    room, nodes, sources = lighting.room, nodes_of(lighting), sources_in(lighting.room)
     exchange, viewer = Exchange(box_of(lighting)), Viewer(lighting, nodes)
     xs, ys = positions_m(room.length_m, nodes.x), positions_m(room.width_m, nodes.y)
     per_irradiance = 2 * np.pi * lighting.height_m**2 / (lighting.order + 1)
-    gain = np.empty((*nodes.shape, len(layers)), np.float32)
-    originals = sum(layer.image_of is None for layer in layers)
-    for index, layer in enumerate(layers):
-        if layer.image_of is not None:
-            gain[..., index] = _mirrored(gain[..., layer.image_of], *layer.flips)
-            advance(0.0)
-            continue
-        faces, values = radiance(lighting, layer.leds_m, exchange, advance), gain[..., index]
-        columns, rows = layer.halved(len(xs), len(ys))
+    gain = np.zeros((*nodes.shape, layers_of(lighting)), np.float32)
+    for source in sources:
+        faces = radiance(lighting, source.leds_m, exchange, advance)
+        values = np.empty((len(gain), nodes.headings, len(xs), len(ys)), np.float32)
+        columns, rows = source.halved(len(xs), len(ys))
         for column, x in enumerate(xs[:columns]):
-            values[:, :-1, column, :rows] = per_irradiance * viewer.irradiance(faces, x, ys[:rows])
-            advance(1 / (originals * columns))
-        values[:, -1, :columns, :rows] = values[:, 0, :columns, :rows]
-        values[:, :, :columns, rows:] = _mirrored(values[:, :, :columns, : len(ys) - rows], 0, 1)
-        values[:, :, columns:] = _mirrored(values[:, :, : len(xs) - columns], 1, 0)
+            values[:, :, column, :rows] = per_irradiance * viewer.irradiance(faces, x, ys[:rows])
+            advance(1 / (len(sources) * columns))
+        left = values[:, :, :columns]
+        left[..., rows:] = _mirrored(left[..., : len(ys) - rows], False, True)
+        values[:, :, columns:] = _mirrored(values[:, :, : len(xs) - columns], True, False)
+        values = _for_interpolation(values, nodes.upward)
+        for layer, flips in source.uses:
+            gain[:, :-1, :, :, layer] += _mirrored(values, *flips)
+            advance(0.0)
+    gain[:, -1] = gain[:, 0]
     return {"gain": gain, "sides_m": np.array([room.length_m, room.width_m], float)}
 
 
-def _mirrored(values: NDArray, flip_x: int, flip_y: int) -> NDArray:
+def _for_interpolation(values: NDArray, upward: int) -> NDArray:
+    """Node values, by [tilt, heading, x, y], between which straight lines are right on average.
+
+    A chord lies on average Δ²g/12 above a curve whose second difference is Δ²g. Taking that off
+    along each axis halves the typical error. The ends of an axis have no second difference, and nor
+    has the tilt of 90°, where the spacing changes.
+    """
+    bend = np.roll(values, 1, axis=1)
+    bend += np.roll(values, -1, axis=1)
+    bend -= 2 * values
+    bend[1:upward] += np.diff(values[: upward + 1], 2, axis=0)
+    bend[upward + 1 : -1] += np.diff(values[upward:], 2, axis=0)
+    bend[:, :, 1:-1] += np.diff(values, 2, axis=2)
+    bend[..., 1:-1] += np.diff(values, 2, axis=3)
+    bend /= -12
+    bend += values
+    return np.maximum(bend, 0, out=bend)
+
+
+def _mirrored(values: NDArray, flip_x: bool, flip_y: bool) -> NDArray:
     """Values by [tilt, heading, x, y] in a mirror. Flipping x turns ω to 180° − ω, and y to −ω."""
-    count = values.shape[1] - 1
-    headings = np.arange(count + 1)
+    count = values.shape[1]
+    headings = np.arange(count)
     if flip_x:
         values, headings = values[:, :, ::-1], count // 2 - headings
     if flip_y:
