@@ -52,7 +52,9 @@ def traced_gain(x_m, y_m, angle_deg, heading_deg, paths=2**14, seed=0, **paramet
             to_led = np.array([*led, hung])[:, None] - at
             far = np.sqrt(np.sum(to_led**2, axis=0))
             intensity = (order + 1) / (2 * np.pi) * np.maximum(to_led[2] / far, 0) ** order
-            total += np.sum(weight * intensity * np.maximum(inward * to_led[axis, each], 0) / far**3)
+            total += np.sum(
+                weight * intensity * np.maximum(inward * to_led[axis, each], 0) / far**3
+            )
         drawn = even[step] if step < EVEN_STEPS else random.random((2, len(weight)))
         local = _lambertian(drawn, 1.0)
         toward[axis, each] = inward * local[2]

@@ -1,24 +1,44 @@
 """The channel gain of given poses."""
 
+import logging
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vlcnoma.errors import StudyError
+from vlcnoma.errors import StudyError, nearest
 from vlcnoma.model import channel
+from vlcnoma.model.grid import Point, points
+from vlcnoma.model.parameters import of_topic
 from vlcnoma.model.parameters import parameters as declared
-from vlcnoma.model.scene import lambertian_order
+from vlcnoma.model.room_gain import line_of_sight
+from vlcnoma.model.scene import lambertian_order, scene_at
 
 _DEFAULT = {name: parameter.default for name, parameter in declared().items()}
+_OF_A_ROOM = (
+    "height_m",
+    *of_topic("room"),
+    *of_topic("optics"),
+    *(name for name in of_topic("holder") if name != "posture"),
+)
+_AT_ONCE = 2**16  # Poses times LEDs. It bounds the memory beside the result.
 
 
 def channel_gain(
     distance_m: ArrayLike,
     angle_deg: ArrayLike,
-    fov_deg: ArrayLike = _DEFAULT["fov_deg"],
+    fov_deg: ArrayLike | None = None,
     height_m: ArrayLike = _DEFAULT["height_m"],
     *,
     led_half_angle_deg: ArrayLike = _DEFAULT["led_half_angle_deg"],
     detector_area_cm2: ArrayLike = _DEFAULT["detector_area_cm2"],
+    fov_half_angle_deg: ArrayLike | None = None,
+    concentrator_index: ArrayLike | None = None,
+    filter_gain: ArrayLike = _DEFAULT["filter_gain"],
 ) -> NDArray:
     """The channel gain h, as a linear amplitude. Every argument broadcasts.
 
@@ -27,28 +47,143 @@ def channel_gain(
     d is the horizontal distance (m), ℓ the LED's height (m), A the detector's area,
     m = −1/log₂ cos(LED half angle), and θ = 180° − atan2(ℓ, d) − φ. The vertical angle φ is
     `angle_deg`: 90° faces the ceiling, and more leans toward the LED.
+
+    The FOV is `fov_deg`, 100° unless given, or twice `fov_half_angle_deg`. h is multiplied by
+    `filter_gain`, and with a concentrator of index n by n²/sin²(FOV/2).
     """
-    d, angle, fov, height, beam, area = (
+    if fov_half_angle_deg is None:
+        fov = _array("fov_deg", _DEFAULT["fov_deg"] if fov_deg is None else fov_deg)
+    elif fov_deg is None:
+        fov = 2 * _array("fov_half_angle_deg", fov_half_angle_deg)
+    else:
+        raise StudyError("fov_half_angle_deg: is half of fov_deg; give only one of the two")
+    d, angle, height, beam, area, passed, index = (
         _array("distance_m", distance_m, "distance_min_m"),
         _array("angle_deg", angle_deg, "snr_db"),
-        _array("fov_deg", fov_deg),
         _array("height_m", height_m),
         _array("led_half_angle_deg", led_half_angle_deg),
         _array("detector_area_cm2", detector_area_cm2),
+        _array("filter_gain", filter_gain),
+        np.nan if concentrator_index is None else _array("concentrator_index", concentrator_index),
     )
+    _broadcast(d, angle, fov, height, beam, area, passed, index)
+    order = np.vectorize(lambertian_order, otypes=[float])(beam)
+    optics = np.exp(channel.log_optics_gain(index, passed, fov / 2))
+    return (channel.gain(d, angle, fov, height, order, area) * optics)[()]
+
+
+def room_gain(
+    x_m: ArrayLike,
+    y_m: ArrayLike,
+    angle_deg: ArrayLike = 90,
+    heading_deg: ArrayLike = 0,
+    **parameters: Any,
+) -> NDArray:
+    """The channel gain h from each LED of a room, as a linear amplitude.
+
+    >>> room_gain(1, [1, 2, 3], room_length_m=5, room_width_m=5, led_columns=2, led_rows=2).shape
+    (3, 4)
+
+    The four arguments of a pose broadcast, and a last axis runs over the LEDs. The origin is a
+    corner of the room. An `angle_deg` of 90 faces the ceiling, and more leans toward
+    `heading_deg`, which is 0 along +x and 90 along +y.
+
+    h is the line of sight, unless the holder's body blocks it, plus the LED's reflected light. That
+    comes from a table which takes about a second to build, and is kept for later calls.
+
+    The other arguments are a study's parameters of the room, its LEDs, the optics and the body,
+    each with one value. `room_length_m` and `room_width_m` are needed. Raises `StudyError` for bad
+    input.
+    """
+    point = _point_of(parameters)
+    scene = scene_at(point)
+    assert scene.room is not None
+    poses = _broadcast(
+        _inside("x_m", x_m, "room_length_m", scene.room.length_m),
+        _inside("y_m", y_m, "room_width_m", scene.room.width_m),
+        _array("angle_deg", angle_deg, "snr_db"),
+        _array("heading_deg", heading_deg, "snr_db"),
+    )
+    table = None
+    if scene.lighting and poses[0].size:
+        from vlcnoma.solvers.reflections.lookup import reflected
+        from vlcnoma.solvers.reflections.table import table_for
+
+        table = table_for(replace(scene.lighting, room=replace(scene.room, cells=True)))
+    leds = len(scene.room.leds_m)
+    gain, step = np.empty((poses[0].size, leds)), _AT_ONCE // leds
+    for start in range(0, len(gain), step):
+        some = [each.flat[start : start + step] for each in poses]
+        gain[start : start + step] = line_of_sight(scene, *some)
+        if table:
+            gain[start : start + step] += reflected(table, *some).T
+    index = point["concentrator_index"] or math.nan
+    gain *= np.exp(
+        channel.log_peak_gain(scene.order, scene.height_m, point["detector_area_cm2"])
+        + channel.log_optics_gain(index, point["filter_gain"], scene.half_fov_deg)
+    )
+    return gain.reshape(*poses[0].shape, leds)
+
+
+def _point_of(given: Mapping[str, Any]) -> Point:
+    """Read the parameters as a study would."""
+    from vlcnoma.study import values
+    from vlcnoma.study.problems import Problems
+    from vlcnoma.study.resolve import resolve
+
+    problems, named = Problems(), {values.word(key): value for key, value in given.items()}
+    for name, value in named.items():
+        if name not in _OF_A_ROOM:
+            foreign = "room_gain takes only the parameters of the room, LEDs, optics and body"
+            unknown = f"unknown key; {nearest(name, (*_OF_A_ROOM, 'angle_deg', 'heading_deg'))}"
+            problems.error((name,), foreign if name in declared() else unknown)
+        elif name != "led_positions_m" and (
+            values.is_list(value) or isinstance(value, Mapping) or ":" in str(value)
+        ):
+            problems.error((name,), "takes one value here; call room_gain once for each")
+    for name in ("room_length_m", "room_width_m"):
+        if named.get(name) is None:
+            problems.error((name,), "is needed; without a room, use channel_gain")
+    problems.check()
+    study = resolve({"schemes": ["full_csi"], "parameters": dict(given)}, problems)
+    for message in problems.warnings:
+        if message.partition(":")[0] in named and "no effect" not in message:
+            _log_once(message)
+    return next(points(study.grid))
+
+
+@lru_cache(maxsize=256)
+def _log_once(message: str) -> None:
+    logging.getLogger("vlcnoma").warning("vlcnoma: %s", message)
+
+
+def _inside(name: str, given: ArrayLike, side: str, side_m: float) -> NDArray:
+    """A coordinate, which may pass a wall by rounding alone."""
+    array = _array(name, given, "snr_db")
+    low, high = array.min(initial=0), array.max(initial=0)
+    allowed = f"is outside the room; allowed: 0 to {side} ({side_m:g})"
+    if low < -1e-12 * side_m:
+        shift = f"if yours is the room's centre, add {side_m / 2:g} to {name}"
+        raise StudyError(f"{name}: {low:g} {allowed}. The origin is a corner: {shift}")
+    if high > side_m * (1 + 1e-12):
+        raise StudyError(f"{name}: {high:.12g} {allowed}")
+    return array
+
+
+def _broadcast(*arrays: ArrayLike) -> tuple[NDArray, ...]:
     try:
-        np.broadcast(d, angle, fov, height, beam, area)
+        return np.broadcast_arrays(*arrays)
     except ValueError as error:
         raise StudyError(f"the arguments do not broadcast: {error}") from None
-    order = np.vectorize(lambertian_order, otypes=[float])(beam)
-    return channel.gain(d, angle, fov, height, order, area)[()]
 
 
 def _array(name: str, given: ArrayLike, allowed_like: str = "") -> NDArray:
     parameter = declared()[allowed_like or name]
     try:
+        if np.iscomplexobj(given):
+            raise TypeError
         array = np.asarray(given, float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise StudyError(f"{name}: must be a number or an array of numbers") from None
     for value in (array.min(), array.max()) if array.size else ():
         if not parameter.admits(value):

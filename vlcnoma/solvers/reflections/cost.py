@@ -3,8 +3,8 @@
 import math
 
 from vlcnoma.model.room import Lighting
-from vlcnoma.solvers.reflections.sources import sources_in
 from vlcnoma.solvers.reflections.mesh import TEXELS, bounces_of, box_of, nodes_of
+from vlcnoma.solvers.reflections.sources import sources_in
 
 # Seconds on one core.
 _PER_TEXEL = 2e-8  # For each LED.

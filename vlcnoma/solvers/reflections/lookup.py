@@ -46,9 +46,10 @@ def reflected(
     """Relative reflected gain by [layer, pose], for poses that broadcast to one axis."""
     table = table_of(arrays)
     turns = (np.fmod(angle_deg, 360), np.fmod(heading_deg, 360))  # While they are still float64.
-    poses = [np.array(each, float32).ravel() for each in np.broadcast_arrays(x_m, y_m, *turns)]
-    out = np.empty((table.layers, len(poses[0])), float32)
-    _reflected(table, *poses, np.empty((table.layers, ROWS), float32), out)
+    poses = np.broadcast_arrays(x_m, y_m, *turns)
+    x, y, angle, heading = (np.array(each, float32).ravel() for each in poses)
+    out = np.empty((table.layers, len(x)), float32)
+    _reflected(table, x, y, angle, heading, np.empty((table.layers, ROWS), float32), out)
     return out
 
 

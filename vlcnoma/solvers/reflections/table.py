@@ -14,9 +14,9 @@ from vlcnoma.model.grid import Arrays
 from vlcnoma.model.question import Advance, silent
 from vlcnoma.model.room import Lighting
 from vlcnoma.solvers.reflections.exchange import Exchange
-from vlcnoma.solvers.reflections.sources import sources_in
 from vlcnoma.solvers.reflections.mesh import TABLE_BYTES, box_of, layers_of, nodes_of, positions_m
 from vlcnoma.solvers.reflections.radiosity import radiance
+from vlcnoma.solvers.reflections.sources import sources_in
 from vlcnoma.solvers.reflections.view import Viewer
 
 _KEPT_BYTES = TABLE_BYTES
@@ -36,19 +36,16 @@ def table_for(lighting: Lighting, advance: Advance = silent) -> Arrays:
     """
     while True:
         with _changed:
-            if lighting in _kept:
+            if (found := _kept.get(lighting)) is not None:
                 _kept.move_to_end(lighting)
-                found = _kept[lighting]
-                break
-            if lighting not in _building:
+            elif lighting in _building:
+                _changed.wait(_PATIENCE_S)
+            else:
                 _building.add(lighting)
-                found = None
                 break
-            _changed.wait(_PATIENCE_S)
-        advance(0.0)
-    if found is not None:
-        advance(1.0)
-        return found
+        advance(0.0 if found is None else 1.0)
+        if found is not None:
+            return found
     try:
         table = build(lighting, advance)
         with _changed:
