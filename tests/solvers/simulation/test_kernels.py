@@ -1,6 +1,7 @@
 """The simulation's building blocks."""
 
-import numba
+import logging
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -9,47 +10,101 @@ from scipy import stats
 
 import vlcnoma
 from vlcnoma.jit import kernel
+from vlcnoma.model.question import silent
 from vlcnoma.model.scene import Law
 from vlcnoma.solvers.simulation import draw, random, vector
-from vlcnoma.solvers.simulation.ranked import sorting_network
-from vlcnoma.solvers.simulation.vector import LANES, QUARTER
+from vlcnoma.solvers.simulation.bins import Bins, histograms
+from vlcnoma.solvers.simulation.engine.arrays import rows_in
+from vlcnoma.solvers.simulation.engine.lanes import WIDTH, count
+from vlcnoma.solvers.simulation.engine.program import BLOCK, Program, rows
+from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.simulation.sorting import sort_keys, sorting_network
+from vlcnoma.solvers.simulation.vector import QUARTER
+
+
+@pytest.fixture
+def own_cache(tmp_path, monkeypatch):
+    """The cache follows edits to the package, and not to the steps in this file."""
+    monkeypatch.setenv("VLCNOMA_CACHE", str(tmp_path))
+    return tmp_path
+
+
+def run_once(function, *arguments):
+    program = Program()
+    program.add(Step(function), *arguments)
+    program.run(range(WIDTH), silent)
 
 
 def test_xoshiro128_plus_plus_known_outputs():
     """The reference implementation's outputs from the state (1, 2, 3, 4)."""
-    state = np.repeat(np.array([1, 2, 3, 4], np.uint32), LANES)
-    bits = np.empty((10, LANES), np.uint32)
-    numba.njit(lambda state, bits: random.fill(state, bits))(state, bits)
+    program, words = Program(), rows(10, dtype=np.int32)
+    stream = random.Stream(program.tile, rows(1, 4, dtype=np.uint32))
+    stream.state[0] = [[1], [2], [3], [4]]
+    draw.draw(program, stream, [draw.sampler(Law("uniform", 0, 1), 0.0, 1.0)], 10, words)
+    program.run(range(WIDTH), silent)
     known = [641, 1573767, 3222811527, 3517856514, 836907274]
     known += [4247214768, 3867114732, 1355841295, 495546011, 621204420]
-    assert (known == bits.T).all()
+    assert (known == words.view(np.uint32).T).all()
 
 
 def test_splitmix64_known_outputs():
-    output = numba.njit(lambda index: random.splitmix(np.uint64(1234567), index))
-    known = [6457827717110365317, 3203168211198807973, 9817491932198370423]
-    assert [output(index) for index in (1, 2, 3)] == known
+    outputs = random.splitmix(np.uint64(1234567), np.array([1, 2, 3], np.uint64))
+    assert outputs.tolist() == [6457827717110365317, 3203168211198807973, 9817491932198370423]
 
 
 def test_seeds_blocks_streams_and_lanes_start_apart():
-    seed_block = numba.njit(lambda *arguments: random.seed_block(*arguments))
-    states = np.empty((3, 3, 2, 4 * LANES), np.uint32)
-    for seed, block, stream in np.ndindex(states.shape[:3]):
-        seed_block(states[seed, block, stream], random.key_of(seed), block, stream)
-    lanes = states.reshape(-1, 4, LANES).transpose(0, 2, 1).reshape(-1, 4)
-    assert len(np.unique(lanes, axis=0)) == len(lanes)
+    states = []
+    for seed, block, use in np.ndindex(3, 3, 3):
+        program = Program()
+        states.append(random.stream(program, seed, use).state)
+        program.run(range(block * BLOCK, block * BLOCK + 1), silent)
+    generators = np.moveaxis(states, 2, -1).reshape(-1, 4)
+    assert len(np.unique(generators, axis=0)) == 27 * random.GENERATORS
 
 
-def test_polynomials():
-    def apply(function, values):
-        return numba.vectorize(["f4(f4)"])(lambda x: function(x))(values.astype(np.float32))
+def test_polynomials(own_cache):
+    def apply(x, angle, power, out):
+        for row in count(rows_in(x)):
+            out[0, row], out[1, row] = vector.log(x[row]), vector.arctan(x[row])
+            out[2, row], out[3, row] = vector.sine(x[row]), vector.exp(power[row])
+            out[4, row], out[5, row] = vector.sine_and_cosine(angle[row])
 
-    x = np.geomspace(1e-9, 1e9, 20001).astype(np.float32).astype(float)
-    np.testing.assert_allclose(apply(vector.log, x), np.log(x), rtol=2e-7, atol=1e-7)
-    radians = np.pi / 2 / QUARTER
-    np.testing.assert_allclose(apply(vector.arctan, x) * radians, np.arctan(x), rtol=3e-7)
-    angles = x[x < QUARTER]
-    np.testing.assert_allclose(apply(vector.sine, angles), np.sin(angles * radians), rtol=3e-7)
+    size, radians = 640 * WIDTH, np.pi / 2 / QUARTER
+    given = np.geomspace(1e-9, QUARTER, size), np.linspace(-3e10, 3e10, size)
+    given = np.array([*given, np.linspace(-87, 87, size)], np.float32)
+    out = rows(6, 640)
+    run_once(apply, *given.reshape(3, -1, WIDTH), out)
+    (x, angle, power), found = given.astype(float), out.reshape(6, -1)
+    np.testing.assert_allclose(found[0], np.log(x), rtol=2e-7, atol=1e-7)
+    np.testing.assert_allclose(found[1] * radians, np.arctan(x), rtol=3e-7)
+    np.testing.assert_allclose(found[2], np.sin(x * radians), rtol=3e-7)
+    np.testing.assert_allclose(np.log(found[3], dtype=float), power, rtol=2e-8, atol=2e-7)
+    np.testing.assert_allclose(found[4], np.sin(angle * radians), atol=3e-7)
+    np.testing.assert_allclose(found[5], np.cos(angle * radians), atol=3e-7)
+
+
+@pytest.mark.parametrize("levels", [0, 3, 20, 500])
+def test_histograms_count_as_a_search_does(levels):
+    """Some levels crowd into one cell, and some values equal a level."""
+    rng = np.random.default_rng(levels)
+    edges = np.concatenate([rng.normal(0, 3, levels), rng.normal(1, 1e-5, levels // 3)])
+    values = rng.choice([*edges, *rng.normal(0, 4, 50), -np.inf], (40, WIDTH)).astype(np.float32)
+    program, bins = Program(), Bins(edges)
+    counts = histograms(program, bins, values)
+    program.run(range(3, WIDTH - 2), silent)
+    expected = (values[:, 3:-2, None] <= edges.astype(np.float32)).sum(axis=1)
+    assert (counts.cumsum(axis=1)[:, bins.last_failing(edges)] == expected).all()
+    assert (counts.sum(axis=1) == WIDTH - 5).all()
+
+
+@pytest.mark.parametrize("users", [1, 5, 20, 67])
+def test_keys_are_sorted_and_the_eligible_counted(users):
+    keys = np.random.default_rng(users).choice([-np.inf, *range(-9, 9)], (users, WIDTH))
+    program = Program()
+    found = sort_keys(program, keys.astype(np.float32))
+    program.run(range(1), silent)
+    assert (found.keys[-users:] == np.sort(keys, axis=0)).all()
+    assert (found.eligible == np.isfinite(keys).sum(axis=0)).all()
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 7, 16, 20, 33, 200])
@@ -71,7 +126,6 @@ def test_the_noise_table_is_gaussian_into_its_tails():
 
 def test_slots_can_be_cut_anywhere():
     from vlcnoma.datasets.dataset import study_of
-    from vlcnoma.model.question import silent
     from vlcnoma.tasks.catalogue import tasks_of
 
     keys = {"snr_db": 190, "angle_noise_deg": 1, "distributions": True}
@@ -101,15 +155,38 @@ def test_users_below_float32_still_count_and_rank():
     assert outage[0] > outage[1] > outage[2] == 0
 
 
-def test_a_damaged_cache_is_rebuilt(tmp_path, monkeypatch):
-    from vlcnoma.solvers.quadrature.orders import _binomials
+def add_one(values):
+    values[0] += 1
 
-    monkeypatch.setenv("VLCNOMA_CACHE", str(tmp_path))
+
+def test_a_damaged_cache_is_rebuilt(own_cache):
     for _ in range(2):
-        out = np.zeros((1, 2))
-        kernel(_binomials.__wrapped__)(np.zeros(2), np.array([0.25]), out)
-        assert out[0] == pytest.approx([0.75, 0.25])
-        files = list(tmp_path.rglob("*.nb?"))
+        values = np.zeros(1)
+        kernel(add_one)(values)
+        assert values == 1
+        files = list(own_cache.rglob("*.nb?"))
         assert files
         for file in files:
             file.write_bytes(file.read_bytes()[:50])
+
+
+def test_only_real_compilation_is_announced(own_cache, caplog):
+    from vlcnoma import jit
+
+    for lines in (1, 0):
+        caplog.clear()
+        jit._explain_the_wait.cache_clear()  # As in a new process.
+        with caplog.at_level(logging.WARNING, "vlcnoma"):
+            kernel(add_one)(np.zeros(1))
+            kernel(add_one)(np.zeros(1, int))
+        assert caplog.text.count("is compiling") == lines
+
+
+def test_an_unusable_cache_folder_is_passed_over(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("VLCNOMA_CACHE", str(tmp_path / "file" / "cache"))
+
+    values = np.zeros(1)
+    with pytest.warns(vlcnoma.StudyWarning, match="VLCNOMA_CACHE: .*file/cache is not a folder"):
+        kernel(add_one)(values)
+    assert values == 1

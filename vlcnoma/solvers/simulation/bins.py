@@ -1,61 +1,128 @@
 """Stage 4: place gains among the levels, so that one histogram serves every SNR and power split."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy import float32, int32, uint32
+from numpy import float32, int32
 from numpy.typing import NDArray
 
-from vlcnoma.jit import device, inline
-from vlcnoma.solvers.simulation.vector import LANES, greater, lesser
+from vlcnoma.solvers.simulation.engine.arrays import rows_in
+from vlcnoma.solvers.simulation.engine.lanes import (
+    Lanes,
+    Variable,
+    count,
+    greater,
+    how_many,
+    lane_numbers,
+    lesser,
+    when,
+)
+from vlcnoma.solvers.simulation.engine.program import START, STOP, Program, rows
+from vlcnoma.solvers.simulation.engine.steps import Step
 
 _CELLS_PER_LEVEL = 16
+_FEW = 12  # Up to this many edges, comparing with each is faster than looking a gain up.
+_FEW_TO_COUNT = 32  # The same, where that also spares adding to a histogram slot by slot.
 
 
-class Bins(NamedTuple):
-    """Bin i holds the gains that exceed exactly i edges.
+class Search(NamedTuple):
+    """A uniform grid of cells from `origin`, and a binary search among the edges in one cell."""
 
-    `guess` is a uniform grid of cells from `origin`, with the first bin that each cell touches.
-    """
-
-    edges: NDArray  # Ascending, and ending in +inf.
-    guess: NDArray
+    edges: NDArray  # Padded with +inf, for the search to run past the end.
+    guess: NDArray  # The first bin that each cell touches.
     origin: float32
     scale: float32
+    halvings: int
 
 
-def _single(levels: NDArray) -> NDArray:
-    """Levels as kernels compare them. No gain exceeds 1, so all higher levels are one."""
-    return np.where(levels > 0, np.inf, np.maximum(levels, -1e30)).astype(float32)
+class Bins:
+    """Bin i holds the values that exceed exactly i edges."""
+
+    def __init__(self, *levels: NDArray, ceiling: float = np.inf) -> None:
+        """No value exceeds `ceiling`, so all higher levels are one."""
+        self._ceiling = ceiling
+        # Ascending, and ending in +inf.
+        self.edges = np.unique(self._single(np.concatenate([*map(np.ravel, levels), [np.inf]])))
+
+    def _single(self, levels: NDArray) -> NDArray:
+        """Levels as steps compare them."""
+        return np.where(levels > self._ceiling, np.inf, np.maximum(levels, -1e30)).astype(float32)
+
+    def last_failing(self, levels: NDArray) -> NDArray:
+        """For each level, the highest bin whose values do not exceed it."""
+        return np.searchsorted(self.edges, self._single(levels))
+
+    def search(self) -> Search:
+        edges = self.edges
+        cells = min(_CELLS_PER_LEVEL * len(edges) + 1024, 1 << 20)
+        low, high = (edges[0], edges[-2]) if len(edges) > 1 else (float32(0), float32(0))
+        span = max(float(high) - float(low), 1.0)
+        origin, scale = float32(low - span / 64), float32(cells / (span * (1 + 1 / 32)))
+        # The same rounding as in `_find`, so an edge in an earlier cell is surely below the value.
+        cell_of_edge = np.clip((edges[:-1] - origin) * scale, 0, cells).astype(int)
+        guess = np.searchsorted(cell_of_edge, np.arange(cells + 1)).astype(int32)
+        halvings = int(np.bincount(cell_of_edge, minlength=1).max()).bit_length()
+        padded = np.pad(edges, (0, 1 << halvings), constant_values=np.inf)
+        return Search(padded, guess, origin, scale, halvings)
 
 
-def bins_for(*levels: NDArray) -> Bins:
-    edges = np.unique(_single(np.concatenate([*map(np.ravel, levels), [np.inf]])))
-    cells = min(_CELLS_PER_LEVEL * len(edges) + 1024, 1 << 20)
-    low, high = (edges[0], edges[-2]) if len(edges) > 1 else (float32(0), float32(0))
-    span = max(float(high) - float(low), 1.0)
-    origin, scale = float32(low - span / 64), float32(cells / (span * (1 + 1 / 32)))
-    # The same rounding as in `find_cells`, so an edge in an earlier cell is surely below the gain.
-    cell_of_edge = np.clip((edges[:-1] - origin) * scale, 0, cells).astype(int)
-    guess = np.searchsorted(cell_of_edge, np.arange(cells + 1)).astype(uint32)
-    return Bins(edges, guess, origin, scale)
+def bins_of(program: Program, bins: Bins, values: NDArray) -> NDArray:
+    """The bin of each value, by [row, lane]."""
+    found = rows(len(values), dtype=int32)
+    program.add(_find, bins.edges[:-1], bins.search(), values, found)
+    return found
 
 
-def last_failing_bin(bins: Bins, levels: NDArray) -> NDArray:
-    """For each level, the highest bin whose gains do not exceed it."""
-    return np.searchsorted(bins.edges, _single(levels))
+def histograms(program: Program, bins: Bins, values: NDArray) -> NDArray:
+    """Counts by [row of `values`, bin], which grow as the program runs."""
+    if len(bins.edges) <= _FEW_TO_COUNT:
+        counts = np.zeros((len(values), len(bins.edges)), np.int64)
+        program.add(_count_by_edge, program.tile, bins.edges, values, counts)
+        return counts
+    kinds = rows(len(values), dtype=int32)
+    kinds += np.arange(len(values), dtype=int32)[:, None]
+    return histograms_by_kind(program, bins, values, kinds, len(values))
 
 
-@device
-def find_cells(bins: Bins, gains: NDArray, cells: NDArray) -> None:
-    origin, scale, last = bins.origin, bins.scale, float32(len(bins.guess) - 1)
-    for lane in range(LANES):
-        cells[lane] = int32(lesser(greater((gains[lane] - origin) * scale, float32(0)), last))
+def histograms_by_kind(
+    program: Program, bins: Bins, values: NDArray, kinds: NDArray, size: int
+) -> NDArray:
+    """Counts by [kind, bin], where each value has a kind of its own, below `size`."""
+    counts = np.zeros((size, len(bins.edges)), np.int64)
+    program.add(_count, program.tile, bins_of(program, bins, values), kinds, counts)
+    return counts
 
 
-@inline
-def bin_of(bins: Bins, gain: float32, cell: int) -> Any:
-    index = np.uint64(bins.guess[uint32(cell)])
-    while gain > bins.edges[index]:
-        index += np.uint64(1)
-    return index
+@Step
+def _find(edges: NDArray, search: Search, values: NDArray, found: NDArray) -> None:
+    for row in count(rows_in(values)):
+        value, index = values[row], Variable(0, int32)
+        with when(rows_in(edges) <= _FEW):
+            for edge in count(rows_in(edges)):
+                index.set(index + 1, only=value > edges[edge])
+        with when(rows_in(edges) > _FEW):
+            cell = greater((value - search.origin) * search.scale, 0)
+            index.set(search.guess[lesser(cell, rows_in(search.guess) - 1).astype(int32)])
+            for halving in count(search.halvings):
+                stride = 1 << (search.halvings - 1 - halving)
+                index.set(index + stride, only=value > search.edges[index + (stride - 1)])
+        found[row] = index
+
+
+@Step
+def _count(tile: NDArray, found: NDArray, kinds: NDArray, counts: NDArray) -> None:
+    start, stop = tile[START], tile[STOP]
+    for row in count(rows_in(found)):
+        for lane in count(stop, start):
+            counts[kinds[row, lane], found[row, lane]] += 1
+
+
+@Step
+def _count_by_edge(tile: NDArray, edges: NDArray, values: NDArray, counts: NDArray) -> None:
+    counted = (lane_numbers() >= tile[START]) & (lane_numbers() < tile[STOP])
+    for row in count(rows_in(values)):
+        value, left = values[row], Variable(counted)
+        for edge in count(rows_in(edges)):
+            within: Lanes = left & (value <= edges[edge])
+            counts[row, edge] += how_many(within)
+            left.set(left ^ within)

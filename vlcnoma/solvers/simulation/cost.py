@@ -1,6 +1,7 @@
 """Rough times of the kernels, fitted to the benchmark machine."""
 
 import math
+from collections.abc import Sequence
 
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES
@@ -26,3 +27,15 @@ def slot_seconds(work: Workload) -> float:
 
 def population_slot_seconds(scene: Scene) -> float:
     return 6e-8 * scene.users
+
+
+def is_still(scene: Scene) -> bool:
+    """Whether a placed user has the same gain in every slot."""
+    if any(law.low < law.high for law in (scene.mean_angle, scene.deviation)) or scene.body:
+        return False
+    return scene.heading_spread_deg == 0 or scene.mean_angle.low + scene.deviation.low == 90
+
+
+def has_one_outcome(scene: Scene, schemes: Sequence[str]) -> bool:
+    """Whether all slots are alike, so that one of them is enough."""
+    return is_still(scene) and all(SCHEMES[name].placed for name in schemes)

@@ -1,16 +1,19 @@
-"""Stage 1: turn random bits into draws from a law, by its quantile function."""
+"""Stage 1: turn random words into draws from a law, by its quantile function."""
 
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy import float32, int32, uint32
+from numpy import float32, int32
 from numpy.typing import NDArray
 
-from vlcnoma.jit import device, inline
 from vlcnoma.model.scene import Law
-from vlcnoma.solvers.simulation.random import fill, load, step, store
-from vlcnoma.solvers.simulation.vector import LANES, bits_of, fma
+from vlcnoma.solvers.simulation.engine.arrays import neighbours, rows_in
+from vlcnoma.solvers.simulation.engine.lanes import Lanes, count, fma, where
+from vlcnoma.solvers.simulation.engine.program import Program, rows
+from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.simulation.random import Stream, random_words
 
 # A quantile table has 2^9 linear steps in each octave of the nearer tail's probability, from
 # 2^-33 to 1/2. The float32 bits of that probability index it.
@@ -21,25 +24,42 @@ _STEPS = (32 << _STEP_BITS) + 2
 NOISE_LAW = Law("gaussian", -40.0, 40.0, std=1.0)
 
 
-class Sampler(NamedTuple):
-    """A uniform law by its middle and width, or any other by a table."""
-
+class Uniform(NamedTuple):
     middle: float32
     width: float32
-    table: NDArray
+
+    def value(self, word: Lanes) -> Lanes:
+        """The draw for a random int32. It rises with the word."""
+        return fma(word.astype(float32), self.width * 2.0**-32, self.middle)
+
+
+class Tabulated(NamedTuple):
+    table: NDArray  # The quantiles of the lower tail, and then those of the upper.
+
+    def value(self, word: Lanes) -> Lanes:
+        """As `Uniform.value`."""
+        upper = word >= 0
+        tail = where(upper, ~word, word) & 0x7FFFFFFF
+        place = (tail.astype(float32) + 0.5).view(int32)
+        index = (place >> _SHIFT) + where(upper, int32(_STEPS - _FIRST), int32(-_FIRST))
+        part = (place & ((1 << _SHIFT) - 1)).astype(float32) * 2.0**-_SHIFT
+        below, above = neighbours(self.table, index)
+        return fma(part, above - below, below)
+
+
+Sampler = Uniform | Tabulated
 
 
 @lru_cache(maxsize=64)
 def sampler(law: Law, origin: float, scale: float) -> Sampler:
     """A sampler of (value − origin)·scale."""
-    table = np.empty(0)
-    if law.kind != "uniform":
-        counts = ((_FIRST + np.arange(_STEPS, dtype=int32)) << _SHIFT).view(float32)
-        tail = counts.astype(float) / 2**32
-        table = np.concatenate([quantile(law, tail, False), quantile(law, tail, True)])
-        table = (np.clip(table, law.low, law.high) - origin) * scale
-    middle = ((law.low + law.high) / 2 - origin) * scale
-    return Sampler(float32(middle), float32((law.high - law.low) * scale), table.astype(float32))
+    if law.kind == "uniform":
+        middle = ((law.low + law.high) / 2 - origin) * scale
+        return Uniform(float32(middle), float32((law.high - law.low) * scale))
+    counts = ((_FIRST + np.arange(_STEPS, dtype=int32)) << _SHIFT).view(float32)
+    tail = counts.astype(float) / 2**32
+    table = np.concatenate([quantile(law, tail, False), quantile(law, tail, True)])
+    return Tabulated(((np.clip(table, law.low, law.high) - origin) * scale).astype(float32))
 
 
 def quantile(law: Law, tail: NDArray, upper: bool) -> NDArray:
@@ -68,43 +88,30 @@ def quantile(law: Law, tail: NDArray, upper: bool) -> NDArray:
     return law.center + scale * np.where(left < 0, left, -np.log(-2 * np.expm1(log_cdf)))
 
 
-@inline
-def _uniform(law: Sampler, word: Any) -> Any:
-    return fma(float32(int32(word)), law.width * float32(2.0**-32), law.middle)
+def draw(
+    program: Program,
+    stream: Stream,
+    laws: Sequence[Sampler],
+    users: int,
+    last_words: NDArray | None = None,
+) -> tuple[NDArray, ...]:
+    """Each law's draws by [user, lane]. `last_words` keeps the words behind the last law's."""
+    drawn = tuple(rows(users) for _ in laws)
+    program.add(_draw, stream, tuple(laws), drawn, last_words)
+    return drawn
 
 
-@device
-def convert(law: Sampler, words: NDArray, values: NDArray) -> None:
-    """One draw for each lane's random word."""
-    table = law.table
-    if len(table) == 0:
-        for lane in range(LANES):
-            values[lane] = _uniform(law, words[lane])
-        return
-    for lane in range(LANES):
-        word = int32(words[lane])  # Rises with the value, as in `_uniform`.
-        upper = word >= 0
-        tail = int32((~word if upper else word) & 0x7FFFFFFF)
-        place = bits_of(float32(tail) + float32(0.5))
-        index = uint32((place >> _SHIFT) - _FIRST + (_STEPS if upper else 0))
-        part = float32(int32(place & ((1 << _SHIFT) - 1))) * float32(2.0**-_SHIFT)
-        values[lane] = fma(part, table[index + uint32(1)] - table[index], table[index])
-
-
-@device
-def draw_three(state: NDArray, laws: tuple, bits: NDArray, out: tuple) -> None:
-    """One user's draws from three laws. `bits[2]` keeps the words behind the last."""
-    (one, two, three), (first, second, third), last = laws, out, bits[2]
-    if len(one.table) or len(two.table) or len(three.table):
-        fill(state, bits)
-        for index in range(3):
-            convert(laws[index], bits[index], out[index])
-        return
-    for lane in range(LANES):  # The same draws, with the state kept in registers.
-        word, words = step(load(state, lane))
-        first[lane] = _uniform(one, word)
-        word, words = step(words)
-        second[lane] = _uniform(two, word)
-        word, words = step(words)
-        third[lane], last[lane] = _uniform(three, word), word
-        store(state, lane, words)
+@Step
+def _draw(
+    stream: Stream,
+    laws: tuple[Sampler, ...],
+    drawn: tuple[NDArray, ...],
+    last_words: NDArray | None,
+) -> None:
+    with random_words(stream) as words:
+        for user in count(rows_in(drawn[0])):
+            for law, values in zip(laws, drawn, strict=True):
+                word = next(words).view(int32)
+                values[user] = law.value(word)
+            if last_words is not None:
+                last_words[user] = word

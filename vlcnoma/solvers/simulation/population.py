@@ -1,40 +1,61 @@
 """Histograms of the users that the simulation draws, before any is scheduled."""
 
 import numpy as np
+from numpy import float32
 from numpy.typing import NDArray
 
-from vlcnoma.jit import kernel
-from vlcnoma.model.question import Population
+from vlcnoma.model.question import Advance, Population
 from vlcnoma.model.scene import Scene
-from vlcnoma.solvers.simulation.channel import Room, Scratch, Users, allocate, next_tile, room_of
-from vlcnoma.solvers.simulation.random import BLOCK
-from vlcnoma.solvers.simulation.vector import LANES, PER_DEGREE
-
-
-@kernel
-def _draw(room: Room, slot: int, users: Users, scratch: Scratch) -> None:
-    next_tile(room, slot, users, scratch)
+from vlcnoma.solvers.simulation.bins import Bins, histograms_by_kind
+from vlcnoma.solvers.simulation.engine.arrays import rows_in
+from vlcnoma.solvers.simulation.engine.lanes import Variable, count
+from vlcnoma.solvers.simulation.engine.program import Program, rows
+from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.simulation.geometry.choice import geometry_of, without_noise
+from vlcnoma.solvers.simulation.vector import PER_DEGREE
 
 
 def sampled_population(
-    scene: Scene, angles_deg: NDArray, levels: NDArray, slots: range, seed: int
+    scene: Scene, angles_deg: NDArray, levels: NDArray, advance: Advance, slots: range, seed: int
 ) -> Population:
     """Users with φ and φ̄ up to each angle, slots by number in view, and users up to each level."""
-    room, (users, scratch) = room_of(scene, seed), allocate(scene.users)
-    tilts = ((angles_deg - 90) * PER_DEGREE).astype(np.float32)
-    angle, mean_angle = np.zeros((2, len(tilts)), int)
-    in_view, gain = np.zeros(scene.users + 1, int), np.zeros(len(levels), int)
+    program = Program()
+    geometry = geometry_of(program, without_noise(scene), seed)
+    gains = geometry.keys("actual")  # True, and −inf for those out of view or in another cell.
+    tilts, in_view = rows(scene.users), rows(1)
+    program.add(_describe, geometry.mean_tilt, geometry.deviation, gains, tilts, in_view)
+    tilt_edges = (angles_deg - 90) * PER_DEGREE
+    laws = [
+        (tilts, tilt_edges),
+        (geometry.mean_tilt, tilt_edges),
+        (in_view, np.arange(scene.users + 1)),
+        (gains, _rounded_down(levels)),
+    ]
+    readers = []
+    for values, edges in laws:
+        bins, kinds = Bins(edges), rows(len(values), dtype=np.int32)
+        readers.append(
+            (histograms_by_kind(program, bins, values, kinds, 1), bins.last_failing(edges))
+        )
+    program.run(slots, advance)
+    angle, mean_angle, at_most, gain = (counts[0].cumsum()[last] for counts, last in readers)
+    by_number = np.diff(at_most, prepend=0)
+    unseen = len(slots) * scene.users - by_number @ np.arange(scene.users + 1)
+    return Population(angle, mean_angle, by_number, gain - unseen)
 
-    def up_to(edges: NDArray, values: NDArray) -> NDArray:
-        return np.sort(values, axis=None).searchsorted(edges, side="right")
 
-    for slot in range(slots.start - slots.start % BLOCK, slots.stop, LANES):
-        _draw(room, slot, users, scratch)
-        lanes = slice(max(slots.start - slot, 0), slots.stop - slot)
-        mean, gains = scratch.mean[:, lanes], users.gain[:, lanes]
-        seen = gains > -np.inf
-        angle += up_to(tilts, mean + scratch.deviation[:, lanes])
-        mean_angle += up_to(tilts, mean)
-        in_view += np.bincount(seen.sum(axis=0), minlength=len(in_view))
-        gain += up_to(levels, gains[seen])
-    return Population(angle, mean_angle, in_view, gain)
+def _rounded_down(levels: NDArray) -> NDArray:
+    """A float32 is at most a level exactly when it is at most this."""
+    single = np.clip(levels, -1e30, 1e30).astype(float32)
+    return np.where(single > levels, np.nextafter(single, float32(-np.inf)), single)
+
+
+@Step
+def _describe(
+    mean_tilt: NDArray, deviation: NDArray, gains: NDArray, tilts: NDArray, in_view: NDArray
+) -> None:
+    seen = Variable(0)
+    for user in count(rows_in(gains)):
+        tilts[user] = mean_tilt[user] + deviation[user]
+        seen.set(seen + 1, only=gains[user] > -np.inf)
+    in_view[0] = seen

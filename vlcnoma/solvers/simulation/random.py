@@ -1,74 +1,87 @@
-"""xoshiro128++ (Blackman and Vigna), with one state for each lane.
+"""xoshiro128++ (Blackman and Vigna), with 256 generators that take turns at the slots.
 
-Slots come in blocks. Each (block, stream, lane) is seeded afresh by SplitMix64 from its own
+Slots come in blocks. Each (block, stream, generator) is seeded afresh by SplitMix64 from its own
 counter, so any range of slots can be drawn without those before it.
 """
 
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 from numpy import uint32, uint64
 from numpy.typing import NDArray
 
-from vlcnoma.jit import device, inline
-from vlcnoma.solvers.simulation.vector import LANES
+from vlcnoma.solvers.simulation.engine.lanes import (
+    WIDTH,
+    Lanes,
+    Variable,
+    count,
+    lane_numbers,
+    when,
+)
+from vlcnoma.solvers.simulation.engine.program import BLOCK, SLOT, Program, rows
+from vlcnoma.solvers.simulation.engine.steps import Step
 
-BLOCK = 16 * LANES
-USERS, NOISE = 0, 1  # Streams. Noise has its own, so adding it leaves the users as they were.
+GENERATORS = 256
+# Each use has a stream of its own, so adding noise or cells leaves the users as they were.
+USERS, NOISE, CELL = 0, 1, 2
 
 
-def key_of(seed: int) -> NDArray:
-    return np.random.SeedSequence(seed).generate_state(2, uint64)
+class Stream(NamedTuple):
+    tile: NDArray  # `Program.tile`
+    state: NDArray  # By [tile in a round of the generators, word, lane].
 
 
-@inline
-def splitmix(key: Any, index: Any) -> Any:
+def stream(program: Program, seed: int, use: int) -> Stream:
+    """Random words for one step to draw from."""
+    pair, half = divmod(use, 2)  # Two streams share a key.
+    key = np.random.SeedSequence(seed).generate_state(2 * pair + 2, uint64)[-2:]
+    new = Stream(program.tile, rows(GENERATORS // WIDTH, 4, dtype=uint32))
+    program.add(_seed, new, key, half)
+    return new
+
+
+def splitmix(key: Lanes, index: Lanes) -> Lanes:
     """Output number `index`, from 1, of SplitMix64 started at `key`."""
-    z = key + uint64(index) * uint64(0x9E3779B97F4A7C15)
-    z = (z ^ (z >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> uint64(27))) * uint64(0x94D049BB133111EB)
-    return z ^ (z >> uint64(31))
+    z = index * 0x9E3779B97F4A7C15 + key
+    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9
+    z = (z ^ (z >> 27)) * 0x94D049BB133111EB
+    return z ^ (z >> 31)
 
 
-@device
-def seed_block(state: NDArray, key: NDArray, block: int, stream: int) -> None:
-    for lane in range(LANES):
-        index = (2 * block + stream) * LANES + lane + 1
-        for half in range(2):
-            word = splitmix(key[half], index)
-            state[2 * half * LANES + lane] = uint32(word)
-            state[(2 * half + 1) * LANES + lane] = uint32(word >> uint64(32))
+@Step
+def _seed(stream: Stream, key: NDArray, half: int) -> None:
+    slot = stream.tile[SLOT]
+    with when(slot % BLOCK == 0):
+        first = (2 * (slot // BLOCK) + half) * GENERATORS + 1
+        for turn in count(GENERATORS // WIDTH):
+            index = lane_numbers().astype(uint64) + (first + turn * WIDTH)
+            for part in count(2):
+                word = splitmix(key[part], index)
+                stream.state[turn, 2 * part] = word.astype(uint32)
+                stream.state[turn, 2 * part + 1] = (word >> 32).astype(uint32)
 
 
-@inline
-def _rotate(x: Any, by: int) -> Any:
-    return uint32(uint32(x << uint32(by)) | uint32(x >> uint32(32 - by)))
+def _rotate(x: Lanes, by: int) -> Lanes:
+    return (x << by) | (x >> (32 - by))
 
 
-@inline
-def load(state: NDArray, lane: int) -> tuple:
-    return state[lane], state[LANES + lane], state[2 * LANES + lane], state[3 * LANES + lane]
+@contextmanager
+def random_words(stream: Stream) -> Iterator[Iterator[Lanes]]:
+    """In a step, the endless outputs of this tile's generators. They stay in registers."""
+    turn = stream.tile[SLOT] % GENERATORS // WIDTH
+    state = [Variable(stream.state[turn, word]) for word in range(4)]
 
+    def outputs() -> Iterator[Lanes]:
+        while True:
+            a, b, c, d = state
+            output, mixed_c, mixed_d = _rotate(a + d, 7) + a, c ^ a, d ^ b
+            after = a ^ mixed_d, b ^ mixed_c, mixed_c ^ (b << 9), _rotate(mixed_d, 11)
+            for word, value in zip(state, after, strict=True):
+                word.set(value)
+            yield output
 
-@inline
-def store(state: NDArray, lane: int, words: tuple) -> None:
-    state[lane], state[LANES + lane], state[2 * LANES + lane], state[3 * LANES + lane] = words
-
-
-@inline
-def step(words: tuple) -> tuple:
-    """The next output, and the state after it."""
-    a, b, c, d = words
-    output = uint32(_rotate(uint32(a + d), 7) + a)
-    c, d = uint32(c ^ a), uint32(d ^ b)
-    return output, (uint32(a ^ d), uint32(b ^ c), uint32(c ^ (b << uint32(9))), _rotate(d, 11))
-
-
-@device
-def fill(state: NDArray, bits: NDArray) -> None:
-    """Fill `bits[row, lane]` with the lanes' next outputs."""
-    for index in range(len(bits)):
-        row = bits[index]
-        for lane in range(LANES):
-            row[lane], words = step(load(state, lane))
-            store(state, lane, words)
+    yield outputs()
+    for word in range(4):
+        stream.state[turn, word] = state[word]

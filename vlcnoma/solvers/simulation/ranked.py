@@ -1,53 +1,24 @@
-"""Stage 3 for ranked schemes: sort each slot's users, and count the gain found at each rank."""
+"""Stage 3 for ranked schemes: sort each slot's users, and find the one at each rank.
 
-from functools import cache
-from typing import Any, NamedTuple
+Users are exchangeable, so taking the first of a tie is as fair as a random choice.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
-from numpy import float32, int32, uint32
+from numpy import int32
 from numpy.typing import NDArray
 
-from vlcnoma.jit import device, inline
 from vlcnoma.model.question import Answer, Question, users_needed
-from vlcnoma.solvers.simulation.bins import Bins, bin_of, find_cells, last_failing_bin
-from vlcnoma.solvers.simulation.channel import ACTUAL, NONE, Room, Users, form_gain, rows
-from vlcnoma.solvers.simulation.vector import LANES, greater, lesser
-
-_BLOCK = 4 * LANES
-_OUT = float32(-np.inf)  # The key of a user who is not eligible.
-
-
-class Ranking(NamedTuple):
-    """Counts by [scheme, row, bin]. A row is one rank over a run of numbers of eligible users.
-
-    Whether a slot is scheduled or falls back depends on that number alone, so these rows serve
-    every design that uses the rank.
-    """
-
-    angles: NDArray  # What each scheme reports.
-    ranks: NDArray
-    row: NDArray  # By [rank, eligible].
-    counts: NDArray
-    network: NDArray
-    key: NDArray
-    ordered: NDArray
-    floats: NDArray
-    whole: NDArray
-
-
-@cache
-def sorting_network(size: int) -> NDArray:
-    """The comparators of Batcher's merge exchange (Knuth's Algorithm 5.2.2M)."""
-    pairs: list[tuple[int, int]] = []
-    top = 1 << (size - 1).bit_length() >> 1
-    p = top
-    while p:
-        q, r, d = top, 0, p
-        while d:
-            pairs += [(i, i + d) for i in range(size - d) if i & p == r]
-            q, r, d = q >> 1, p, q - p
-        p >>= 1
-    return np.array(pairs, uint32).reshape(-1, 2)
+from vlcnoma.model.schemes import Angle
+from vlcnoma.solvers.simulation.bins import Bins, histograms_by_kind
+from vlcnoma.solvers.simulation.choices import NOBODY, SCHEDULED, Choices
+from vlcnoma.solvers.simulation.engine.arrays import rows_in
+from vlcnoma.solvers.simulation.engine.lanes import Variable, count, lane_numbers, lesser, where
+from vlcnoma.solvers.simulation.engine.program import Program, rows
+from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.simulation.geometry.base import Geometry
+from vlcnoma.solvers.simulation.sorting import Sorted, sort_keys
 
 
 def _spans(ranks: NDArray) -> tuple[NDArray, NDArray, NDArray]:
@@ -59,152 +30,114 @@ def _spans(ranks: NDArray) -> tuple[NDArray, NDArray, NDArray]:
     return first, np.maximum(first, last), needed
 
 
-def ranking(angles: list[int], designs: NDArray, users: int, bins: Bins) -> Ranking:
-    ranks = np.unique(designs)
-    starts_row = np.zeros((len(ranks), users + 1), bool)
-    starts_row[:, 0] = True
-    for span in _spans(designs):
-        starts_row[np.searchsorted(ranks, designs), span] = True
-    row = (np.cumsum(starts_row) - 1).reshape(starts_row.shape).astype(uint32)
-    counts = np.zeros((len(angles), starts_row.sum(), len(bins.edges)), np.int64)
-    blocks = -(-users // 4)
-    scratch = rows(users), rows(blocks, 4).ravel(), rows(3), rows(2, dtype=int32)
-    return Ranking(np.array(angles, int), ranks, row, counts, sorting_network(blocks), *scratch)
-
-
-def answer(tally: Ranking, scheme: int, question: Question, bins: Bins) -> Answer:
-    below = np.zeros(np.add(tally.counts.shape[1:], (1, 0)), np.int64)
-    below[1:] = tally.counts[scheme].cumsum(axis=0).cumsum(axis=1)
-    rank = np.searchsorted(tally.ranks, question.ranks)
-    first, last, needed = (tally.row[rank, span][:, None] for span in _spans(question.ranks))
-    end = tally.row[rank, -1][:, None] + 1
-    fails = last_failing_bin(bins, question.levels)
-    fails_alone = last_failing_bin(bins, question.alone_levels)
-    alone = below[last, -1] - below[first, -1]
-    return Answer(
-        scheduled=(below[end, -1] - below[needed, -1])[:, 0, 0],
-        outage=below[end[..., None], fails] - below[needed[..., None], fails],
-        alone=alone - (below[last, fails_alone] - below[first, fails_alone]),
-    )
-
-
-@device
 def count_ranked(
-    room: Room, users: Users, tally: Ranking, bins: Bins, start: int, stop: int
-) -> None:
-    """Add lanes `start` to `stop` − 1 of a tile to the counts."""
-    eligible, cells = tally.whole[0], tally.whole[1]
-    ordered, size = tally.ordered, len(tally.ordered) // LANES
-    for scheme in range(len(tally.angles)):
-        angle, key = tally.angles[scheme], tally.key
-        key_is_gain = angle == ACTUAL and not room.noisy
-        if key_is_gain:
-            key = users.gain
-        elif angle == NONE:
-            _negate(users.distance, key)
-        else:
-            for user in range(len(key)):
-                form_gain(users.angle[angle, user], users.path[user], room.half_fov, key[user])
-        _sort(key, tally.network, ordered, eligible)
-        counts = tally.counts[scheme]
-        for index in range(len(tally.ranks)):
-            rank, row = tally.ranks[index], tally.row[index]
-            # Users who are not eligible sort first. An unfilled rank reads any row, unused.
-            if rank < 0 or angle == NONE:
-                place = size + rank if rank < 0 else size - len(key) + rank - 1
-                wanted = ordered[place * LANES :]
-            else:
-                wanted, first = tally.floats[2], int32(size + rank - 1)
-                for lane in range(LANES):
-                    place = min(int32(first - eligible[lane]), int32(size - 1))
-                    cells[lane] = place * LANES + lane
-                for lane in range(LANES):
-                    wanted[lane] = ordered[uint32(cells[lane])]
-            if not key_is_gain:
-                _gain_of(wanted, key, users.gain, tally.floats)
-            gains = wanted if key_is_gain else tally.floats[0]
-            find_cells(bins, gains, cells)
-            for lane in range(uint32(start), uint32(stop)):
-                counts[row[uint32(eligible[lane])], bin_of(bins, gains[lane], cells[lane])] += 1
+    geometry: Geometry, angle: Angle, question: Question, bins: Bins
+) -> Callable[[], Answer]:
+    """Add the steps that count one scheme, and return what reads its answer after the run.
 
-
-@device
-def _negate(values: NDArray, out: NDArray) -> None:
-    for user in range(len(out)):
-        source, target = values[user], out[user]
-        for lane in range(LANES):
-            target[lane] = -source[lane]
-
-
-@inline
-def _pair(a: Any, b: Any) -> tuple:
-    return lesser(a, b), greater(a, b)
-
-
-@inline
-def _merge_pairs(a: Any, b: Any, c: Any, d: Any) -> tuple:
-    """Four values in order, given a ≤ b and c ≤ d."""
-    (a, c), (b, d) = _pair(a, c), _pair(b, d)
-    b, c = _pair(b, c)
-    return a, b, c, d
-
-
-@inline
-def _column(block: NDArray, lane: int) -> tuple:
-    return block[lane], block[LANES + lane], block[2 * LANES + lane], block[3 * LANES + lane]
-
-
-@inline
-def _put(block: NDArray, lane: int, a: Any, b: Any, c: Any, d: Any) -> None:
-    block[lane], block[LANES + lane], block[2 * LANES + lane], block[3 * LANES + lane] = a, b, c, d
-
-
-@device
-def _sort(key: NDArray, network: NDArray, ordered: NDArray, eligible: NDArray) -> None:
-    """Sort each lane into the flattened `ordered[place, lane]`, and count its eligible users.
-
-    Memory limits a plain network, so this one works on sorted blocks of four users: where it
-    would exchange two values, it merges two blocks in registers. Spare places hold _OUT.
+    A histogram is kept for each *kind*: one rank, over a run of numbers of eligible users. Whether
+    a slot is scheduled or falls back depends on that number alone, so kinds serve every design.
     """
-    for lane in range(LANES):
-        eligible[lane] = 0
-    for user in range(len(ordered) // LANES):
-        target = ordered[user * LANES :]
-        if user >= len(key):
-            for lane in range(LANES):
-                target[lane] = _OUT
-            continue
-        source = key[user]
-        for lane in range(LANES):
-            target[lane] = source[lane]
-            eligible[lane] += source[lane] > _OUT
-    for start in range(0, len(ordered), _BLOCK):
-        block = ordered[start:]
-        for lane in range(LANES):
-            a, b, c, d = _column(block, lane)
-            (a, b), (c, d) = _pair(a, b), _pair(c, d)
-            a, b, c, d = _merge_pairs(a, b, c, d)
-            _put(block, lane, a, b, c, d)
-    for pair in range(len(network)):
-        low, high = ordered[network[pair, 0] * _BLOCK :], ordered[network[pair, 1] * _BLOCK :]
-        for lane in range(LANES):
-            (a0, a1, a2, a3), (b0, b1, b2, b3) = _column(low, lane), _column(high, lane)
-            even, odd = _merge_pairs(a0, a2, b0, b2), _merge_pairs(a1, a3, b1, b3)
-            (a1, a2), (a3, b0) = _pair(even[1], odd[0]), _pair(even[2], odd[1])
-            b1, b2 = _pair(even[3], odd[2])
-            _put(low, lane, even[0], a1, a2, a3)
-            _put(high, lane, b0, b1, b2, odd[3])
+    program, ranks = geometry.program, np.unique(question.ranks)
+    rank, spans = np.searchsorted(ranks, question.ranks), _spans(question.ranks)
+    starts_kind = np.zeros((len(ranks), geometry.users + 1), bool)
+    starts_kind[:, 0] = True
+    for span in spans:
+        starts_kind[rank, span] = True
+    kind = (np.cumsum(starts_kind) - 1).reshape(starts_kind.shape).astype(int32)
+
+    keys, true_gains = geometry.keys(angle), geometry.received(angle).gain
+    ordered = sort_keys(program, keys)
+    gains = wanted = _keys_at(program, ordered, ranks)
+    if keys is not true_gains:
+        gains = rows(len(ranks))
+        program.add(_gains_of, wanted, keys, true_gains, gains)
+    kinds = _by_eligible(program, kind, ordered)
+    counts = histograms_by_kind(program, bins, gains, kinds, int(starts_kind.sum()))
+
+    def answer() -> Answer:
+        below = np.zeros(np.add(counts.shape, (1, 0)), np.int64)
+        below[1:] = counts.cumsum(axis=0).cumsum(axis=1)
+        first, last, needed = (kind[rank, span][:, None] for span in spans)
+        end = kind[rank, -1][:, None] + 1
+        fails, fails_alone = map(bins.last_failing, (question.levels, question.alone_levels))
+        alone = below[last, -1] - below[first, -1]
+        return Answer(
+            scheduled=(below[end, -1] - below[needed, -1])[:, 0, 0],
+            outage=below[end[..., None], fails] - below[needed[..., None], fails],
+            alone=alone - (below[last, fails_alone] - below[first, fails_alone]),
+        )
+
+    return answer
 
 
-@device
-def _gain_of(wanted: NDArray, key: NDArray, gain: NDArray, out: NDArray) -> None:
-    """Put in `out[0]` the true gain of the user with the wanted key.
+def choose_ranked(geometry: Geometry, angle: Angle, designs: NDArray) -> Choices:
+    """Who fills each role, for ranks by [design, role]."""
+    program, keys, ranks = geometry.program, geometry.keys(angle), np.unique(designs)
+    first, last, needed = (span[..., None] for span in _spans(designs))
+    eligible = np.arange(geometry.users + 1)
+    alone = (first <= eligible) & (eligible < last)  # By [design, role, number eligible].
+    served = np.where(alone.any(axis=1), alone.argmax(axis=1), NOBODY)
+    served = np.where(eligible >= needed[:, 0], SCHEDULED, served).astype(int32)
 
-    Users are exchangeable, so taking the first of a tie is fair. The two rows of `out` take
-    turns, because a choice stored in place is compiled to slow masked stores.
-    """
-    for user in range(len(key) - 1, -1, -1):
-        keys, gains, old, new = key[user], gain[user], out[1 - user % 2], out[user % 2]
-        for lane in range(LANES):
-            own, kept = gains[lane], old[lane]
-            new[lane] = own if keys[lane] == wanted[lane] else kept
+    ordered = sort_keys(program, keys)
+    choices = Choices(rows(*designs.shape, dtype=int32), _by_eligible(program, served, ordered))
+    rank = np.ascontiguousarray(np.searchsorted(ranks, designs))
+    program.add(_users_of, _keys_at(program, ordered, ranks), rank, keys, choices)
+    return choices
+
+
+def _keys_at(program: Program, ordered: Sorted, ranks: NDArray) -> NDArray:
+    wanted = rows(len(ranks))
+    program.add(_read_ranks, ordered, ranks.astype(int32), wanted)
+    return wanted
+
+
+def _by_eligible(program: Program, table: NDArray, ordered: Sorted) -> NDArray:
+    """table[row, number eligible], by [row, lane]."""
+    found = rows(len(table), dtype=int32)
+    program.add(_look_up, np.ascontiguousarray(table), ordered.eligible, found)
+    return found
+
+
+@Step
+def _read_ranks(ordered: Sorted, ranks: NDArray, out: NDArray) -> None:
+    """A rank that is not filled reads some key, which nothing uses."""
+    size = rows_in(ordered.keys)
+    for index in count(rows_in(ranks)):
+        rank = ranks[index].astype(np.int64)
+        from_below = lesser(size + rank - 1 - ordered.eligible[0], size - 1)
+        out[index] = ordered.keys[where(rank < 0, size + rank, from_below), lane_numbers()]
+
+
+@Step
+def _look_up(table: NDArray, eligible: NDArray, out: NDArray) -> None:
+    for row in count(rows_in(out)):
+        out[row] = table[row, eligible[0]]
+
+
+@Step
+def _gains_of(wanted: NDArray, keys: NDArray, gains: NDArray, out: NDArray) -> None:
+    """The true gain of the first user with each wanted key."""
+    last = rows_in(keys) - 1
+    for rank in count(rows_in(out)):
+        key, gain = wanted[rank], Variable(-np.inf)
+        for back in count(last + 1):
+            gain.set(gains[last - back], only=keys[last - back] == key)
+        out[rank] = gain
+
+
+@Step
+def _users_of(wanted: NDArray, rank: NDArray, keys: NDArray, out: Choices) -> None:
+    """The first user with each role's key. Roles whose keys tie take one user after another."""
+    last = rows_in(keys) - 1
+    for design in count(rows_in(rank)):
+        scheduled = out.served[design] == SCHEDULED
+        user, key_before = Variable(0, int32), Variable(-np.inf)
+        for role in count(rank.shape[1]):
+            key = wanted[rank[design, role]]
+            taken = where(scheduled & (key == key_before), user, -1)
+            for back in count(last + 1):
+                user.set(last - back, only=(keys[last - back] == key) & (taken < last - back))
+            out.user[design, role] = user
+            key_before.set(key)

@@ -1,0 +1,14 @@
+"""What scheduling decides in a slot."""
+
+from typing import NamedTuple
+
+from numpy.typing import NDArray
+
+SCHEDULED, NOBODY = -1, -2  # In place of the role that is served alone.
+WEAK, STRONG = 0, 1  # The roles of a group scheme.
+PAIRED, ALONE, ABSENT = 0, 1, 2  # A group has members and the other too, or only it has, or not.
+
+
+class Choices(NamedTuple):
+    user: NDArray  # By [design, role, lane]. For a role that is not served, it is any user.
+    served: NDArray  # By [design, lane]: SCHEDULED, NOBODY, or the role that is served alone.

@@ -1,0 +1,1 @@
+"""Stage 2: a geometry draws poses, and forms from them true gains and reports."""

@@ -1,0 +1,171 @@
+"""What scheduling and counting know of a geometry, and what all geometries have in common."""
+
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numpy as np
+from numpy import float32, int32
+from numpy.typing import NDArray
+
+from vlcnoma.model.scene import Scene
+from vlcnoma.model.schemes import Angle
+from vlcnoma.solvers.simulation.draw import NOISE_LAW, Sampler, draw, sampler
+from vlcnoma.solvers.simulation.engine.arrays import rows_in
+from vlcnoma.solvers.simulation.engine.lanes import count, fma, greater, lesser
+from vlcnoma.solvers.simulation.engine.program import Program, rows
+from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.simulation.random import NOISE, USERS, stream
+from vlcnoma.solvers.simulation.vector import PER_DEGREE
+
+HIDDEN = int32(2**31 - 1)  # In place of the angle of a user who may join no group.
+ANY_ANGLE = int32(2**31 - 2)  # No other angle is larger.
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+class Received(NamedTuple):
+    """The true relative gains by [user, lane], as in `Picks`: logarithms, and −inf for none."""
+
+    gain: NDArray  # ln g, from the serving LEDs.
+    interference: NDArray | None = None  # ln Σ g_other², in `cells`.
+    total: NDArray | None = None  # ln Σ g over all LEDs, in `cells`.
+
+
+class Reports(NamedTuple):
+    """What group schemes hear, by [user, lane], in the units of the geometry's `Cuts`."""
+
+    distance: NDArray  # float32; it rises with d.
+    angle: NDArray  # int32 ≥ 0; it rises with |θ|.
+
+
+class Cuts(NamedTuple):
+    """Thresholds in the units of `Reports`. Rounding must not fill a group of probability 0."""
+
+    distances: NDArray
+    angles: NDArray
+    widest: int32  # The largest angle that is in view.
+
+
+class Spots(NamedTuple):
+    """Placed users, who stand in for the scene's. All with one role share that role's angles."""
+
+    roles: int
+    role: NDArray  # By [user].
+    place_m: NDArray  # By [user, 2], as `Question.spots`.
+    leader: NDArray  # By [user]: whose home LED serves this user, in `cells`.
+
+
+def once(method: Method) -> Method:
+    """Add a method's steps to the program only the first time that its result is asked for."""
+
+    @functools.wraps(method)
+    def remembered(geometry: "Geometry", *arguments: Any) -> Any:
+        key = method.__qualname__, *arguments
+        if key not in geometry.formed:
+            geometry.formed[key] = method(geometry, *arguments)
+        return geometry.formed[key]
+
+    return cast(Method, remembered)
+
+
+class Geometry(ABC):
+    """Each method adds steps to a program, and returns the arrays that those will fill.
+
+    So nothing is compiled or computed that no scheme reads. `angle` is what a scheme's users
+    report besides their position. A tilt is φ − 90°, in the angle units of `vector.py`.
+    """
+
+    mean_tilt: NDArray  # Of φ̄, by [user, lane].
+    deviation: NDArray  # φ − φ̄.
+
+    def __init__(self, program: Program, scene: Scene, seed: int, spots: Spots | None) -> None:
+        self.program, self.scene, self.seed, self.spots = program, scene, seed, spots
+        self.users = len(spots.role) if spots else scene.users
+        self.formed: dict[tuple, Any] = {}
+        self.half_fov_deg = scene.half_fov_deg
+        if spots and all(law.low == law.high for law in (scene.mean_angle, scene.deviation)):
+            # A spot may lie exactly on the edge of the view. It is in view, whatever the rounding.
+            self.half_fov_deg = min(scene.half_fov_deg + 4e-5, 90.0)
+
+    @abstractmethod
+    def received(self, angle: Angle) -> Received:
+        """It depends on `angle` only in `cells`, where the report chooses the serving LED."""
+
+    @abstractmethod
+    def keys(self, angle: Angle) -> NDArray:
+        """What ranked schemes sort by, as float32 by [user, lane]; −inf if not eligible."""
+
+    @abstractmethod
+    def reports(self, angle: Angle) -> Reports:
+        """Without an angle to report, it is 0 for all who compete."""
+
+    @abstractmethod
+    def cuts(self, distance_thresholds: NDArray, angle_thresholds: NDArray) -> Cuts:
+        """From the shares that a study gives."""
+
+    def tilt_laws(self) -> tuple[Sampler, Sampler]:
+        """Of the deviation and the mean tilt."""
+        deviation = sampler(self.scene.deviation, 0.0, PER_DEGREE)
+        return deviation, sampler(self.scene.mean_angle, 90.0, PER_DEGREE)
+
+    def draw_users(self, laws: Sequence[Sampler], words: NDArray | None = None) -> list[NDArray]:
+        """As `draw`, for the scene's users or the placed ones."""
+        source = stream(self.program, self.seed, USERS)
+        if self.spots is None:
+            return list(draw(self.program, source, laws, self.users, words))
+        of_roles = None if words is None else rows(self.spots.roles, dtype=int32)
+        drawn = draw(self.program, source, laws, self.spots.roles, of_roles)
+        if words is not None:
+            self.program.add(_choose_rows, of_roles, self.spots.role.astype(int32), words)
+        return [self.chosen_rows(each, self.spots.role) for each in drawn]
+
+    def draw_errors(self, number: int) -> tuple[NDArray, ...]:
+        """So many standard Gaussian errors for each user."""
+        laws = [sampler(NOISE_LAW, 0.0, 1.0)] * number
+        return draw(self.program, stream(self.program, self.seed, NOISE), laws, self.users)
+
+    def misreported(
+        self, values: NDArray, errors: NDArray, std: float, low: float, high: float
+    ) -> NDArray:
+        """values + std·errors, clipped to [low, high]."""
+        reported, numbers = rows(self.users), map(float32, (min(std, 1e30), low, high))
+        self.program.add(_misreport, values, errors, *numbers, reported)
+        return reported
+
+    def negated(self, values: NDArray) -> NDArray:
+        negative = rows(self.users)
+        self.program.add(_negate, values, negative)
+        return negative
+
+    def chosen_rows(self, values: NDArray, chosen: NDArray) -> NDArray:
+        """values[chosen]."""
+        copies = rows(len(chosen), dtype=values.dtype)
+        self.program.add(_choose_rows, values, chosen.astype(int32), copies)
+        return copies
+
+
+@Step
+def _misreport(
+    values: NDArray, errors: NDArray, std: float32, low: float32, high: float32, out: NDArray
+) -> None:
+    for user in count(rows_in(out)):
+        out[user] = lesser(greater(fma(errors[user], std, values[user]), low), high)
+
+
+@Step
+def _negate(values: NDArray, out: NDArray) -> None:
+    for user in count(rows_in(out)):
+        out[user] = -values[user]
+
+
+@Step
+def _choose_rows(values: NDArray, chosen: NDArray, out: NDArray) -> None:
+    for row in count(rows_in(out)):
+        out[row] = values[chosen[row]]
+
+
+def angle_cuts(shares: NDArray, measures: NDArray) -> NDArray:
+    """Cuts for angles that are the bits of a float32 `measure`, and HIDDEN out of view."""
+    cuts = np.where(shares < 1, measures.astype(float32).view(int32), ANY_ANGLE)
+    return np.where(shares > 0, cuts, -1).astype(int32)

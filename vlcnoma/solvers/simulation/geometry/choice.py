@@ -1,0 +1,30 @@
+"""The one place that knows which geometries there are."""
+
+from dataclasses import replace
+
+from vlcnoma.model.scene import Scene
+from vlcnoma.solvers.simulation.cost import is_still
+from vlcnoma.solvers.simulation.engine.program import Program
+from vlcnoma.solvers.simulation.geometry.base import Geometry, Received, Spots
+from vlcnoma.solvers.simulation.geometry.plane import Plane
+from vlcnoma.solvers.simulation.geometry.room import InRoom
+from vlcnoma.solvers.simulation.geometry.still import received_when_still
+from vlcnoma.solvers.simulation.geometry.turned import Turned
+
+_GEOMETRIES = {"plane": Plane, "turned": Turned, "room": InRoom}
+
+
+def geometry_of(program: Program, scene: Scene, seed: int, spots: Spots | None = None) -> Geometry:
+    return _GEOMETRIES[scene.geometry](program, scene, seed, spots)
+
+
+def without_noise(scene: Scene) -> Scene:
+    """The same users, who report the truth."""
+    return replace(scene, distance_noise_m=0.0, angle_noise_deg=0.0)
+
+
+def received_at(program: Program, scene: Scene, seed: int, spots: Spots) -> Received:
+    """The gains of placed users."""
+    if is_still(scene):
+        return received_when_still(scene, spots)
+    return geometry_of(program, without_noise(scene), seed, spots).received("actual")

@@ -1,0 +1,105 @@
+"""What the two geometries with one LED share: users at a distance d from it, and noise in d."""
+
+from abc import abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+from numpy import float32, int32
+from numpy.typing import NDArray
+
+from vlcnoma.model.schemes import Angle
+from vlcnoma.solvers.simulation.draw import Sampler, sampler
+from vlcnoma.solvers.simulation.engine.arrays import rows_in
+from vlcnoma.solvers.simulation.engine.lanes import count, fma, lesser
+from vlcnoma.solvers.simulation.engine.program import constant_rows, rows
+from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.simulation.geometry.base import Geometry, Received, Reports, once
+from vlcnoma.solvers.simulation.vector import PER_DEGREE, log
+
+FAR = 1e18  # Keeps (d/ℓ)² within float32.
+
+
+class Stance(NamedTuple):
+    """The part of a pose that noise changes, by [user, lane]."""
+
+    distance: NDArray  # (d − the least d)/ℓ, which keeps a narrow range of distances apart.
+    mean_tilt: NDArray
+
+
+class OneLed(Geometry):
+    """Methods that take `noisy` form the true values, or else those at the reported pose."""
+
+    distance: NDArray
+    most_angle_noise_deg = np.inf
+
+    @abstractmethod
+    def angles(self, noisy: bool, angle: Angle) -> NDArray:
+        """As `Reports.angle`."""
+
+    @abstractmethod
+    def gains(self, noisy: bool, angle: Angle) -> NDArray:
+        """ln g at φ or φ̄; −inf out of view."""
+
+    @property
+    def nearest(self) -> float32:
+        """The least d/ℓ."""
+        return float32(0 if self.spots else self.scene.distance.low / self.scene.height_m)
+
+    def draw_poses(self, *more: Sampler, words: NDArray | None = None) -> list[NDArray]:
+        """Draw distances and tilts, and return the draws from more laws."""
+        scene = self.scene
+        laws = sampler(scene.distance, scene.distance.low, 1 / scene.height_m), *self.tilt_laws()
+        self.distance, self.deviation, self.mean_tilt, *rest = self.draw_users(laws + more, words)
+        if self.spots:
+            metres = np.minimum(self.spots.place_m[:, 0], FAR * scene.height_m)
+            self.distance = constant_rows(metres / scene.height_m)
+        return rest
+
+    def received(self, angle: Angle) -> Received:
+        return Received(self.gains(False, "actual"))
+
+    @once
+    def keys(self, angle: Angle) -> NDArray:
+        if angle == "none":
+            return self.negated(self.stance(self.scene.noisy).distance)
+        return self.gains(self.scene.noisy, angle)
+
+    @once
+    def reports(self, angle: Angle) -> Reports:
+        noisy = self.scene.noisy
+        angles = rows(self.users, dtype=int32) if angle == "none" else self.angles(noisy, angle)
+        return Reports(self.stance(noisy).distance, angles)
+
+    def distance_cuts(self, shares: NDArray) -> NDArray:
+        scene, metres = self.scene, self.scene.threshold_m(shares)
+        cuts = (metres - scene.distance.low) / scene.height_m
+        if scene.distance_noise_m == 0:
+            cuts[metres <= scene.distance.low] = -np.inf
+            cuts[metres >= scene.distance.high] = np.inf
+        return cuts.astype(float32)
+
+    @once
+    def stance(self, noisy: bool) -> Stance:
+        if not noisy:
+            return Stance(self.distance, self.mean_tilt)
+        scene, (in_distance, in_angle) = self.scene, self.draw_errors(2)
+        distance_std = scene.distance_noise_m / scene.height_m
+        angle_std = min(scene.angle_noise_deg, self.most_angle_noise_deg) * PER_DEGREE
+        return Stance(
+            self.misreported(self.distance, in_distance, distance_std, -self.nearest, np.inf),
+            self.misreported(self.mean_tilt, in_angle, angle_std, -np.inf, np.inf),
+        )
+
+    @once
+    def paths(self, noisy: bool) -> NDArray:
+        """ln g of a receiver that faces the LED: −(m + 2)/2·ln(1 + (d/ℓ)²)."""
+        paths, exponent = rows(self.users), float32(-(self.scene.order + 2) / 2)
+        self.program.add(_paths, self.stance(noisy).distance, self.nearest, exponent, paths)
+        return paths
+
+
+@Step
+def _paths(distance: NDArray, nearest: float32, exponent: float32, out: NDArray) -> None:
+    for user in count(rows_in(out)):
+        ratio = lesser(distance[user] + nearest, FAR)
+        out[user] = exponent * log(fma(ratio, ratio, 1))

@@ -1,0 +1,90 @@
+"""The paper's plane: one LED, and receivers that lean toward it or away from it.
+
+θ = atan(d/ℓ) − (φ − 90°), and ln g = ln cos θ − (m + 2)/2·ln(1 + (d/ℓ)²) where |θ| ≤ Θ.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import float32, int32
+from numpy.typing import NDArray
+
+from vlcnoma.model.scene import Scene
+from vlcnoma.model.schemes import Angle
+from vlcnoma.solvers.simulation.engine.arrays import rows_in
+from vlcnoma.solvers.simulation.engine.lanes import count, lesser, where
+from vlcnoma.solvers.simulation.engine.program import Program, rows
+from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.simulation.geometry.base import Cuts, Spots, once
+from vlcnoma.solvers.simulation.geometry.one_led import OneLed, Stance
+from vlcnoma.solvers.simulation.vector import PER_DEGREE, QUARTER, arctan, log, sine
+
+
+class Dither(NamedTuple):
+    """Low random bits fill the gaps between float32 angles, unless the angle is fixed."""
+
+    words: NDArray
+    of_actual: int32  # A mask of all bits, or of none.
+    of_mean: int32
+
+
+class Incidence(NamedTuple):
+    """|θ| and |θ̄| by [user, lane], as int32 in angle units."""
+
+    actual: NDArray
+    mean: NDArray
+
+
+class Plane(OneLed):
+    def __init__(self, program: Program, scene: Scene, seed: int, spots: Spots | None) -> None:
+        super().__init__(program, scene, seed, spots)
+        self._words = rows(self.users, dtype=int32)
+        self._half_fov = int32(round(self.half_fov_deg * PER_DEGREE))
+        self.draw_poses(words=self._words)
+
+    def cuts(self, distance_thresholds: NDArray, angle_thresholds: NDArray) -> Cuts:
+        angles = np.round(angle_thresholds * self.half_fov_deg * PER_DEGREE)
+        angles = np.where(angles > 0, angles, -1).astype(int32)
+        return Cuts(self.distance_cuts(distance_thresholds), angles, self._half_fov)
+
+    def angles(self, noisy: bool, angle: Angle) -> NDArray:
+        return getattr(self._incidence(noisy), angle)
+
+    @once
+    def gains(self, noisy: bool, angle: Angle) -> NDArray:
+        angles, paths, gains = self.angles(noisy, angle), self.paths(noisy), rows(self.users)
+        self.program.add(_gains, angles, paths, self._half_fov, gains)
+        return gains
+
+    @once
+    def _incidence(self, noisy: bool) -> Incidence:
+        mean, deviation = (x.low < x.high for x in (self.scene.mean_angle, self.scene.deviation))
+        dither = None if noisy else Dither(self._words, -int32(mean or deviation), -int32(mean))
+        found = Incidence(rows(self.users, dtype=int32), rows(self.users, dtype=int32))
+        stance = self.stance(noisy)
+        self.program.add(_incidence, stance, self.nearest, self.deviation, dither, found)
+        return found
+
+
+@Step
+def _incidence(
+    stance: Stance, nearest: float32, deviation: NDArray, dither: Dither | None, out: Incidence
+) -> None:
+    for user in count(rows_in(deviation)):
+        bearing = arctan(abs(stance.distance[user] + nearest))
+        if dither is None:  # Noise can make an angle too large for an int32.
+            mean = bearing - stance.mean_tilt[user]
+            out.mean[user] = lesser(abs(mean), 2 * QUARTER).astype(int32)
+            out.actual[user] = lesser(abs(mean - deviation[user]), 2 * QUARTER).astype(int32)
+        else:
+            mean = bearing.astype(int32) - stance.mean_tilt[user].astype(int32)
+            fill = (dither.words[user] & 63) - 32
+            out.mean[user] = abs(mean + (fill & dither.of_mean))
+            out.actual[user] = abs(mean + (fill & dither.of_actual) - deviation[user].astype(int32))
+
+
+@Step
+def _gains(angles: NDArray, paths: NDArray, half_fov: int32, out: NDArray) -> None:
+    for user in count(rows_in(out)):
+        cosine = sine((QUARTER - angles[user]).astype(float32) + 0.5)
+        out[user] = where(angles[user] <= half_fov, log(cosine) + paths[user], -np.inf)

@@ -1,0 +1,167 @@
+"""A room: users anywhere on the floor, under LEDs that serve them jointly or in cells."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import float32, int32
+from numpy.typing import NDArray
+
+from vlcnoma.model.scene import Law, Scene
+from vlcnoma.model.schemes import Angle
+from vlcnoma.solvers.simulation.draw import draw, sampler
+from vlcnoma.solvers.simulation.engine.program import Program, constant_rows, rows
+from vlcnoma.solvers.simulation.geometry import leds
+from vlcnoma.solvers.simulation.geometry.base import (
+    ANY_ANGLE,
+    HIDDEN,
+    Cuts,
+    Geometry,
+    Received,
+    Reports,
+    Spots,
+    angle_cuts,
+    once,
+)
+from vlcnoma.solvers.simulation.geometry.beam import beam_of
+from vlcnoma.solvers.simulation.geometry.leds import Home, Optics, Position, Survey
+from vlcnoma.solvers.simulation.geometry.receiver import (
+    MOST_ANGLE_NOISE_DEG,
+    direction_of,
+    heading_law,
+    shadow_of,
+)
+from vlcnoma.solvers.simulation.geometry.reflections import reflected_gains
+from vlcnoma.solvers.simulation.random import CELL, stream
+from vlcnoma.solvers.simulation.vector import PER_DEGREE
+
+
+class Stance(NamedTuple):
+    """The part of a pose that noise changes."""
+
+    position: Position
+    mean_tilt: NDArray
+
+
+class InRoom(Geometry):
+    """Methods that take `noisy` form the true values, or else those at the reported pose."""
+
+    def __init__(self, program: Program, scene: Scene, seed: int, spots: Spots | None) -> None:
+        super().__init__(program, scene, seed, spots)
+        assert scene.room is not None
+        # From the centre, mirrored positions round alike, so reports that tie do so exactly.
+        self._centre = np.array([scene.room.length_m, scene.room.width_m]) / 2
+        floor = [sampler(Law("uniform", -half, half), 0.0, 1.0) for half in self._centre]
+        drawn = self.draw_users([*floor, *self.tilt_laws(), heading_law(scene)])
+        x, y, self.deviation, self.mean_tilt, self._heading_angle = drawn
+        if spots:
+            x, y = map(constant_rows, (spots.place_m - self._centre).T)
+        self._position, self._heading = Position(x, y), direction_of(program, self._heading_angle)
+        per_height = min(1 / scene.height_m, 1e15)  # Keeps |v|² within float32.
+        self._optics = Optics(
+            leds=(np.array(scene.room.leds_m) - self._centre).astype(float32),
+            per_height=float32(per_height),
+            least_cosine_squared=float32(np.cos(np.radians(self.half_fov_deg)) ** 2),
+            beam=beam_of(scene.order, 2 * scene.room.half_diagonal_m * per_height),
+            shadow=shadow_of(scene.body, scene.height_m, unit_m=1.0),
+        )
+
+    def received(self, angle: Angle) -> Received:
+        if self.scene.cells:
+            return self._served(False, "actual", angle)
+        return self._served(False, "actual", "none")
+
+    @once
+    def keys(self, angle: Angle) -> NDArray:
+        if angle == "none":
+            keys = self.negated(self._home(angle).distance)
+        else:
+            keys = self._served(self.scene.noisy, angle, angle if self.scene.cells else "none").gain
+        return self._of_competitors(angle, keys, float32(-np.inf))
+
+    @once
+    def reports(self, angle: Angle) -> Reports:
+        home = self._home(angle)
+        return Reports(home.distance, self._of_competitors(angle, home.angle, HIDDEN))
+
+    def cuts(self, distance_thresholds: NDArray, angle_thresholds: NDArray) -> Cuts:
+        # A report that is clipped to a corner may be exactly d_th away. It is near.
+        distances = self.scene.threshold_m(distance_thresholds) ** 2 * (1 + 5e-7)
+        sines = np.sin(np.radians(angle_thresholds * self.half_fov_deg))
+        return Cuts(distances.astype(float32), angle_cuts(angle_thresholds, sines**2), ANY_ANGLE)
+
+    @once
+    def _stance(self, noisy: bool) -> Stance:
+        if not noisy:
+            return Stance(self._position, self.mean_tilt)
+        scene, (*in_position, in_angle) = self.scene, self.draw_errors(3)
+        x, y = (
+            self.misreported(values, errors, scene.distance_noise_m, -half, half)
+            for values, errors, half in zip(self._position, in_position, self._centre, strict=True)
+        )
+        std = min(scene.angle_noise_deg, MOST_ANGLE_NOISE_DEG) * PER_DEGREE
+        tilt = self.misreported(self.mean_tilt, in_angle, std, -np.inf, np.inf)
+        return Stance(Position(x, y), tilt)
+
+    def _tilt(self, noisy: bool, angle: Angle) -> tuple[NDArray, ...]:
+        """The parts whose sum is the tilt."""
+        mean = self._stance(noisy).mean_tilt
+        return (mean,) if angle == "mean" else (mean, self.deviation)
+
+    def _empty_home(self) -> Home:
+        return Home(rows(self.users, dtype=int32), rows(self.users), rows(self.users, dtype=int32))
+
+    @once
+    def _home(self, angle: Angle) -> Home:
+        """As reported."""
+        if angle != "none":
+            return self._survey(self.scene.noisy, angle).home
+        position, nearest = self._stance(self.scene.noisy).position, self._empty_home()
+        self.program.add(leds.find_nearest, position, self._optics.leds, nearest)
+        return nearest
+
+    @once
+    def _survey(self, noisy: bool, angle: Angle) -> Survey:
+        cells, position = self.scene.cells, self._stance(noisy).position
+        each = rows(len(self._optics.leds), self.users) if cells else None
+        survey = Survey(self._empty_home(), rows(self.users), each)
+        nearest = self._home("none") if cells else self._empty_home()  # Only cells read its number.
+        facing = direction_of(self.program, *self._tilt(noisy, angle)), self._heading
+        self.program.add(leds.survey_leds, position, *facing, self._optics, nearest.led, survey)
+        return survey
+
+    @once
+    def _reflected(self, noisy: bool, angle: Angle) -> NDArray | None:
+        if self.scene.reflected is None:
+            return None
+        pose = self._stance(noisy).position, self._tilt(noisy, angle), self._heading_angle
+        return reflected_gains(self.program, self.scene.reflected, *pose)
+
+    @once
+    def _served(self, noisy: bool, angle: Angle, home_by: Angle) -> Received:
+        """The gains at a pose. In `cells`, the report `home_by` chooses the serving LED."""
+        survey, reflected = self._survey(noisy, angle), self._reflected(noisy, angle)
+        scale, gain = self._optics.beam.scale, rows(self.users)
+        if not self.scene.cells:
+            self.program.add(leds.serve_jointly, survey.total, reflected, scale, gain)
+            return Received(gain)
+        serving, received = self._home(home_by).led, Received(gain, *rows(2, self.users))
+        if self.spots:
+            serving = self.chosen_rows(serving, self.spots.leader)
+        self.program.add(leds.serve_in_cells, survey.each, reflected, scale, serving, received)
+        return received
+
+    @once
+    def _chosen_cell(self) -> NDArray:
+        law = sampler(Law("uniform", 0, len(self._optics.leds)), 0.0, 1.0)
+        return draw(self.program, stream(self.program, self.seed, CELL), [law], 1)[0]
+
+    def _of_competitors(self, angle: Angle, values: NDArray, otherwise: np.number) -> NDArray:
+        """In `cells`, only the users of one LED compete in a slot."""
+        if not self.scene.cells:
+            return values
+        cell, kept = (
+            (self._chosen_cell(), len(self._optics.leds)),
+            rows(self.users, dtype=values.dtype),
+        )
+        self.program.add(leds.keep_one_cell, *cell, self._home(angle).led, values, otherwise, kept)
+        return kept

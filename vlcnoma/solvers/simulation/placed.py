@@ -1,0 +1,65 @@
+"""Stage 3 for `placed`, which has nothing to schedule: each role stands at its spot.
+
+Every design's roles become the users of one geometry, a few designs at a time. A role has the same
+angles at every spot, so a coverage map is smooth.
+"""
+
+import numpy as np
+from numpy import int32
+from numpy.typing import NDArray
+
+from vlcnoma.model.question import Advance, Answer, Question
+from vlcnoma.model.scene import Scene
+from vlcnoma.solvers.simulation.bins import Bins, histograms
+from vlcnoma.solvers.simulation.choices import SCHEDULED, Choices
+from vlcnoma.solvers.simulation.cost import is_still
+from vlcnoma.solvers.simulation.engine.program import Program, constant_rows
+from vlcnoma.solvers.simulation.geometry.base import Received, Spots
+from vlcnoma.solvers.simulation.geometry.choice import received_at
+
+_USERS_AT_ONCE = 64  # Their rows stay in the cache, and they share the cost of the draws.
+_STILL_AT_ONCE = 2048
+
+
+def _as_users(scene: Scene, designs: NDArray) -> tuple[Spots, NDArray]:
+    """The distinct users that spots by [design, role, 2] need, and each one's by [design, role]."""
+    size, roles = designs.shape[:2]
+    role, places = np.tile(np.arange(roles), size), designs.reshape(-1, 2)
+    if scene.cells and roles > 1:  # The last role's home LED serves the others of its design.
+        user = np.arange(size * roles).reshape(size, roles)
+        return Spots(roles, role, places, user[:, -1].repeat(roles)), user
+    distinct, user = np.unique(np.column_stack([role, places]), axis=0, return_inverse=True)
+    spots = Spots(roles, distinct[:, 0].astype(int), distinct[:, 1:], np.arange(len(distinct)))
+    return spots, user.reshape(size, roles)
+
+
+def count_placed(
+    scene: Scene, question: Question, bins: Bins, advance: Advance, slots: range, seed: int
+) -> Answer:
+    spots, user = _as_users(scene, question.spots)
+    size = (_STILL_AT_ONCE if is_still(scene) else _USERS_AT_ONCE) // spots.roles + 1
+    size *= spots.roles  # A design's users stay with their leader.
+    fails, users = bins.last_failing(question.levels), len(spots.role)
+    outage = np.empty((users, len(fails), fails.shape[-1]), np.int64)  # By [user, case, access].
+    for start in range(0, users, size):
+        part, program = slice(start, start + size), Program()
+        role = spots.role[part]
+        some = Spots(spots.roles, role, spots.place_m[part], spots.leader[part] - start)
+        counts = histograms(program, bins, received_at(program, scene, seed, some).gain)
+        program.run(slots, advance, share=len(role) / users)
+        own = np.arange(len(role))[:, None, None]
+        outage[part] = counts.cumsum(axis=1)[own, fails.swapaxes(0, 1)[role]]
+    return Answer(
+        scheduled=np.full(len(user), len(slots)),
+        outage=outage[user].swapaxes(1, 2),
+        alone=np.zeros((len(user), *question.alone_levels.shape), np.int64),
+    )
+
+
+def choose_placed(
+    program: Program, scene: Scene, seed: int, designs: NDArray
+) -> tuple[Received, Choices]:
+    """For spots by [design, role, 2]."""
+    spots, user = _as_users(scene, designs)
+    served = constant_rows(np.full(len(designs), SCHEDULED), int32)
+    return received_at(program, scene, seed, spots), Choices(constant_rows(user, int32), served)
