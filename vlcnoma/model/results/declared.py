@@ -5,9 +5,17 @@ The dataset's layout, the merge, the check, default figures, `query` and the doc
 
 from collections.abc import Collection
 
+import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.results.intervals import interval
+from vlcnoma.model.results.means import (
+    jain,
+    jain_interval,
+    mean_interval,
+    over_all_slots,
+    sum_over_roles,
+)
 from vlcnoma.model.results.outcomes import Counts
 from vlcnoma.model.results.result import RATE, Check, Distribution, Interval, Result
 
@@ -64,7 +72,103 @@ _AT_TARGET_RATES = (
         follows_link=False,
     ),
 )
-RESULTS = {result.name: result for result in _AT_TARGET_RATES}
+
+
+def _snr_interval(counts: Counts) -> Interval:
+    low, high = mean_interval(counts.samples["snr"])
+    return counts.outcomes.decibels(low), counts.outcomes.decibels(high)
+
+
+def _throughput_interval(counts: Counts) -> Interval:
+    together = sum_over_roles(counts.samples["rate"])
+    return mean_interval(over_all_slots(together, counts.samples["rate_alone"]))
+
+
+def _joint_rates(counts: Counts) -> Interval:
+    """Intervals of the roles' ergodic rates that all hold together."""
+    return mean_interval(counts.samples["rate"], counts.roles)
+
+
+def _least_rate_interval(counts: Counts) -> Interval:
+    low, high = _joint_rates(counts)
+    return low.min(axis=-1), high.min(axis=-1)
+
+
+_MEANS = (
+    Result(
+        "mean_snr_db",
+        "Mean received SNR",
+        "dB",
+        ("user",),
+        "10·log₁₀ of the mean s in scheduled slots, by role as picked",
+        lambda found: found.decibels(found.mean("snr")),
+        _snr_interval,
+        metric="mean_snr",
+    ),
+    Result(
+        "ergodic_rate",
+        "Ergodic rate",
+        RATE,
+        ("access", "user"),
+        "the mean rate in scheduled slots when rates follow the channel, with users sorted by s",
+        lambda found: found.mean("rate"),
+        lambda counts: mean_interval(counts.samples["rate"]),
+        metric="ergodic_rate",
+    ),
+    Result(
+        "ergodic_sum_rate",
+        "Ergodic sum rate",
+        RATE,
+        ("access",),
+        "the sum of the roles' ergodic rates, over scheduled slots only",
+        lambda found: found.mean("rate").sum(axis=-1),
+        lambda counts: mean_interval(sum_over_roles(counts.samples["rate"])),
+        metric="ergodic_rate",
+    ),
+    Result(
+        "ergodic_throughput",
+        "Ergodic throughput",
+        RATE,
+        ("access",),
+        "the mean rate over all slots when rates follow the channel, with the fallback",
+        lambda found: found.ergodic_throughput(),
+        _throughput_interval,
+        metric="ergodic_rate",
+    ),
+    Result(
+        "fairness",
+        "Fairness",
+        "1",
+        ("access",),
+        "Jain's index of the roles' ergodic rates, (Σr)²/(L·Σr²); NaN if all are 0",
+        lambda found: jain(found.mean("rate")),
+        lambda counts: jain_interval(*_joint_rates(counts)),
+        metric="ergodic_rate",
+    ),
+    Result(
+        "min_ergodic_rate",
+        "Least ergodic rate",
+        RATE,
+        ("access",),
+        "the ergodic rate of the worst role",
+        lambda found: found.mean("rate").min(axis=-1),
+        _least_rate_interval,
+        metric="ergodic_rate",
+    ),
+    Result(
+        "ber",
+        "Bit error rate",
+        "1",
+        ("access", "user"),
+        "the mean uncoded bit error rate of Gray-coded PAM in scheduled slots",
+        lambda found: found.mean("ber"),
+        lambda counts: tuple(np.minimum(mean_interval(counts.samples["ber"]), 1)),
+        Check("scheduled"),
+        metric="ber",
+        lower_is_better=True,
+    ),
+)
+RESULTS = {result.name: result for result in _AT_TARGET_RATES + _MEANS}
 
 DISTRIBUTIONS = {
     each.name: each

@@ -1,0 +1,177 @@
+"""What happens to the picked users in a slot, under every case.
+
+Most quantities depend on one user's s alone. Only NOMA under a power rule needs them together.
+
+    snr      roles as picked
+    rate     sorted by s, since only that order can be decoded when rates follow the channel
+    outage   as picked; under a power rule, NOMA's is sorted
+    ber      the same
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from vlcnoma.model.question import Links
+from vlcnoma.solvers.links.bit_errors import alone_ber, successive_ber
+from vlcnoma.solvers.links.cases import Cases, cases_of, log_snr_of
+from vlcnoma.solvers.links.picks import Picks
+from vlcnoma.solvers.links.rules import ByRole, log_interference, log_shares, weakest_first
+from vlcnoma.solvers.links.special import NONE, SOME, log_add, log_one_plus
+
+MEANS = {"mean_snr": "snr", "ergodic_rate": "rate", "ber": "ber"}  # By metric.
+_BLOCK = 1 << 15  # Cases times slots that are worked at once; they stay in the cache.
+
+
+class Quantity(NamedTuple):
+    """One number in each slot and case."""
+
+    name: str  # Of its array in an `Answer`.
+    access: str  # `noma`, `oma`, or "" if it has none.
+    role: int
+
+    @property
+    def sorted(self) -> bool:
+        """Whether it follows the order of s even at fixed shares."""
+        return self.name == "rate"
+
+
+class Block(NamedTuple):
+    """A quantity in some cases, by [case, slot]: a truth value, ln s for `snr`, or a float."""
+
+    quantity: Quantity
+    cases: slice
+    values: NDArray
+
+
+class Link:
+    """The second question, made ready to be put to slots."""
+
+    def __init__(self, links: Links, dtype: DTypeLike = np.float32) -> None:
+        self.links, self.cases = links, cases_of(links, dtype)
+        self.case_count, self.roles = links.messages.target_rate.shape
+        self.ruled = links.power_rule != "fixed" and "noma" in links.accesses
+        self.means = [name for metric, name in MEANS.items() if metric in links.metrics]
+        every = [
+            Quantity(name, access, role)
+            for name in ("outage", *self.means)
+            for access in (("",) if name == "snr" else links.accesses)
+            for role in range(self.roles)
+        ]
+        # The quantities of one user's s.
+        self.singles = [each for each in every if not (self.ruled and each.access == "noma")]
+
+    def shape(self, name: str) -> tuple[int, ...]:
+        """That of an `Answer`'s array, without the axis of designs."""
+        cases, roles, accesses = self.case_count, self.roles, len(self.links.accesses)
+        return {
+            "outage": (cases, roles, accesses),
+            "alone": (cases, roles),
+            "snr": (cases, roles),
+            "rate_alone": (cases,),
+        }.get(name, (cases, accesses, roles))
+
+    def place(self, block: Block) -> tuple[slice | int, ...]:
+        """Where a block's sums go in an array of that shape."""
+        name, access, role = block.quantity
+        if not access:
+            return (block.cases,) if name == "rate_alone" else (block.cases, role)
+        way = self.links.accesses.index(access)
+        return (block.cases, role, way) if name == "outage" else (block.cases, way, role)
+
+    def alone(self, role: int) -> list[Quantity]:
+        """The quantities of a slot in which one user is served alone, in this role."""
+        names = ("alone", "rate_alone") if "rate" in self.means else ("alone",)
+        return [Quantity(name, "", role) for name in names]
+
+    def of_one(self, picks: Picks, quantities: Sequence[Quantity]) -> Iterator[Block]:
+        """Quantities of the user in the one row of `picks`."""
+        for cut, cases in self._cuts(picks):
+            relative, offset = log_snr_of(cases, picks)
+            log_snr = relative[0] + offset
+            for quantity in quantities:
+                yield Block(quantity, cut, self._single(quantity, cases, log_snr))
+
+    def of_all(self, picks: Picks, singles: Sequence[Quantity]) -> Iterator[Block]:
+        """In scheduled slots: these `singles`, and all that a power rule decides."""
+        for cut, cases in self._cuts(picks):
+            relative, offset = log_snr_of(cases, picks)
+            rising = weakest_first(relative)
+            in_order = [each + offset for each in rising]
+            as_picked = relative + offset if singles else in_order
+            for quantity in singles:
+                log_snr = (in_order if quantity.sorted else as_picked)[quantity.role]
+                yield Block(quantity, cut, self._single(quantity, cases, log_snr))
+            if self.ruled:
+                shares = log_shares(self.links.power_rule, cases, rising, in_order)
+                for name, role, values in self._under_rule(cases, shares, in_order):
+                    yield Block(Quantity(name, "noma", role), cut, values)
+
+    def _cuts(self, picks: Picks) -> Iterator[tuple[slice, Cases]]:
+        slots = picks.gain.shape[1]
+        step = max(_BLOCK // max(slots, 1), 1)
+        for start in range(0, self.case_count if slots else 0, step):
+            cut = slice(start, start + step)
+            yield cut, self.cases if step >= self.case_count else self.cases.at(cut)
+
+    def _single(self, quantity: Quantity, cases: Cases, log_snr: NDArray) -> NDArray:
+        name, access, role = quantity
+        bits = self.links.bits
+        match name, access:
+            case "snr", _:
+                return log_snr
+            case "alone", _:
+                return log_snr > cases.log_target[role]
+            case "rate_alone", _:
+                return _rate(cases, log_snr)
+            case "outage", "oma":
+                return log_snr <= cases.log_needed_oma[role]
+            case "outage", _:
+                return log_snr <= cases.log_needed_noma[role]
+            case "rate", "oma":
+                return _rate(cases, log_snr) / self.roles
+            case "rate", _:
+                share, others = cases.log_share[role], cases.log_interference[role]
+                return _rate(cases, _log_sinr(share, others, log_snr))
+            case _, "oma":
+                return alone_ber(self.roles * bits[role], log_snr)
+            case _:
+                return successive_ber(bits, role, list(cases.log_share), log_snr)
+
+    def _under_rule(
+        self, cases: Cases, shares: ByRole, log_snr: ByRole
+    ) -> Iterator[tuple[str, int, NDArray]]:
+        """A role succeeds if it hears its own message, and each earlier one that has power."""
+        others = log_interference(cases, shares)
+        # `targets_first` gives all but the last message just what they need, or nothing.
+        by_need = self.links.power_rule == "targets_first"
+        for role, own in enumerate(log_snr):
+            sinr = _log_sinr(shares[role], others[role], own)
+            if by_need and role < self.roles - 1:
+                failed = shares[role] < SOME
+            else:
+                failed = sinr < cases.log_target[role]
+            for earlier in range(0 if by_need else role):
+                heard = _log_sinr(shares[earlier], others[earlier], own)
+                failed |= (heard < cases.log_target[earlier]) & (shares[earlier] > SOME)
+            yield "outage", role, failed
+            if "rate" in self.means:
+                yield "rate", role, _rate(cases, sinr)
+            if "ber" in self.means:
+                yield "ber", role, successive_ber(self.links.bits, role, shares, own)
+
+
+def _log_sinr(log_share: NDArray, log_others: NDArray, log_snr: NDArray) -> NDArray:
+    """ln of SINR = a/(1/s + I), for a message with the share a, beside interference I."""
+    if log_others.shape[-1] == 1 and (log_others <= NONE).all():
+        return log_share + log_snr
+    return log_share - log_add(-log_snr, log_others)
+
+
+def _rate(cases: Cases, log_sinr: NDArray) -> NDArray:
+    """log_b(1 + SINR/Γ), in bit/s/Hz."""
+    rate = log_one_plus(log_sinr - cases.log_gap)
+    rate *= cases.per_nat
+    return rate

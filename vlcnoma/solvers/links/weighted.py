@@ -1,0 +1,134 @@
+"""Sums over weighted slots, for the cubature.
+
+A case's sums do not depend on the other cases or metrics, to the last bit.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.jit import kernel
+from vlcnoma.model.grid import Arrays
+from vlcnoma.model.question import Links
+from vlcnoma.solvers.links.cases import log_peak_snr
+from vlcnoma.solvers.links.nodes import PART_BITS, Histogram
+from vlcnoma.solvers.links.picks import Picks
+from vlcnoma.solvers.links.rules import weakest_first
+from vlcnoma.solvers.links.slot import Block, Link, Quantity
+
+_SLOTS = 8192  # That are worked at once. Up to this many, a histogram would save nothing.
+_LANES = 64
+
+
+def log_snr_unit(links: Links) -> NDArray:
+    """ln of the unit of `snr`, by [case, role]. It is 0 unless s could leave a float's range."""
+    peak = log_peak_snr(links)
+    return np.broadcast_to((peak - np.clip(peak, -100, 600))[:, None], (len(peak), len(links.bits)))
+
+
+def per_slot(links: Links, picks: Picks) -> Arrays:
+    """The arrays of `weighted_sums` for each slot, along a last axis."""
+    link = Link(links, picks.gain.dtype)
+    slots = picks.gain.shape[1]
+    found = {name: np.zeros((*link.shape(name), slots)) for name in ("outage", *link.means)}
+    for block in link.of_all(picks, link.singles):
+        found[block.quantity.name][link.place(block)] = _linear(links, block)
+    return found
+
+
+def weighted_sums(links: Links, picks: Picks, weights: NDArray) -> Arrays:
+    """Σ weight·value over scheduled slots.
+
+    It gives `outage` by [case, role, access], and as asked `snr` by [case, role], in the unit of
+    `log_snr_unit`, and `rate` and `ber` by [case, access, role].
+    """
+    link, weights = Link(links, picks.gain.dtype), np.ascontiguousarray(weights, float)
+    sums = {name: np.zeros(link.shape(name)) for name in ("outage", *link.means)}
+    singles = link.singles
+    if _by_histogram(picks):
+        rising = weakest_first(picks.gain)
+        for role in range(link.roles):
+            own = [each for each in singles if each.role == role]
+            for is_sorted, gains in ((False, picks.gain[role]), (True, rising[role])):
+                means = [each for each in own if each.sorted == is_sorted and each.name != "outage"]
+                _add_by_histogram(link, sums, means, gains, weights)
+            if outages := [each for each in own if each.name == "outage"]:
+                needed = [getattr(link.cases, f"log_needed_{each.access}") for each in outages]
+                levels = links.budget.level(np.hstack([each[role] for each in needed]))
+                ways = [links.accesses.index(each.access) for each in outages]
+                sums["outage"][:, role, ways] = _weight_up_to(levels, picks.gain[role], weights)
+        singles = []
+    for start in range(0, len(weights) if singles or link.ruled else 0, _SLOTS):
+        cut = slice(start, start + _SLOTS)
+        _add(link, sums, link.of_all(picks.at(cut), singles), weights[cut])
+    return sums
+
+
+def weighted_alone(links: Links, role: int, picks: Picks, weights: NDArray) -> Arrays:
+    """Σ weight·value over slots in which the one user of `picks` is served alone, in this role.
+
+    It gives `alone`, the successes, and as asked `rate_alone`, both by [case].
+    """
+    link, weights = Link(links, picks.gain.dtype), np.ascontiguousarray(weights, float)
+    quantities = link.alone(role)
+    sums = {each.name: np.zeros(link.shape(each.name)) for each in quantities}
+    if _by_histogram(picks):
+        _add_by_histogram(link, sums, quantities[1:], picks.gain[0], weights)
+        levels = links.budget.level(link.cases.log_target[role, :, 0])
+        return sums | {"alone": _weight_up_to(-levels, -picks.gain[0], weights)}
+    for start in range(0, len(weights), _SLOTS):
+        cut = slice(start, start + _SLOTS)
+        _add(link, sums, link.of_one(picks.at(cut), quantities), weights[cut])
+    return sums | {"alone": sums["alone"][:, role]}
+
+
+def _by_histogram(picks: Picks) -> bool:
+    many = picks.gain.shape[1] > _SLOTS
+    return many and picks.interference is None and picks.gain.dtype == np.float32
+
+
+def _weight_up_to(levels: NDArray, gains: NDArray, weights: NDArray) -> NDArray:
+    """The weight of the slots whose gain is at most each level."""
+    order = np.argsort(gains)
+    below = np.concatenate([[0], np.cumsum(weights[order])])
+    return below[np.searchsorted(gains[order].astype(float), levels, side="right")]
+
+
+def _add_by_histogram(
+    link: Link, sums: Arrays, quantities: Sequence[Quantity], gains: NDArray, weights: NDArray
+) -> None:
+    if quantities:
+        histogram = Histogram(np.float64)
+        histogram.add(gains, weights)
+        nodes, parts = histogram.nodes()
+        _add(link, sums, link.of_one(nodes, quantities), parts / (1 << PART_BITS))
+
+
+def _linear(links: Links, block: Block) -> NDArray:
+    if block.quantity.name != "snr":
+        return block.values
+    logs = block.values - log_snr_unit(links)[block.cases, :1]
+    return np.exp(np.maximum(logs, -700)) * (logs > -700)  # Denormal floats are slow.
+
+
+def _add(link: Link, sums: Arrays, blocks: Iterable[Block], weights: NDArray) -> None:
+    for block in blocks:
+        values = _linear(link.links, block)
+        if values.dtype == np.float64 or len(weights) < _LANES:
+            found = (values * weights).sum(axis=-1)
+        else:
+            lanes = np.zeros((len(values), _LANES))
+            _multiply_add(np.ascontiguousarray(values, np.float32), weights, lanes)
+            found = lanes.sum(axis=-1)
+        sums[block.quantity.name][link.place(block)] += found
+
+
+@kernel
+def _multiply_add(values: NDArray, weights: NDArray, lanes: NDArray) -> None:
+    """A product of a matrix and a vector, whose order of sums does not depend on other rows."""
+    for row in range(len(values)):
+        for start in range(0, len(weights), _LANES):
+            part, factors = values[row, start : start + _LANES], weights[start : start + _LANES]
+            for lane in range(len(part)):
+                lanes[row, lane] += part[lane] * factors[lane]
