@@ -34,7 +34,7 @@ def half_spacing(bits: int) -> float:
 
 def overlaps(shares: ArrayLike, bits: Sequence[int]) -> NDArray:
     """Whether constellations overlap or touch, for shares by […, role], weakest role first."""
-    return ~(_clearances(np.asarray(shares, float), bits) > 0).all(axis=-1)
+    return np.asarray((_clearances(np.asarray(shares, float), bits) <= 0).any(axis=-1))
 
 
 def overlap_of(shares: Sequence[float], bits: Sequence[int]) -> Overlap | None:

@@ -5,6 +5,8 @@ have been drawn. The price is a width of 3 standard errors, not 2, and an upper 
 below 5/n of the bound.
 """
 
+import itertools
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,6 +14,7 @@ from vlcnoma.model.results.intervals import MISS
 from vlcnoma.model.results.result import Interval
 from vlcnoma.model.results.tally import Sample
 
+_MOST_CORNERS = 6  # Roles for which all 2^L corners are tried.
 _ROUNDING = 2e-6  # Of a mean: single precision, and the histogram of gains.
 
 
@@ -92,9 +95,8 @@ def jain(rates: NDArray) -> NDArray:
 def jain_interval(low: NDArray, high: NDArray) -> Interval:
     """The range of Jain's index over all rates between `low` and `high`, by […, role].
 
-    At the highest, each rate is as near as it may be to the level t = Σr²/Σr. At the lowest, the
-    roles whose ranges have their middles above some level are at their tops, and the others at
-    their bottoms.
+    At the highest, each rate is as near as it may be to the level t = Σr²/Σr. The lowest is at a
+    corner of the box. For many roles, (Σlow)²/(L·Σhigh²) stands in for it.
     """
     roles = low.shape[-1]
     below, above = low.min(axis=-1, keepdims=True), high.max(axis=-1, keepdims=True)
@@ -103,7 +105,10 @@ def jain_interval(low: NDArray, high: NDArray) -> Interval:
         rates = np.clip(level, low, high)
         rising = (rates * (rates - level)).sum(axis=-1, keepdims=True) > 0
         below, above = np.where(rising, level, below), np.where(rising, above, level)
-    middles = (low + high) / 2
-    corners = [low] + [np.where(middles >= middles[..., [k]], high, low) for k in range(roles)]
-    least = np.fmin.reduce([jain(corner) for corner in corners])
+    if roles <= _MOST_CORNERS:
+        least = jain(low)
+        for tops in itertools.product((False, True), repeat=roles):
+            least = np.fmin(least, jain(np.where(tops, high, low)))
+    else:
+        least = np.maximum(jain(high) * (low.sum(axis=-1) / high.sum(axis=-1)) ** 2, 1 / roles)
     return least * (1 - 1e-9), np.minimum(jain(np.clip(above, low, high)) * (1 + 1e-9), 1)

@@ -72,7 +72,7 @@ class Counts:
         self.failed = answer["outage"].swapaxes(-1, -2)  # By […, access, role].
         self.delivered = self.paired - self.failed + answer["alone"][..., None, :]
         self.roles = target_rate.shape[-1]
-        sizes = {"snr": self.scheduled[..., None], "rate_alone": trials}
+        sizes: dict[str, NDArray | int] = {"snr": self.scheduled[..., None], "rate_alone": trials}
         self.samples: dict[str, Sample] = {  # The values behind each mean.
             name: sample_of(tally, sizes.get(name, self.paired), trials, scaled=name == "snr")
             for name, tally in answer.items()

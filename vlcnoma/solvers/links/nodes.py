@@ -26,7 +26,7 @@ class Histogram:
     """Weights at the nodes, where a slot of weight 1 adds 2^PART_BITS. It grows as needed."""
 
     def __init__(self, dtype: type) -> None:
-        self.weights = np.zeros(1, dtype)  # Entry 0 is for no light.
+        self.weights: NDArray = np.zeros(1, dtype)  # Entry 0 is for no light.
         self.first = 0  # The node of entry 1.
 
     def add(self, gains: NDArray, weights: NDArray) -> None:
