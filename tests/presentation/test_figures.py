@@ -1,15 +1,15 @@
 """What figures and the report show."""
 
-import matplotlib as mpl
 import numpy as np
 import pytest
 from conftest import ROOT
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from vlcnoma.pipeline.local import solve_study
-from vlcnoma.presentation.figures.arrange import arrange, default_figures
-from vlcnoma.presentation.figures.render import draw
-from vlcnoma.presentation.figures.style import COLOURS, RC
+from vlcnoma.presentation.figures.arrange import arrange
+from vlcnoma.presentation.figures.compose import draw
+from vlcnoma.presentation.figures.render import figures_of
+from vlcnoma.presentation.labels import COLOURS
 from vlcnoma.presentation.report.claims import CLAIMS, judge_claims
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.resolve import load_study, resolve
@@ -20,11 +20,10 @@ SCHEMES = ["full_csi", "two_bit"]
 def figures(only=None, **raw):
     study = resolve({"trials": 2000, "schemes": SCHEMES} | raw, Problems())
     dataset, found = solve_study(study), {}
-    with mpl.rc_context(RC):
-        for spec in study.figures or default_figures(dataset, study):
-            if only is None or spec["name"] in only:
-                found[spec["name"]] = draw(arrange(dataset, spec), study)
-                FigureCanvasAgg(found[spec["name"]]).draw()
+    for spec in figures_of(dataset):
+        if only is None or spec.name in only:
+            found[spec.name] = draw(arrange(dataset, spec))
+            FigureCanvasAgg(found[spec.name]).draw()
     return dataset, found
 
 

@@ -15,27 +15,37 @@ class Format(StrEnum):
     json = "json"
 
 
+File = Annotated[Path, Argument(help="A dataset, such as results/NAME.nc.")]
+Terms = Annotated[
+    list[str] | None,
+    Argument(
+        metavar="[VARIABLE] [DIM=VALUE]...",
+        help="Variables, then selections: DIM=VALUE, DIM=A,B or DIM=LOW:HIGH.",
+    ),
+]
+Units = Annotated[str, Option(help="Of rates: bit/s/Hz, or Mbit/s where there is a bandwidth.")]
+
+
 def query(
-    file: Annotated[Path, Argument(help="A dataset, such as results/NAME.nc.")],
-    terms: Annotated[
-        list[str] | None,
-        Argument(
-            metavar="[VARIABLE] [DIM=VALUE]...",
-            help="Variables, then selections: DIM=VALUE, DIM=A,B or DIM=LOW:HIGH.",
-        ),
-    ] = None,
+    file: File,
+    terms: Terms = None,
     output: Annotated[Format, Option("--format", help="One row for each point.")] = Format.table,
     best: Annotated[
         list[str] | None,
-        Option(metavar="DIM[,DIM]", help="The best point along these; least for outage and SNR."),
+        Option(
+            metavar="DIM[,DIM]",
+            help="The best point along these; least for outage, BER, and the SNR or power needed.",
+        ),
     ] = None,
     snr_for: Annotated[
         float | None,
-        Option(metavar="TARGET", help="The SNR at which the variable reaches this."),
+        Option(metavar="TARGET", help="The SNR, or LED power, at which the variable reaches this."),
     ] = None,
     wide: Annotated[
-        str | None, Option(metavar="DIM", help="One column for each value of this dimension.")
+        list[str] | None,
+        Option(metavar="DIM[,DIM]", help="One column for each value of these dimensions."),
     ] = None,
+    units: Units = "bit/s/Hz",
 ) -> None:
     """Print a slice of a dataset or, with no variable, what it holds.
 
@@ -48,4 +58,4 @@ def query(
     from vlcnoma.cli.rows import answer
 
     with plain_errors():
-        answer(file, terms or [], output.value, best or [], snr_for, wide)
+        answer(file, terms or [], output.value, best or [], snr_for, wide or [], units)

@@ -1,23 +1,46 @@
 """Turn a slice of a dataset into rows, and print them."""
 
+import itertools
 import json
 import math
 import re
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from vlcnoma.datasets.dataset import open_dataset
 from vlcnoma.errors import StudyError
 from vlcnoma.model.grid import tiles
-from vlcnoma.presentation.query import best_along, name_in, required_snr, select
-from vlcnoma.study.figures import listed
+from vlcnoma.model.results.declared import RESULTS
+from vlcnoma.presentation.query import TARGETS, best_along, in_units, level_for, name_in, select
+from vlcnoma.presentation.reading import labels_of
+from vlcnoma.study.figures import Label, listed
 from vlcnoma.study.values import as_list
+
+_MOST_COLUMNS = 16384  # As many as a spreadsheet has.
+
+
+def open_selection(file: Path, terms: list[str]) -> tuple[xr.Dataset, list[str]]:
+    """A dataset under the terms DIM=VALUE, and the variables that the other terms name."""
+    dataset = open_dataset(file)
+    with about(file):
+        words = [word for term in terms if "=" not in term for word in as_list(term)]
+        names = list(dict.fromkeys(name_in(word, dataset.data_vars, "variable") for word in words))
+        return select(dataset, [term for term in terms if "=" in term]), names
+
+
+@contextmanager
+def about(file: Path) -> Iterator[None]:
+    """Name the file in an error."""
+    try:
+        yield
+    except StudyError as error:
+        raise StudyError(f"{file}: {error}") from None
 
 
 def answer(
@@ -26,28 +49,29 @@ def answer(
     form: str,
     best: list[str],
     snr_for: float | None,
-    wide: str | None,
+    wide: list[str],
+    units: str,
 ) -> None:
-    dataset = open_dataset(file)
-    try:
-        words = [word for term in terms if "=" not in term for word in as_list(term)]
-        names = list(dict.fromkeys(name_in(word, dataset.data_vars, "variable") for word in words))
-        dataset = select(dataset, [term for term in terms if "=" in term])
+    dataset, names = open_selection(file, terms)
+    best, wide = ([dim for given in each for dim in as_list(given)] for each in (best, wide))
+    with about(file):
         if (best or snr_for is not None or wide) and len(names) != 1:
             raise StudyError("--best, --snr-for and --wide need exactly one variable")
         if not names:
             _print(iter([_contents(dataset)]), form)
             return
-        found = dataset[names]
-        if snr_for is not None:
-            goal = name_in(names[0], ["throughput", "sum_rate", "outage"], "--snr-for: variable")
-            found = required_snr(found, **{goal: snr_for}).to_dataset().reset_coords("status")
-            names = ["required_snr_db"]
+        if snr_for is None:
+            found = in_units(dataset, names, units)
+        else:
+            goal = name_in(names[0], TARGETS, "--snr-for: variable")
+            needed = level_for(dataset, goal, snr_for, units)
+            # The column is there for results that tend to turn back, and wherever one does.
+            turns = bool(RESULTS[goal].metric) or needed["lost_at"].notnull().any()
+            found = needed.to_dataset().reset_coords(["status", *["lost_at"] * bool(turns)])
+            names = [str(needed.name)]
         if best:
-            found = best_along(found[names[0]], [dim for given in best for dim in as_list(given)])
+            found = best_along(found[names[0]], best)
         _print(_wide(found[names[0]], wide) if wide else _rows(found), form)
-    except StudyError as error:
-        raise StudyError(f"{file}: {error}") from None
 
 
 def _contents(dataset: xr.Dataset) -> pd.DataFrame:
@@ -57,7 +81,7 @@ def _contents(dataset: xr.Dataset) -> pd.DataFrame:
     ]
     for name, array in sorted(dataset.coords.items(), key=lambda item: not item[1].dims):
         kind = "dimension" if name in dataset.dims else "parameter"
-        values = listed(np.atleast_1d(array.values).tolist(), 8)
+        values = listed(labels_of(dataset, str(name)), 8)
         rows.append((kind, name, values, array.attrs.get("units", "")))
     rows += [("attribute", k, str(v), "") for k, v in dataset.attrs.items() if k != "study"]
     return pd.DataFrame(rows, columns=["kind", "name", "holds", "units"])
@@ -74,15 +98,24 @@ def _rows(dataset: xr.Dataset) -> Iterator[pd.DataFrame]:
         yield dataset.isel(block).to_dataframe(dims).reset_index()
 
 
-def _wide(array: xr.DataArray, dim: str) -> Iterator[pd.DataFrame]:
-    dim = name_in(dim, array.dims, "dimension")
-    columns = {
-        value if isinstance(value, str) else f"{dim}_{value:.10g}": array.sel(
-            {dim: value}, drop=True
-        )
-        for value in array[dim].values.tolist()
-    }
+def _wide(array: xr.DataArray, given: list[str]) -> Iterator[pd.DataFrame]:
+    """One column for each combination of these dimensions' values."""
+    dims = list(dict.fromkeys(name_in(dim, array.dims, "dimension") for dim in given))
+    if (count := math.prod(array.sizes[dim] for dim in dims)) > _MOST_COLUMNS:
+        raise StudyError(f"--wide gives {count:,} columns; select at most {_MOST_COLUMNS:,}")
+    columns = {}
+    for at in itertools.product(*(labels_of(array, dim) for dim in dims)):
+        name = "_".join(map(_heading, dims, at))
+        while name in columns or name in set(array.dims) - set(dims):
+            name += "_"
+        columns[name] = array.sel(dict(zip(dims, at, strict=True)), drop=True)
     return _rows(xr.Dataset(columns))
+
+
+def _heading(dim: str, value: Label) -> str:
+    if isinstance(value, str):
+        return f"{dim}_{value}" if dim == "bounces" else value
+    return f"{dim}_{value:.10g}"
 
 
 def _print(blocks: Iterator[pd.DataFrame], form: str) -> None:

@@ -1,17 +1,34 @@
 """Questions to ask of a dataset: a slice, the best point, and the SNR that a target needs."""
 
-from collections.abc import Sequence
-from typing import Any
+import json
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from vlcnoma.errors import StudyError
+from vlcnoma.model.results.result import RATE
+from vlcnoma.presentation import reading
+from vlcnoma.presentation.reading import labels_of, lower_is_better
 from vlcnoma.study import values
-from vlcnoma.study.figures import listed, match
+from vlcnoma.study.figures import MEGABITS, Label, as_number, listed, match, rate_units
+
+TARGETS = (
+    "throughput",
+    "sum_rate",
+    "outage",
+    "ber",
+    "ergodic_rate",
+    "ergodic_sum_rate",
+    "ergodic_throughput",
+    "min_ergodic_rate",
+)
 
 
-def name_in(name: str, valid: Any, what: str) -> str:
+def name_in(name: str, valid: Iterable[object], what: str) -> str:
     try:
         return values.choice(name, map(str, valid))
     except ValueError as error:
@@ -25,41 +42,68 @@ def select(dataset: xr.Dataset, terms: Sequence[str]) -> xr.Dataset:
         if not equals:
             raise StudyError(f"{term!r} must be DIM=VALUE")
         name = name_in(key, dataset.coords, "dimension")
-        available = np.atleast_1d(dataset[name].values).tolist()
+        available = labels_of(dataset, name)
         units = dataset[name].attrs.get("units", "1")
         try:
-            items = [text] if text in available else values.as_list(text.strip("[]"))
+            items = _whole(text, available) or values.as_list(text.strip("[]"))
             kept = [value for item in items for value in _meant(item, available, units)]
             if not kept:
                 raise ValueError(f"{text!r} selects nothing; valid: {listed(available)}")
         except ValueError as error:
             raise StudyError(f"{name}: {error}") from None
         if dataset[name].dims:
-            chosen = [available.index(value) for value in dict.fromkeys(kept)]
+            places = {value: place for place, value in enumerate(available)}
+            chosen = [places[value] for value in dict.fromkeys(kept)]
             dataset = dataset.isel({dataset[name].dims[0]: chosen})
     return dataset
 
 
-def _meant(item: str, available: list[Any], units: str) -> list[Any]:
-    if isinstance(available[0], str) or ":" not in item:
+def _whole(text: str, available: list[Label]) -> list[str]:
+    """The one value that has commas of its own, as a file's name or a layout of LEDs can."""
+    if text in available:
+        return [text]
+    with suppress(ValueError, RecursionError):
+        layouts = [item for item in available if str(item).startswith("[[")]
+        return [item for item in layouts if json.loads(item) == json.loads(text)]
+    return []
+
+
+def _meant(item: str, available: list[Label], units: str) -> list[Label]:
+    sizes = np.array([as_number(label) for label in available])
+    units = units if units in values.UNITS else "1"
+    if ":" not in item or item in available or np.isnan(sizes).all():
         return [match(item, available, units)]
     if item.count(":") > 1:
         span = values.Span(item, units)
         if span.size > len(available):
             raise ValueError(f"{item} has more values than the grid; valid: {listed(available)}")
         return [match(value, available) for value in span.values()]
-    low, high = (
-        values.number(end, units) if end.strip() else default
-        for end, default in zip(item.split(":"), (-np.inf, np.inf), strict=True)
-    )
-    return [x for x in available if low - 1e-9 * abs(low) <= x <= high + 1e-9 * abs(high)]
+    low, high = values.ends_of(item.split(":")[0], item.split(":")[1], units)
+    sizes = np.nan_to_num(sizes, nan=np.inf)  # `all` bounces are more than any number.
+    inside = (sizes >= low - 1e-9 * abs(low)) & (sizes <= high + 1e-9 * abs(high))
+    return [available[place] for place in np.flatnonzero(inside)]
+
+
+def in_units(dataset: xr.Dataset, names: list[str], units: str) -> xr.Dataset:
+    """These variables, with the rates among them in bit/s/Hz or in Mbit/s."""
+    try:
+        wanted = rate_units(units)
+    except ValueError as error:
+        raise StudyError(f"units: {error}") from None
+    if wanted != MEGABITS:
+        return dataset[names]
+    if not any(dataset[name].attrs.get("units") == RATE for name in names):
+        raise StudyError(f"units: {', '.join(names)} is not a rate in {RATE}")
+    return reading.in_megabits(dataset[names], reading.bandwidth_mhz(dataset))
 
 
 def best_along(array: xr.DataArray, dims: Sequence[str]) -> xr.Dataset:
-    """The highest value along `dims` (the lowest outage or SNR), and where; the first if tied."""
+    """The best value along `dims`, and where it is. Of tied points, the lowest along each."""
     dims = list(dict.fromkeys(name_in(dim, array.dims, "dimension") for dim in dims))
-    sign = -1 if str(array.name).startswith(("outage", "required_snr")) else 1
-    where: Any = (sign * array).fillna(-np.inf).argmax(dims)
+    array = reading.ordered(array.compute(), leave=set(map(str, array.dims)) - set(dims))
+    sign = -1 if lower_is_better(str(array.name)) else 1
+    where = (sign * array).fillna(-np.inf).argmax(dims)
+    assert isinstance(where, dict)
     best = array.isel(where)
     found = {f"best_{dim}": best[dim].where(best.notnull()).variable for dim in dims}
     return xr.Dataset(found | {str(array.name): best.drop_vars(dims)})
@@ -71,41 +115,85 @@ def required_snr(
     throughput: float | None = None,
     sum_rate: float | None = None,
     outage: float | None = None,
+    ber: float | None = None,
+    ergodic_rate: float | None = None,
+    ergodic_sum_rate: float | None = None,
+    ergodic_throughput: float | None = None,
+    min_ergodic_rate: float | None = None,
+    units: str = RATE,
 ) -> xr.DataArray:
-    """The transmit SNR (dB) at which a result first reaches its target.
+    """The transmit SNR, or the LED power, at which a result first reaches its target.
 
-    Give one target: a least `throughput` or `sum_rate` in bit/s/Hz, or a largest `outage`.
-    Between swept SNRs, rates are interpolated linearly and outage by its logarithm.
+    >>> required_snr(ds, ber=3.8e-3)
 
-    The result keeps every dimension but `snr_db`. Its `status` coordinate is `reached`, `never`
-    (the value is NaN), or `already` (met at the lowest swept SNR, so that SNR is an upper bound).
+    Give one target: a largest `outage` or `ber`, or a least rate, in bit/s/Hz unless `units` is
+    "Mbit/s". Between swept values, rates are interpolated linearly, and outage and BER by their
+    logarithm; both against dB, or against the logarithm of the power.
+
+    The result is `required_snr_db`, or `required_led_power_w` for a sweep of the power, and keeps
+    every other dimension. It has two more coordinates:
+
+    status   `reached`, `never` (the value is NaN), or `already` (met at the lowest swept value,
+             which is therefore an upper bound)
+    lost_at  where a curve that turns back first misses the target again; NaN if it never does
     """
-    targets = {"throughput": throughput, "sum_rate": sum_rate, "outage": outage}
-    given = [(name, value) for name, value in targets.items() if value is not None]
+    asked = [throughput, sum_rate, outage, ber]
+    asked += [ergodic_rate, ergodic_sum_rate, ergodic_throughput, min_ergodic_rate]
+    given = [pair for pair in zip(TARGETS, asked, strict=True) if pair[1] is not None]
     if len(given) != 1:
-        raise StudyError("give exactly one of throughput, sum_rate and outage")
-    name, target = given[0]
+        raise StudyError(f"give exactly one of {', '.join(TARGETS)}")
+    return level_for(dataset, *given[0], units)
+
+
+def level_for(dataset: xr.Dataset, name: str, wanted: object, units: str = RATE) -> xr.DataArray:
+    """`required_snr` for a result by its name."""
+    dataset, falling = reading.as_dataset(dataset), lower_is_better(name)
     try:
-        target = values.number(target)
-        if target < 0 or (name == "outage" and target > 1):
+        target = values.number(wanted)
+        if target < 0 or (falling and target > 1):
             raise ValueError(f"{target:g} is out of range")
     except ValueError as error:
         raise StudyError(f"{name}: {error}") from None
-    if name not in dataset or "snr_db" not in dataset[name].dims:
-        raise StudyError(f"the dataset has no {name} swept over snr_db")
-    curve = dataset[name].sortby("snr_db").transpose(..., "snr_db")
-    snr, y = curve["snr_db"].to_numpy(), curve.to_numpy()
-    met = y <= target if name == "outage" else y >= target - 1e-12 * target
-    after = met.argmax(axis=-1)
-    before = np.maximum(after - 1, 0)
-    y0, y1 = (np.take_along_axis(y, index[..., None], -1)[..., 0] for index in (before, after))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        part = (target - y0) / (y1 - y0)
-        if name == "outage":
-            part = np.where(y1 > 0, np.log(target / y0) / np.log(y1 / y0), part)
-    found = snr[before] + np.clip(np.nan_to_num(part, nan=1), 0, 1) * (snr[after] - snr[before])
-    ever = met.any(axis=-1)
-    result = curve.isel(snr_db=0, drop=True).copy(data=np.where(ever, found, np.nan))
-    result.attrs = {"units": "dB", "long_name": f"Transmit SNR for {name} {target:g}"}
-    status = np.where(ever, np.where(met[..., 0], "already", "reached"), "never")
-    return result.rename("required_snr_db").assign_coords(status=(result.dims, status))
+    dim = next((d for d in reading.LEVELS if name in dataset and d in dataset[name].dims), None)
+    if dim is None:
+        raise StudyError(f"the dataset has no {name} swept over snr_db or led_power_w")
+    curve = in_units(dataset, [name], units)[name].compute().sortby(dim).transpose(..., dim)
+    y = curve.to_numpy()
+    curves = _Curves(curve[dim].to_numpy(), y, dim == "led_power_w", falling)
+    met = y <= target if falling else y >= target - 1e-12 * target
+    lost = ~met & np.logical_or.accumulate(met, axis=-1)
+    status = np.where(met.any(axis=-1), np.where(met[..., 0], "already", "reached"), "never")
+
+    result = curve.isel({dim: 0}, drop=True).copy(data=curves.crossing(met, target))
+    unit, label = dataset[dim].attrs["units"], dataset[dim].attrs["long_name"]
+    result.attrs = {"units": unit, "long_name": f"{label} for {name} {target:g}"}
+    again = {"units": unit, "long_name": f"{label} at which the target is lost again"}
+    return result.rename(f"required_{dim}").assign_coords(
+        status=(result.dims, status), lost_at=(result.dims, curves.crossing(lost, target), again)
+    )
+
+
+class _Curves(NamedTuple):
+    x: NDArray  # Rising.
+    y: NDArray  # By [curve…, x].
+    log_x: bool  # Whether to interpolate in its logarithm.
+    log_y: bool
+
+    def crossing(self, beyond: NDArray, target: float) -> NDArray:
+        """The x at which y = target, just before each curve's first point that is `beyond` it.
+
+        With t = (target − y₀)/(y₁ − y₀) for the points on either side, x = x₀ + t·(x₁ − x₀).
+        Each of x and y may stand for its logarithm. NaN where no point is beyond.
+        """
+        after = beyond.argmax(axis=-1)
+        before = np.maximum(after - 1, 0)
+        y0, y1 = (np.take_along_axis(self.y, at[..., None], -1)[..., 0] for at in (before, after))
+        x0, x1 = self.x[before], self.x[after]
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            t = (target - y0) / (y1 - y0)
+            if self.log_y:
+                by_log = (np.log(target) - np.log(y0)) / (np.log(y1) - np.log(y0))
+                t = np.where((y0 > 0) & (y1 > 0), by_log, t)
+        t = np.clip(np.nan_to_num(t, nan=1), 0, 1)
+        found = x0 * (x1 / x0) ** t if self.log_x else x0 + t * (x1 - x0)
+        return np.where(beyond.any(axis=-1), found, np.nan)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vlcnoma.datasets.dataset import study_of
 from vlcnoma.errors import StudyError
-from vlcnoma.model.parameters import of_stage, of_topic, parameters
+from vlcnoma.model.parameters import THRESHOLDS, of_stage, of_topic, parameters
 from vlcnoma.model.results.declared import DISTRIBUTIONS, RESULTS
 from vlcnoma.model.results.result import RATE
 from vlcnoma.model.room import Room, room_at
@@ -24,6 +24,8 @@ COMPANIONS = ("_low", "_high", "_error")  # The endings of the variables that qu
 PLAN_PARAMETERS = "room_length_m", "room_width_m", "led_columns", "led_rows", "led_positions_m"
 LOG_FLOOR = 1e-9  # Where a logarithmic axis of probabilities ends,
 _RARE_FLOOR = 1e-15  # unless simulated outages go lower.
+_NEVER = 1e-6  # A scheduling probability.
+LEFT_OUT = "Left out: where designs tie, or never pair users"
 
 
 class Estimates(NamedTuple):
@@ -110,6 +112,14 @@ def main_variables(dataset: xr.Dataset) -> list[str]:
     return main or names
 
 
+def with_companions(dataset: xr.Dataset, names: list[str]) -> xr.Dataset:
+    """These variables, and those that qualify them: intervals, errors, ties and optima."""
+    wanted = [name + end for name in names for end in ("", *COMPANIONS)]
+    wanted += [flag for name in names for flag in ties_of(dataset, name)]
+    wanted += [str(name) for name in dataset if str(name).startswith("optimum_")]
+    return dataset[[n for n in dict.fromkeys([*wanted, "best_bandwidth_mhz"]) if n in dataset]]
+
+
 def lower_is_better(name: str) -> bool:
     """As the result is declared. Its interval and its value before optimising follow it."""
     base = name.removeprefix("baseline_").removesuffix("_low").removesuffix("_high")
@@ -155,17 +165,29 @@ def reads(scheme: str, parameter: str, study: Study | None) -> bool:
     return parameter in SCHEMES[scheme].design(study.roles)
 
 
-def ties_of(dataset: xr.Dataset, name: str) -> str | None:
-    """The flag that says where a best value makes no difference, if the dataset has one."""
-    flags = f"tied_{name.removeprefix('best_')}", "tied"
-    return next((flag for flag in flags if name.startswith("best_") and flag in dataset), None)
+def ties_of(dataset: xr.Dataset, name: str) -> list[str]:
+    """The variables that say where a best value is arbitrary, as far as the dataset has them."""
+    if not name.startswith("best_"):
+        return []
+    parameter = name.removeprefix("best_")
+    flags = [flag for flag in (f"tied_{parameter}", "tied") if flag in dataset][:1]
+    pairing = parameter in THRESHOLDS and "schedule_probability" in dataset
+    return flags + ["schedule_probability"] * pairing
+
+
+def arbitrary(dataset: xr.Dataset, name: str) -> xr.DataArray:
+    """Where a best value means nothing: designs tie, or the best thresholds never form a pair."""
+    found = xr.DataArray(False)
+    for each in ties_of(dataset, name):
+        flag = dataset[each] == 1 if each.startswith("tied") else dataset[each] < _NEVER
+        found = found | (flag.all("solver") if "solver" in flag.dims else flag)
+    return found
 
 
 def _without_ties(dataset: xr.Dataset, name: str) -> xr.DataArray:
-    """Where all designs tie, the best one is arbitrary, so it is left out."""
     array = dataset[name]
-    if flag := ties_of(dataset, name):
-        array = array.where(~dataset[flag].astype(bool))
+    if ties_of(dataset, name):
+        array = array.where(~arbitrary(dataset, name))
     if name.startswith("best_") and "scheme" in array.dims:
         study = study_if_any(dataset)
         read = [reads(s, name.removeprefix("best_"), study) for s in labels_of(array, "scheme")]

@@ -122,13 +122,14 @@ def _key(*place: str) -> Iterator[None]:
 
 def match(wanted: Any, available: Sequence[Label], units: str = "1") -> Label:
     """The available value that is meant, allowing for float rounding. Raises ValueError."""
+    if isinstance(wanted, str | float) and wanted in available:
+        return available[available.index(wanted)]
     words = [item for item in available if isinstance(item, str)]
-    found = [item for item in words if item == wanted]
-    found += [item for item in words if values.word(item) == values.word(wanted)]
-    numbers = [(at, item) for item in available if not math.isnan(at := _size(item))]
+    found = [item for item in words if values.word(item) == values.word(wanted)]
+    numbers = [(at, item) for item in available if not math.isnan(at := as_number(item))]
     if numbers and not found:
         with suppress(*[ValueError] * bool(words)):  # Among words, a miss lists them all.
-            number = values.number(wanted, units)
+            number = values.number(wanted, units if units in values.UNITS else "1")
             at, closest = min(numbers, key=lambda pair: abs(pair[0] - number))
             found = [closest] if math.isclose(at, number, rel_tol=1e-6, abs_tol=1e-30) else []
     if not found:
@@ -136,7 +137,7 @@ def match(wanted: Any, available: Sequence[Label], units: str = "1") -> Label:
     return found[0]
 
 
-def _size(item: Label) -> float:
+def as_number(item: Label) -> float:
     """A value as a number, or NaN. Beside the word `all`, a dataset stores `bounces` as text."""
     try:
         return float(item)
@@ -156,7 +157,9 @@ def in_order(dim: str, labels: Sequence[Label]) -> list[Label]:
         return list(labels)
     if parameter.choices and set(labels) <= set(parameter.choices):
         return sorted(labels, key=parameter.choices.index)
-    return sorted(labels, key=lambda at: (1, at) if math.isnan(_size(at)) else (0, _size(at)))
+    return sorted(
+        labels, key=lambda at: (1, at) if math.isnan(as_number(at)) else (0, as_number(at))
+    )
 
 
 def listed(available: Sequence[Label], most: int = 24) -> str:
@@ -218,7 +221,6 @@ def resolve_figure(given: Figure, contents: Contents) -> Figure:
         with _key("select", name):
             dim = values.choice(name, dims)
             labels, units = contents.dimensions[dim], contents.units.get(dim, "1")
-            units = units if units in values.UNITS else "1"
             kept = [match(item, labels, units) for item in values.as_list(wanted)]
             if not kept:
                 raise ValueError("is an empty list")

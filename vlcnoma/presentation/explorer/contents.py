@@ -164,7 +164,7 @@ def _variable(dataset: xr.Dataset, name: str, packer: Packer) -> Variable:
         log,
         reading.log_floor(name, simulated) if log else 0,
         ("lowest" if reading.lower_is_better(name) else "highest") * marked,
-        bool(reading.ties_of(dataset, name)),
+        bool(reading.arbitrary(dataset, name).any()),
         _optima(dataset, name, packer),
     )
 

@@ -37,9 +37,9 @@ def why_not(dataset: xr.Dataset, file: str = "FILE.nc") -> str:
     )
 
 
-def write_explorer(dataset: xr.Dataset, path: Path, strict: bool = False) -> None:
+def write_explorer(given: xr.Dataset | xr.DataArray, path: Path, strict: bool = False) -> None:
     """For a dataset that is too large, the page says how to select less; `strict` raises that."""
-    dataset = as_dataset(dataset)
+    dataset = as_dataset(given)
     refusal = why_not(dataset, "FILE.nc" if strict else f"{path.stem}.nc")
     if refusal and strict:
         raise StudyError(refusal)

@@ -215,7 +215,7 @@ function mapOf(view) {
 function figureOf(view) {
   const { data, layout, notes } = (view.y ? mapOf : linesOf)(view);
   const shown = fixedIn(view).map((dim) => legendOf(dim, view.place.get(dim))).join(", ");
-  notes.push(variables.get(view.result).without_ties && "Left out: where the choice makes no difference.");
+  notes.push(variables.get(view.result).without_ties && "Left out: where designs tie, or never pair users.");
   Object.assign(layout, {
     font: { family: "system-ui, sans-serif", size: 13, color: "#1c1c1c" },
     margin: { l: 56, r: 10, t: 28, b: 44 },

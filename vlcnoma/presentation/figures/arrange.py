@@ -1,133 +1,168 @@
-"""Decide which figures a dataset gets, and where each of its dimensions goes in a figure."""
+"""Decide where each dimension of a dataset goes in a figure."""
 
 import itertools
 import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
-import numpy as np
 import xarray as xr
 
-from vlcnoma.model.parameters import of_stage
-from vlcnoma.model.results.declared import DISTRIBUTIONS, results_for
-from vlcnoma.presentation.figures.style import DASHES, selection_label
-from vlcnoma.study.figures import Figure
+from vlcnoma.errors import StudyError
+from vlcnoma.presentation import reading
+from vlcnoma.presentation.figures.style import DASHES
+from vlcnoma.presentation.labels import PALETTE, selection_label
+from vlcnoma.presentation.reading import Choice, is_numeric, labels_of
+from vlcnoma.study.figures import MEGABITS, Figure, Label
 from vlcnoma.study.layout import optimum_name
 from vlcnoma.study.maps import FEW, MOST_PANELS, evenly
-from vlcnoma.study.study import Study
 
 _MOST_ON_A_LINE = 5000
+_UNSWEPT = ("scheme", "access", "user")
 
 
 @dataclass(frozen=True)
 class Layout:
-    spec: dict[str, Any]
-    data: xr.Dataset  # Only what is drawn, with its intervals.
+    spec: Figure
+    data: xr.Dataset  # Only what is drawn, with its intervals, in the units shown.
     x: str
-    panels: list[dict[str, Any]]
+    panels: list[Choice]
     columns: int
+    color: str | None  # The dimension told apart by colour.
     styles: list[str]  # Dimensions told apart by line style.
-    fixed: dict[str, Any]
+    fixed: Choice
 
     @property
     def log(self) -> bool:
-        log = self.spec["log"]
-        return self.spec["variable"][0].startswith("outage") if log is None else log
+        usual = reading.spans_decades(self.spec.variable[0])
+        return usual if self.spec.log is None else self.spec.log
+
+    def optimum_name(self, dim: str) -> str:
+        return optimum_name(self.spec.name or "", dim)
 
     def caption(self) -> str:
-        names = " and ".join(self.data[name].attrs["long_name"] for name in self.spec["variable"])
-        axes = " and ".join(self.data[d].attrs["long_name"] for d in (self.x, self.spec["y"]) if d)
-        own = self.spec["caption"] or f"{names} against: {axes}."
+        spec = self.spec
+        names, axes = (
+            " and ".join(self.data[name].attrs["long_name"] for name in each if name)
+            for each in (spec.variable, [spec.against or self.x, spec.y])
+        )
+        own = spec.caption or f"{names} against: {axes}."
         return f"{own} Shown: {selection_label(self.data, self.fixed)}." if self.fixed else own
 
 
-def _by_length(dataset: xr.Dataset, dims: list[str]) -> list[str]:
+@dataclass
+class _Places:
+    """Where the dimensions other than the axes have gone so far."""
+
+    sides: dict[str, str]  # The dimension of the `rows`, and of the `columns`.
+    color: str | None
+    styles: list[str] = field(default_factory=list)
+    fixed: dict[str, Label] = field(default_factory=dict)
+
+
+def by_length(dataset: xr.Dataset, dims: list[str]) -> list[str]:
     """Numeric dimensions first, the longest first, and SNR first among equals."""
-    return sorted(dims, key=lambda d: (not _numeric(dataset, d), -dataset.sizes[d], -dims.index(d)))
-
-
-def _numeric(dataset: xr.Dataset, dim: str) -> bool:
-    return dataset[dim].dtype.kind in "if"
-
-
-def default_figures(dataset: xr.Dataset, study: Study) -> list[dict[str, Any]]:
-    """Lines over the longest dimension, and maps if a second is long enough for one."""
-    dims = _by_length(dataset, [dim for dim in study.swept if dataset.sizes[dim] > 1])
-    second = dataset.sizes[dims[1]] if len(dims) > 1 and _numeric(dataset, dims[1]) else 0
-    found = []
-    along_link = dims and dims[0] in of_stage("decoding", study.roles) and not study.optimize
-    moving = [
-        each.name for each in results_for(study.metrics) if each.follows_link or not along_link
-    ]
-    for name in [*moving, *(f"best_{name}" for name in study.over)]:
-        if second <= FEW:
-            found.append(Figure(name=name, variable=[name]))
-        if second > 2:
-            x, y = (
-                dims[:2] if dims[:2] != ["angle_threshold", "distance_threshold"] else dims[1::-1]
-            )
-            found.append(Figure(name=f"{name}_map", variable=[name], x=x, y=y))
-    for name, law in DISTRIBUTIONS.items() if study.distributions else ():
-        found.append(Figure(name=name, variable=[name], x=law.along))
-    return [figure.model_dump() for figure in found]
-
-
-def arrange(dataset: xr.Dataset, spec: dict[str, Any]) -> Layout:
-    ends = [""] if spec["y"] else ["", "_low", "_high"]
-    names = [name + end for name in spec["variable"] for end in ends]
-    names += [optimum_name(spec["name"], spec[axis]) for axis in "xy" if spec["optimum"]]
-    data = dataset[[name for name in names if name in dataset]].sel(spec["select"])
-    every = [str(dim) for dim in data.dims if dim not in ("solver", *spec["together"])]
-    shared = [d for d in every if all(d in data[name].dims for name in spec["variable"])]
-    sides = {side: spec[side] for side in ("rows", "columns") if spec[side]}
-    candidates = [d for d in shared if d not in ("scheme", "access", "user", *sides.values())]
-    candidates = [d for d in candidates if data.sizes[d] > 1]
-    x = spec["x"] or [*_by_length(data, candidates), *shared][0]
-    placed = x, spec["y"], *sides.values(), None if spec["y"] else "scheme"
-    rest = [dim for dim in every if dim not in placed and data.sizes[dim] > 1]
-
-    fixed = {d: data[d].item() for d in every if d not in placed and data.sizes[d] == 1}
-    if "access" in rest and spec["y"]:
-        fixed["access"] = "noma"
-    # Access is best seen within a panel; the others get panels while sides are free.
-    rest = sorted(
-        set(rest) - set(fixed), key=lambda d: (d == "access", d == "user", every.index(d))
+    return sorted(
+        dims, key=lambda d: (not is_numeric(dataset, d), -dataset.sizes[d], -dims.index(d))
     )
-    styles: list[str] = []
-    for dim in rest:
-        free = [side for side in ("columns", "rows") if side not in sides]
-        if dim not in ("scheme", "user") and dim not in spec["select"]:
-            data = _thinned(data, dim, FEW)
-        taken = [data.sizes[d] for d in styles + spec["together"][:1]]
-        room = len(DASHES) // math.prod([len(spec["variable"]), *taken])
-        if free and dim != "access":
-            sides[free[0]] = dim
-        elif not spec["y"] and data.sizes[dim] <= room:
-            styles.append(dim)
-        else:
-            fixed[dim] = data[dim].values.tolist()[(data.sizes[dim] - 1) // 2]
+
+
+def arrange(dataset: xr.Dataset, spec: Figure, one_panel: bool = False) -> Layout:
+    """Dimensions that `spec` does not place become colours, panels, line styles, or one value."""
+    data = _needed(dataset, spec)
+    drawn = [data[name] for name in filter(None, [*spec.variable, spec.against])]
+    every = list(dict.fromkeys(str(dim) for array in drawn for dim in array.dims))
+    every = [dim for dim in every if dim not in ("solver", *spec.together)]
+    sides = {side: dim for side, dim in (("rows", spec.rows), ("columns", spec.columns)) if dim}
+    shared = [dim for dim in every if all(dim in array.dims for array in drawn)]
+    x = spec.x or _default_x(data, [d for d in shared if d not in (*sides.values(), spec.color)])
+    rest = [dim for dim in every if dim not in (x, spec.y, *sides.values())]
+    places = _Places(sides, None if spec.y else spec.color or _default_color(data, every, rest))
+    if places.color and places.color != x:
+        data = _thinned(data, places.color, len(PALETTE))
+    data = _place_rest(data, spec, [dim for dim in rest if dim != places.color], places, one_panel)
+
     order = [sides[side] for side in ("rows", "columns") if side in sides]
     for dim in order:
         data = _thinned(data, dim, MOST_PANELS)
-    combinations = itertools.product(*(data[dim].values.tolist() for dim in order))
-    panels = [dict(zip(order, values, strict=True)) for values in combinations]
+    combinations = itertools.product(*(labels_of(data, dim) for dim in order))
+    panels: list[Choice] = [dict(zip(order, values, strict=True)) for values in combinations]
     columns = data.sizes[sides["columns"]] if "columns" in sides else 1
     if len(order) == 1 and columns > 3:
         columns = 2 if columns == 4 else 3
-    if not spec["y"]:
+    if not spec.y:
         data = data.isel({x: slice(None, None, -(-data.sizes[x] // _MOST_ON_A_LINE))})
-    data = data.sel(fixed).compute()
-    data = data.sortby([dim for dim in (x, spec["y"]) if dim and _numeric(data, dim)])
-    return Layout(spec, data, x, panels, columns, styles, fixed)
+    fixed = _selected_before(data) | places.fixed
+    data = reading.ordered(
+        data.sel(places.fixed).compute(), set(every + spec.together) - {x, spec.y}
+    )
+    if spec.units == MEGABITS:
+        data = reading.in_megabits(data, reading.bandwidth_mhz(data))
+    return Layout(spec, data, x, panels, columns, places.color, places.styles, fixed)
+
+
+def _needed(dataset: xr.Dataset, spec: Figure) -> xr.Dataset:
+    """The selection, of the variables that the figure reads. It is not loaded yet."""
+    data = reading.with_companions(dataset, list(filter(None, [*spec.variable, spec.against])))
+    data = data.sel({dim: kept for dim, kept in spec.select.items() if dim in data.dims})
+    if "scheme" in data.dims and "scheme" not in spec.select:
+        study, chosen = reading.study_if_any(data), [n.removeprefix("best_") for n in spec.variable]
+        schemes = labels_of(data, "scheme")
+        reading_it = [s for s in schemes if any(reading.reads(s, name, study) for name in chosen)]
+        data = data.sel(scheme=reading_it or schemes)
+    # Dimensions that go together are paired in their own order, and so are chosen values.
+    return reading.ordered(data, [*spec.together, *spec.select, spec.x or "", spec.y or ""])
+
+
+def _default_x(data: xr.Dataset, free: list[str]) -> str:
+    if not free:
+        raise StudyError("x: no dimension is left to draw along; select less")
+    swept = [dim for dim in free if dim not in _UNSWEPT and data.sizes[dim] > 1]
+    return [*by_length(data, swept), *free][0]
+
+
+def _default_color(data: xr.Dataset, every: list[str], rest: list[str]) -> str | None:
+    """The schemes; with one scheme, the longest choice, or else the first that is left."""
+    if "scheme" in every and data.sizes["scheme"] > 1:
+        return "scheme"
+    left = [dim for dim in rest if data.sizes[dim] > 1]
+    swept = [dim for dim in left if dim not in _UNSWEPT]
+    choices = sorted((d for d in swept if not is_numeric(data, d)), key=lambda d: -data.sizes[d])
+    return next((dim for dim in (*choices, *swept, "user", "access") if dim in left), None)
+
+
+def _place_rest(
+    data: xr.Dataset, spec: Figure, rest: list[str], places: _Places, one_panel: bool
+) -> xr.Dataset:
+    """Fill `places`. Returns the data without the values that find no room."""
+
+    def urgency(dim: str) -> tuple[bool, ...]:
+        # Access is best seen within a panel. Maps are first repeated along the SNR or power.
+        return dim == "access", dim == "user", not (spec.y and dim in reading.LEVELS)
+
+    for dim in sorted(rest, key=urgency):
+        numeric = is_numeric(data, dim)
+        if dim not in (*_UNSWEPT, *spec.select) and (numeric or spec.optimum):
+            data = _thinned(data, dim, FEW)
+        labels = labels_of(data, dim)
+        free = [side for side in ("columns", "rows") if side not in places.sides and not one_panel]
+        taken = [data.sizes[each] for each in places.styles + spec.together[:1]]
+        room = len(DASHES) // math.prod([len(spec.variable), *taken])
+        if len(labels) > 1 and free and dim != "access":
+            places.sides[free[0]] = dim
+        elif 1 < len(labels) <= room and not spec.y:
+            places.styles.append(dim)
+        elif dim == "access" and "noma" in labels:
+            places.fixed[dim] = "noma"
+        else:
+            places.fixed[dim] = labels[(len(labels) - 1) // 2 if numeric else 0]
+    return data
+
+
+def _selected_before(data: xr.Dataset) -> dict[str, Label]:
+    """The dimensions that were one value already, after a user's own `sel`."""
+    study = reading.study_if_any(data)
+    names = [*_UNSWEPT, *(study.swept if study else ())]
+    return {n: data[n].item() for n in names if n in data.coords and not data[n].dims}
 
 
 def _thinned(data: xr.Dataset, dim: str, most: int) -> xr.Dataset:
-    return data.isel({dim: evenly(data.sizes[dim], most)})
-
-
-def is_logarithmic(values: np.ndarray) -> bool:
-    """Whether a sweep is spaced by ratio."""
-    if values.dtype.kind not in "if" or len(values) < 3 or values[0] <= 0:
-        return False
-    steps = np.diff(np.log(values))
-    return bool(values[-1] >= 30 * values[0] and steps.max() < 2 * steps.min())
+    return data.isel({dim: evenly(data.sizes[dim], most)}) if data.sizes[dim] > most else data

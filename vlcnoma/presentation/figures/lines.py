@@ -1,190 +1,220 @@
-"""Curves: lines for the exact values, and sparse markers with intervals for the simulation."""
+"""Panels of curves, with their axes and legend."""
 
 import itertools
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from vlcnoma.model.parameters import of_stage
 from vlcnoma.model.schemes import SCHEMES
-from vlcnoma.presentation.figures.arrange import Layout, is_logarithmic
-from vlcnoma.presentation.figures.style import (
+from vlcnoma.presentation import reading
+from vlcnoma.presentation.figures.arrange import Layout
+from vlcnoma.presentation.figures.curves import Drawn, Pen, Track, draw_curve
+from vlcnoma.presentation.figures.style import DASHES, GREY, MARKERS, Key, literal
+from vlcnoma.presentation.labels import (
     COLOURS,
-    DASHES,
-    MARKERS,
     NEUTRAL,
     axis_label,
-    literal,
+    colours_of,
     selection_label,
     value_label,
+    value_text,
 )
-from vlcnoma.study.study import Study
-
-_MARKS = 10  # Markers on one curve.
-_FLOOR = 1e-9  # The lowest value on a logarithmic axis.
-_NOTES = {
-    "analytic": "Lines: exact",
-    "simulation": "Markers: simulated, with 95% intervals",
-    "lone": "Thin lines: simulated",
-    "none": "▼: none seen, upper limit",
-}
+from vlcnoma.presentation.reading import Choice, Estimates, labels_of
 
 
-class Pen(NamedTuple):
-    scheme: str | None
-    style: int
-    phase: float  # Where in the gap between markers this curve's markers sit.
-    named: bool  # Whether x is a set of names.
-    log: bool
+class Series(NamedTuple):
+    """One curve of every panel."""
+
+    variable: str
+    chosen: Choice  # Its values of the dimensions told apart by colour and by style.
+    colour: str
+    style: str  # The legend's text for its line style.
 
 
-def _series(layout: Layout, study: Study) -> list[tuple[str, str | None, dict[str, Any], str]]:
-    """Each curve of a panel: its variable, scheme, selection and style's label."""
-    data, names, found = layout.data, layout.spec["variable"], []
-    for name in names:
-        dims = [dim for dim in layout.styles if dim in data[name].dims]
-        schemes = data["scheme"].values.tolist() if "scheme" in data[name].dims else [None]
-        parameter = name.removeprefix("best_")
-        tied = [dim for dim in layout.spec["together"] if dim in data[name].dims]
-        steps = list(zip(*(data[dim].values.tolist() for dim in tied), strict=True)) or [()]
-        others = (data[dim].values.tolist() for dim in dims)
-        for scheme, step, *values in itertools.product(schemes, steps, *others):
-            designed = scheme and parameter in of_stage("design", study.roles)
-            if designed and parameter not in SCHEMES[scheme].design(study.roles):
-                continue
-            chosen = dict(zip(tied + dims, [*step, *values], strict=True))
-            parts = [data[name].attrs["long_name"]] * (len(names) > 1)
-            label = ", ".join(filter(None, [*parts, selection_label(data, chosen)]))
-            found.append((name, scheme, chosen, label))
+def _series(layout: Layout) -> list[Series]:
+    data, spec, found = layout.data, layout.spec, []
+    for name in spec.variable:
+        own = {*data[name].dims, *data[spec.against or name].dims}
+        dims = [dim for dim in layout.styles if dim in own]
+        paired = [dim for dim in spec.together if dim in own]
+        steps = list(zip(*(labels_of(data, dim) for dim in paired), strict=True)) or [()]
+        coloured: list[tuple[Choice, str]] = [({}, NEUTRAL)]
+        if layout.color and layout.color in own:
+            labels = labels_of(data, layout.color)
+            pairs = zip(labels, colours_of(layout.color, labels), strict=True)
+            coloured = [({layout.color: label}, colour) for label, colour in pairs]
+        elif not layout.color:
+            coloured = [({}, COLOURS.get(layout.fixed.get("scheme", ""), NEUTRAL))]
+        others = (labels_of(data, dim) for dim in dims)
+        for (hue, colour), step, values in itertools.product(
+            coloured, steps, itertools.product(*others)
+        ):
+            styled = dict(zip(paired + dims, [*step, *values], strict=True))
+            parts = [data[name].attrs["long_name"]] * (len(spec.variable) > 1)
+            label = ", ".join(filter(None, [*parts, selection_label(data, styled)]))
+            found.append(Series(name, {**hue, **styled}, colour, label))
     return found
 
 
-def draw_lines(axes: list[Axes], layout: Layout, study: Study) -> tuple[list[Any], list[str]]:
-    """Draw every panel. Returns the legend's groups of entries, and notes for the reader."""
-    data, series = layout.data, _series(layout, study)
-    labels = list(dict.fromkeys(label for *_, label in series))
-    x = data[layout.x].to_numpy()
-    named = x.dtype.kind not in "if"
-    drawn: set[str] = set()
-    for ax, panel in zip(axes, layout.panels, strict=True):
-        for index, (name, scheme, chosen, label) in enumerate(series):
-            if scheme and panel.get("scheme", scheme) != scheme:
-                continue
-            style = labels.index(label) % len(DASHES)
-            places = np.arange(len(x)) + 0.5 * ((index + 0.5) / len(series) - 0.5) if named else x
-            values = _values(
-                data.sel(panel | chosen | ({"scheme": scheme} if scheme else {})), name
-            )
-            if layout.x == "scheme":  # One point for each scheme, in its own colour.
-                at = x.tolist().index(scheme)
-                places = np.array([at + 0.5 * ((style + 0.5) / len(labels) - 0.5)])
-            pen = Pen(scheme, style, index / len(series), named, layout.log)
-            drawn |= _curve(ax, places, values, pen)
-        _decorate(ax, layout, x, named)
-        heights = np.concatenate([[np.nan], *(np.ravel(line.get_ydata()) for line in ax.lines)])
-        if not (heights > 0 if layout.log else np.isfinite(heights)).any():
-            text = "0 throughout" if (heights == 0).any() else "No values"
-            ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", color="#555555")
-    if layout.log:
-        _log_scale(axes, layout)
-    axes[0].set_ylabel(_y_label(layout))
-    marked = {
-        label for name, *_, label in series if f"{name}_low" in data and "simulation" in drawn
+def _track(found: Estimates, chosen: Choice) -> Track:
+    parts = {
+        part: np.atleast_1d(array.sel({d: v for d, v in chosen.items() if d in array.dims}))
+        for part, array in found.present().items()
     }
-    return _legend(series, labels, marked), [note for kind, note in _NOTES.items() if kind in drawn]
+    blank = np.full(len(next(iter(parts.values()))), np.nan)
+    line = parts.get("analytic", parts.get("value", blank))
+    return Track(line + 0.0, *(parts.get(part, blank) for part in ("simulation", "low", "high")))
 
 
-def _values(data: xr.Dataset, name: str) -> dict[str, NDArray]:
-    """The exact and simulated values of one curve, and the simulation's interval."""
-    found = {end: data[name + end].to_numpy() for end in ("_low", "_high") if name + end in data}
-    if "solver" in data[name].dims:
-        found |= {str(s): data[name].sel(solver=s).to_numpy() for s in data["solver"].values}
-    else:
-        simulated = np.isfinite(found.get("_low", np.nan))
-        found["analytic"] = np.where(simulated, np.nan, data[name])
-        found["simulation"] = np.where(simulated, data[name], np.nan)
-    return {key: np.atleast_1d(values) for key, values in found.items()}
-
-
-def _curve(ax: Axes, x: NDArray, y: dict[str, NDArray], pen: Pen) -> set[str]:
-    """Returns the kinds of value that it drew."""
-    blank = np.full(len(x), np.nan)
-    exact, simulated = y.get("analytic", blank), y.get("simulation", blank)
-    lone = np.isnan(exact) & np.isfinite(simulated)
-    colour, dashes = COLOURS[pen.scheme] if pen.scheme else NEUTRAL, DASHES[pen.style]
-    if pen.named or len(x) == 1:
-        ax.plot(x, exact, "_", color=colour, markersize=11, markeredgewidth=1.1)
-    else:
-        # These coincide with their mean-angle twins at Δφ = 0, and still show if wider.
-        width = 1.7 if pen.scheme and SCHEMES[pen.scheme].angle == "actual" else 1.0
-        ax.plot(x, exact, color=colour, linestyle=dashes, linewidth=width)
-        if lone.any():
-            ax.plot(x, simulated, color=colour, linestyle=dashes, linewidth=0.6)
-    stride = -(-len(x) // _MARKS) if len(x) > 2.5 * _MARKS else 1
-    # Curves take turns along x, so that their markers do not cover each other.
-    at = np.arange(int(pen.phase * stride), len(x), stride)
-    at = np.union1d(at[np.isfinite(simulated[at])], np.flatnonzero(lone)[:1])
-    none = at[(simulated[at] == 0) & pen.log & ("_high" in y)]
-    at = np.setdiff1d(at, none)
-    if "_low" in y:
-        ax.vlines(x[at], y["_low"][at], y["_high"][at], color=colour, linewidth=0.7)
-        ax.plot(x[none], y["_high"][none], "v", color=colour, markersize=2.6)
-    ax.plot(x[at], simulated[at], MARKERS[pen.style], color=colour, markerfacecolor="none")
-    counts = np.isfinite(exact).sum(), len(at), lone.sum() * (not pen.named), len(none)
-    return {kind for kind, count in zip(_NOTES, counts, strict=True) if count}
-
-
-def _decorate(ax: Axes, layout: Layout, x: NDArray, named: bool) -> None:
-    coordinate = layout.data[layout.x]
-    ax.grid(True)
-    ax.set_xlabel(axis_label(coordinate))
-    if named:
-        names = [value_label(coordinate, v) if layout.x == "scheme" else v for v in x.tolist()]
-        ax.set_xticks(range(len(x)), list(map(literal, names)), rotation=25, ha="right")
-    elif is_logarithmic(x):
-        ax.set_xscale("log")
-    elif x.dtype.kind == "i":
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.margins(x=0.08 if named else 0.02)
-
-
-def _log_scale(axes: list[Axes], layout: Layout) -> None:
-    shown = [array for name, array in layout.data.items() if not str(name).endswith("_low")]
-    values = np.concatenate([array.to_numpy().ravel() for array in shown])
-    values = values[values > 0]
-    low, high = (values.min(), values.max()) if len(values) else (1e-3, 1)
-    if layout.spec["variable"][0].startswith("outage"):
-        low, high = min(max(low, _FLOOR), 0.1), 1
+def draw_lines(axes: list[Axes], layout: Layout) -> Key:
+    data, spec, series = layout.data, layout.spec, _series(layout)
+    found = {n: reading.estimates(data, n) for n in filter(None, [*spec.variable, spec.against])}
+    styles = list(dict.fromkeys(each.style for each in series))
+    joined = reading.is_numeric(data, layout.x) or bool(spec.against and layout.x != layout.color)
+    log_range = _log_range(layout, found) if layout.log else None
+    drawn, marked = Drawn(), set()
+    for ax, panel in zip(axes, layout.panels, strict=True):
+        for index, each in enumerate(series):
+            if any(panel.get(dim, value) != value for dim, value in each.chosen.items()):
+                continue
+            chosen, style = {**panel, **each.chosen}, styles.index(each.style)
+            if spec.against:
+                x = _track(found[spec.against], chosen)
+                x = x if found[spec.against].value is None else Track.certain(x.line)
+            else:
+                turn = (style, len(styles)) if layout.x == layout.color else (index, len(series))
+                x = Track.certain(_places(layout, chosen, *turn))
+            y = _track(found[each.variable], chosen)
+            phase = index / len(series)
+            pen = Pen(each.colour, style % len(DASHES), _width(chosen), phase, joined, log_range)
+            curve = draw_curve(ax, x, y, pen)
+            drawn = drawn.joined_with(curve)
+            marked |= {each.style} if curve.marks else set()
+        _say_if_empty(ax, layout.log)
+        _draw_references(ax, layout)
     for ax in axes:
-        ax.set_ylim(low / 1.5, high * 1.5)
-        ax.set_yscale("log")
+        _horizontal_axis(ax, layout)
+        if log_range:
+            ax.set_ylim(*log_range)
+            ax.set_yscale("log")
+    axes[0].set_ylabel(literal(_y_label(layout)))
+    legend = [_colour_entries(layout), _style_entries(styles, marked)]
+    return Key(legend, _notes(layout, found, drawn))
+
+
+def _places(layout: Layout, chosen: Choice, turn: int, turns: int) -> NDArray:
+    """Along the horizontal axis. At a name, curves stand side by side."""
+    if reading.is_numeric(layout.data, layout.x):
+        return layout.data[layout.x].to_numpy()
+    labels = labels_of(layout.data, layout.x)
+    at = [labels.index(chosen[layout.x])] if layout.x in chosen else range(len(labels))
+    return np.array(at) + 0.5 * ((turn + 0.5) / turns - 0.5)
+
+
+def _width(chosen: Choice) -> float:
+    """Schemes that coincide with their mean-angle twins at Δφ = 0 still show if wider."""
+    scheme = SCHEMES.get(chosen.get("scheme", ""))
+    return 1.2 if not scheme else 1.7 if scheme.angle == "actual" else 1.0
+
+
+def _say_if_empty(ax: Axes, log: bool) -> None:
+    heights = np.concatenate([[np.nan], *(np.ravel(line.get_ydata()) for line in ax.lines)])
+    if not (heights > 0 if log else np.isfinite(heights)).any():
+        text = "0 throughout" if (heights == 0).any() else "No values"
+        ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", color=GREY)
+
+
+def _draw_references(ax: Axes, layout: Layout) -> None:
+    for each in layout.spec.reference:
+        ax.axhline(each.value, color=GREY, linewidth=0.7, linestyle=(0, (6, 2)), zorder=1.8)
+        if each.label:
+            place, frame = (0, each.value), ("axes fraction", "data")
+            text = ax.annotate(literal(each.label), place, (3, 2), frame, "offset points")
+            text.set(color=GREY, fontsize=7, in_layout=False)
+
+
+def _horizontal_axis(ax: Axes, layout: Layout) -> None:
+    against = layout.spec.against
+    coordinate = layout.data[against or layout.x]
+    named = not against and not reading.is_numeric(layout.data, layout.x)
+    ax.grid(True)
+    ax.set_xlabel(literal(axis_label(coordinate)))
+    if named:
+        names = [literal(value_text(coordinate, v)) for v in labels_of(layout.data, layout.x)]
+        ax.set_xticks(range(len(names)), names, rotation=25, ha="right")
+        ax.set_xlim(-0.5, len(names) - 0.5)
+    elif against:
+        if reading.spans_decades(against) and (coordinate > 0).any():
+            ax.set_xscale("log")
+            ax.set_xlim(max(coordinate.min().item(), reading.LOG_FLOOR) / 1.5, 1.5)
+    elif reading.is_logarithmic(coordinate.to_numpy()):
+        ax.set_xscale("log")
+    elif coordinate.dtype.kind == "i":
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.margins(x=0.04 if against else 0.02)
+
+
+def _flat(arrays: list[xr.DataArray | None]) -> NDArray:
+    return np.concatenate([[], *(a.to_numpy().ravel() for a in arrays if a is not None)])
+
+
+def _log_range(layout: Layout, found: dict[str, Estimates]) -> tuple[float, float]:
+    names = layout.spec.variable
+    simulated = _flat([found[name].simulation for name in names])
+    others = _flat([a for n in names for a in (found[n].analytic, found[n].value, found[n].high)])
+    values = np.r_[simulated, others]
+    values = values[(values > 0) & np.isfinite(values)]
+    low, high = (values.min(), values.max()) if len(values) else (1e-3, 1)
+    if reading.spans_decades(names[0]):
+        low, high = min(max(low, reading.log_floor(names[0], simulated)), 0.1), 1
+    levels = [each.value for each in layout.spec.reference if each.value > 0]
+    return min([low, *levels]) / 1.5, max([high, *levels]) * 1.5
 
 
 def _y_label(layout: Layout) -> str:
-    names = layout.spec["variable"]
+    """Of several variables, the words that their names share."""
+    names = layout.spec.variable
     words = [layout.data[name].attrs["long_name"].replace(",", "").split() for name in names]
     alike = itertools.takewhile(lambda same: len(set(same)) == 1, zip(*words, strict=False))
-    last = [words[0][-1]] * all(own[-1] == words[0][-1] for own in words)
+    last = words[0][-1:] * all(own[-1:] == words[0][-1:] for own in words)
     text = " ".join([*(same[0] for same in alike), *last]).removesuffix(" of") or "Value"
-    return axis_label(layout.data[names[0]], text if len(names) > 1 else "")
+    return axis_label(layout.data[names[0]], text[0].upper() + text[1:] if len(names) > 1 else "")
 
 
-def _legend(series: list[Any], labels: list[str], marked: set[str]) -> list[Any]:
-    schemes = dict.fromkeys(scheme for _, scheme, *_ in series if scheme)
-    colours = [
-        Line2D([], [], color=COLOURS[s], linewidth=2.5, label=SCHEMES[s].label) for s in schemes
+def _colour_entries(layout: Layout) -> list[Artist]:
+    if not layout.color:
+        return []
+    coordinate, labels = layout.data[layout.color], labels_of(layout.data, layout.color)
+    return [
+        Line2D([], [], color=colour, linewidth=2.5, label=literal(value_label(coordinate, label)))
+        for label, colour in zip(labels, colours_of(layout.color, labels), strict=True)
     ]
-    entries = []
-    grey: dict[str, Any] = {"color": NEUTRAL, "markerfacecolor": "none"}
-    for index, label in enumerate(labels if len(labels) > 1 else ()):
+
+
+def _style_entries(styles: list[str], marked: set[str]) -> list[Artist]:
+    entries: list[Artist] = []
+    for index, label in enumerate(styles if len(styles) > 1 else ()):
         style = index % len(DASHES)
-        marker = MARKERS[style] if label in marked else None
-        entries.append(
-            Line2D([], [], linestyle=DASHES[style], marker=marker, label=literal(label), **grey)
-        )
-    return [colours, entries]
+        line = Line2D([], [], linestyle=DASHES[style], label=literal(label), color=NEUTRAL)
+        line.set(marker=MARKERS[style] if label in marked else "", markerfacecolor="none")
+        entries.append(line)
+    return entries
+
+
+def _notes(layout: Layout, found: dict[str, Estimates], drawn: Drawn) -> list[str]:
+    data = layout.data
+    kinds = [reading.analytic_kind(data, n) for n in found if found[n].analytic is not None]
+    notes = {
+        f"Lines: {max(kinds, key=len, default='')}": drawn.line and bool(kinds),
+        f"Markers: simulated{', with 95% intervals' * drawn.intervals}": drawn.marks,
+        "Thin lines: simulated": drawn.simulated_line,
+        "▼: none seen, upper limit": drawn.upper_limits,
+        reading.LEFT_OUT: any(reading.arbitrary(data, name).any() for name in found),
+    }
+    return [note for note, applies in notes.items() if applies]

@@ -1,0 +1,95 @@
+"""Draw a dataset, or write its explorer, from Python."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import xarray as xr
+
+from vlcnoma.datasets.dataset import open_dataset
+from vlcnoma.errors import StudyError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Source = xr.Dataset | xr.DataArray | str | os.PathLike[str]
+
+
+def plot(
+    dataset: Source,
+    variable: str | Sequence[str] | None = None,
+    *,
+    ax: "Axes | None" = None,
+    **keys: Any,
+) -> "Figure":
+    """Draw the workflow's figure of a dataset, of any selection of one, or of its file.
+
+    >>> plot(ds, "outage", x="snr_db", columns="user", select={"access": "noma"})
+    >>> plot(ds.throughput.sel(fov_deg=100)).savefig("throughput.pdf")
+
+    Analytic values are lines, and simulated ones are marks with their intervals. The other
+    arguments are the keys of a study's `figures`:
+
+    x, y         the horizontal dimension, and a vertical one for a map
+    against      a result for the horizontal axis; each curve then runs along `x`
+    columns, rows, color, together
+                 dimensions for panels, for colours, and to step through as line styles
+    select       the value or values to keep, by dimension
+    log          a logarithmic scale; the default for outage and BER
+    units        "Mbit/s" for rates, where the dataset has a bandwidth
+    reference    a level to mark: a number, or {"value": …, "label": …}
+    optimum      on a map, mark the best design; it is searched for if the dataset has none
+    title        drawn above the panels
+
+    Dimensions that are not placed become colours, panels and line styles; any still left stand
+    at one value, which the figure states. With `ax`, one panel is drawn into those axes.
+
+    Returns the Matplotlib figure, which a notebook shows. Neither pyplot nor the global style is
+    touched. Raises `StudyError` for bad input.
+    """
+    from matplotlib.axes import Axes
+
+    from vlcnoma.presentation.figures.arrange import arrange
+    from vlcnoma.presentation.figures.compose import draw, draw_into
+    from vlcnoma.presentation.figures.request import drawable, figure_from
+
+    if not isinstance(ax, Axes | None):
+        raise StudyError(f"ax: must be one Matplotlib Axes, not {type(ax).__name__}")
+    data = drawable(_opened(dataset))
+    spec = figure_from(data, {"variable": variable} | keys)
+    layout = arrange(data, spec, one_panel=ax is not None)
+    if ax is not None and len(layout.panels) > 1:
+        raise StudyError("ax: holds one panel, so leave out rows and columns")
+    if spec.optimum:
+        from vlcnoma.api.optimum import optimum_on
+
+        layout = replace(layout, data=layout.data.assign(optimum_on(layout, data)))
+    if ax is None:
+        return draw(layout)
+    draw_into(ax, layout)
+    return ax.figure.figure
+
+
+def explore(dataset: Source, path: str | os.PathLike[str]) -> Path:
+    """Write one HTML page in which a reader explores a dataset, or any selection of one.
+
+    >>> explore(ds, "page.html")
+
+    The page holds the data and its plotting library, so it works offline and can be sent as it
+    is. Returns its path. Raises `StudyError` if the dataset is too large, and says how to select
+    less.
+    """
+    from vlcnoma.presentation.explorer.page import write_explorer
+
+    page = Path(path).expanduser()
+    if page.suffix.lower() not in (".html", ".htm"):
+        raise StudyError(f"{page}: the page's name must end in .html")
+    write_explorer(_opened(dataset), page, strict=True)
+    return page
+
+
+def _opened(given: Source) -> xr.Dataset | xr.DataArray:
+    return open_dataset(Path(given).expanduser()) if isinstance(given, str | os.PathLike) else given

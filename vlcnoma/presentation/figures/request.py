@@ -1,0 +1,73 @@
+"""Check the keys of a figure against any dataset or part of one, as a study's are checked."""
+
+from collections.abc import Mapping
+
+import xarray as xr
+
+from vlcnoma.errors import StudyError
+from vlcnoma.presentation import reading
+from vlcnoma.study import values
+from vlcnoma.study.figures import BadKey, Contents, Figure, match, resolve_figure
+from vlcnoma.study.layout import Variable
+from vlcnoma.study.problems import Problems
+from vlcnoma.study.settings import validate
+
+
+def drawable(given: object) -> xr.Dataset:
+    """A single point still has its scheme to stand at."""
+    dataset = reading.as_dataset(given)
+    if set(dataset.dims) <= {"solver"} and "scheme" in dataset.coords:
+        return dataset.expand_dims("scheme")
+    return dataset
+
+
+def figure_from(dataset: xr.Dataset, keys: Mapping[str, object]) -> Figure:
+    """Raises `StudyError` with each bad key and its cause."""
+    problems, names = Problems(), reading.main_variables(dataset)
+    if not names:
+        raise StudyError("the dataset holds no numbers to draw")
+    study = reading.study_if_any(dataset)
+    goal = study.optimize["maximize"] if study and study.optimize else None
+    default = {"variable": goal if goal in names else names[0]}
+    asked = {key: value for key, value in keys.items() if value is not None}
+    figure = validate(Figure, default | asked, problems, ())
+    problems.check()
+    figure.select = _still_to_select(dataset, figure, problems)
+    try:
+        figure = resolve_figure(figure, _contents(dataset))
+    except BadKey as error:
+        problems.error(*error.args)
+    problems.check()
+    return figure
+
+
+def _still_to_select(dataset: xr.Dataset, figure: Figure, problems: Problems) -> dict[str, object]:
+    """To select the value that a coordinate has already is no error, and changes nothing."""
+    scalars = {values.word(name): each for name, each in dataset.coords.items() if not each.dims}
+    left = {}
+    for name, wanted in figure.select.items():
+        if (coordinate := scalars.get(values.word(name))) is None:
+            left[name] = wanted
+            continue
+        try:
+            for item in values.as_list(wanted):
+                match(item, [coordinate.item()], coordinate.attrs["units"])
+        except ValueError as error:
+            problems.error(("select", name), str(error))
+    return left
+
+
+def _contents(dataset: xr.Dataset) -> Contents:
+    study = reading.study_if_any(dataset)
+    units = {str(name): each.attrs["units"] for name, each in dataset.coords.items()}
+    units |= {} if reading.bandwidth_mhz(dataset) is None else {"bandwidth_mhz": "MHz"}
+    return Contents(
+        {
+            str(name): Variable(tuple(map(str, each.dims)), each.attrs["units"], str(name))
+            for name, each in dataset.items()
+            if each.dtype.kind in "biuf"
+        },
+        {str(dim): reading.labels_of(dataset, str(dim)) for dim in dataset.dims},
+        units,
+        bool(study and study.optimize),
+    )
