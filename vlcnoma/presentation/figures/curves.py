@@ -51,12 +51,12 @@ def draw_curve(ax: Axes, x: Track, y: Track, pen: Pen) -> Drawn:
     colour, dashes, known = pen.colour, DASHES[pen.style], np.isfinite(y.line)
     joined = pen.joined and len(known) > 1
     lone = ~known & np.isfinite(y.simulated)
-    if known.any() and joined:
+    if joined:
         ax.plot(x.line, y.line, color=colour, linestyle=dashes, linewidth=pen.width)
         apart = known & ~np.r_[False, known[:-1]] & ~np.r_[known[1:], False]
         if apart.any():  # No line reaches a point between two gaps.
             ax.plot(x.line[apart], y.line[apart], MARKERS[pen.style], color=colour, markersize=2.4)
-    elif known.any():
+    else:
         ax.plot(x.line, y.line, "_", color=colour, markersize=11, markeredgewidth=1.1)
     if lone.any() and joined:
         ax.plot(x.simulated, y.simulated, color=colour, linestyle=dashes, linewidth=0.6)

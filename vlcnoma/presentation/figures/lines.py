@@ -157,6 +157,8 @@ def _horizontal_axis(ax: Axes, layout: Layout) -> None:
         ax.set_xscale("log")
     elif coordinate.dtype.kind == "i":
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    if not (named or against):  # The whole sweep, also where its ends have no value.
+        ax.update_datalim([(at, 1) for at in coordinate.to_numpy()[[0, -1]]], updatey=False)
     ax.margins(x=0.04 if against else 0.02)
 
 

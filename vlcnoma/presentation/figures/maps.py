@@ -1,5 +1,6 @@
 """Maps over two dimensions, with the designs that matter, or a room's LEDs, marked on them."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from vlcnoma.model.parameters import THRESHOLDS, parameters
 from vlcnoma.model.results.declared import RESULTS
 from vlcnoma.presentation import reading
 from vlcnoma.presentation.figures.arrange import Layout
-from vlcnoma.presentation.figures.style import Key, literal
+from vlcnoma.presentation.figures.style import DASHES, Key, literal
 from vlcnoma.presentation.labels import axis_label
 from vlcnoma.presentation.reading import Choice
 from vlcnoma.study.figures import is_floor_plan
@@ -52,7 +53,7 @@ def draw_maps(axes: list[Axes], layout: Layout) -> Key:
     x, y = layout.x, layout.spec.y or ""
     array, notes = _values(layout)
     norm = _norm(layout, array.to_numpy())
-    low, used = norm.vmin, set[Mark]()
+    low, used = norm.vmin or 0, set[Mark]()
     for ax, panel in zip(axes, layout.panels, strict=True):
         cells = array.sel(panel).transpose(y, x)
         ax.set_facecolor(_BLANK)
@@ -82,9 +83,9 @@ def draw_maps(axes: list[Axes], layout: Layout) -> Key:
     if bar.solids:
         _paint(bar.solids, 0)
     entries: list[Artist] = [m.at([], []) for m in (BEST_CELL, OPTIMUM, PAPER, LED) if m in used]
-    for index, each in enumerate(layout.spec.reference):
+    for each, dashes in zip(layout.spec.reference, itertools.cycle(DASHES)):
         label = literal(each.label or f"{each.value:g}")
-        entries.append(Line2D([], [], color=_CONTOUR, linestyle=_dashes(index), label=label))
+        entries.append(Line2D([], [], color=_CONTOUR, linestyle=dashes, label=label))
     entries += [Patch(color=_BLANK, label="No value")] * bool(array.isnull().any())
     return Key([entries], notes)
 
@@ -135,18 +136,14 @@ def _label_axes(ax: Axes, cells: xr.DataArray, columns: int) -> None:
             axis.set_ticks(coordinate.to_numpy())
 
 
-def _dashes(index: int) -> str:
-    return ("solid", "dashed", "dotted", "dashdot")[index % 4]
-
-
 def _draw_contours(ax: Axes, cells: xr.DataArray, layout: Layout) -> None:
     y, x = (cells[dim] for dim in cells.dims)
-    for index, each in enumerate(layout.spec.reference):
+    for each, dashes in zip(layout.spec.reference, itertools.cycle(DASHES)):
         if min(cells.shape) > 1 and (cells < each.value).any() and (cells > each.value).any():
             heights, level = cells.to_numpy(), each.value
             if layout.log and level > 0:
                 heights, level = np.log(np.maximum(heights, level * 1e-9)), np.log(level)
-            ax.contour(x, y, heights, [level], colors=_CONTOUR, linestyles=_dashes(index))
+            ax.contour(x, y, heights, [level], colors=_CONTOUR, linestyles=[dashes])
 
 
 def _write_values(ax: Axes, cells: xr.DataArray, norm: Normalize) -> None:

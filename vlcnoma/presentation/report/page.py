@@ -53,7 +53,7 @@ def write_report(
         section_of(results, file.stem, datasets[file.stem], warnings)
         for file, warnings in stored.items()
     ]
-    published = results / "checks" / "published.json"
+    published = results / "checks" / "rooms" / "published.json"
     loader = FileSystemLoader(BUNDLE / "workflow" / "report")
     templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     page = templates.get_template("report.html.j2").render(
