@@ -10,17 +10,32 @@ from vlcnoma.errors import StudyError, StudyWarning
 
 if TYPE_CHECKING:
     from vlcnoma.api.evaluate import evaluate, optimize
-    from vlcnoma.api.gains import channel_gain
+    from vlcnoma.api.gains import channel_gain, room_gain
+    from vlcnoma.api.show import explore, plot
     from vlcnoma.presentation.query import required_snr
 
-__version__ = "0.1.0"
-__all__ = ["StudyError", "StudyWarning", "channel_gain", "evaluate", "optimize", "required_snr"]
+__version__ = "0.2.0"
+__all__ = [
+    "StudyError",
+    "StudyWarning",
+    "channel_gain",
+    "evaluate",
+    "explore",
+    "optimize",
+    "plot",
+    "required_snr",
+    "room_gain",
+]
 
+# Each function's module, which is loaded only when the function is first used.
 _LAZY = {
     "channel_gain": "api.gains",
     "evaluate": "api.evaluate",
+    "explore": "api.show",
     "optimize": "api.evaluate",
+    "plot": "api.show",
     "required_snr": "presentation.query",
+    "room_gain": "api.gains",
 }
 
 

@@ -15,7 +15,7 @@ POWER_RULES = ("fixed", "gain_ratio", "gain_difference", "max_min", "targets_fir
 MAX_USERS = 1000
 MAX_LEDS = 256
 MAX_ROOM_M = 100
-MAX_BITS = 12  # Of all roles together, for `ber`: the LED then has 4,096 levels.
+MAX_BITS = 10  # Of all roles together, for `ber`: the LED then has 1,024 levels.
 
 _SHAPES = ("uniform", "gaussian", "laplace", "measured")
 _SHAPED = "For `gaussian` and `laplace`."

@@ -1,5 +1,6 @@
 """Which panels a figure shows, as far as the study alone can tell."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,6 +12,14 @@ from vlcnoma.study.study import Study
 
 FEW = 4  # Values of a dimension that panels or line styles show unasked.
 MOST_PANELS = 8  # Along one side.
+
+
+def as_number(item: Any) -> float:
+    """A value as a number, or NaN. Beside the word `all`, a dataset stores `bounces` as text."""
+    try:
+        return float(item)
+    except (TypeError, ValueError):
+        return math.nan
 
 
 def in_order(dim: str, labels: Sequence[Any]) -> list[Any]:
@@ -25,7 +34,7 @@ def in_order(dim: str, labels: Sequence[Any]) -> list[Any]:
         return list(labels)
     if parameter.choices and set(labels) <= set(parameter.choices):
         return sorted(labels, key=parameter.choices.index)
-    return sorted(labels, key=lambda at: (1, at) if math.isnan(_size(at)) else (0, _size(at)))
+    return sorted(labels, key=lambda at: (1, at) if math.isnan(as_number(at)) else (0, as_number(at)))
 
 
 def evenly(size: int, most: int) -> list[int]:
