@@ -34,7 +34,8 @@ def in_order(dim: str, labels: Sequence[Any]) -> list[Any]:
         return list(labels)
     if parameter.choices and set(labels) <= set(parameter.choices):
         return sorted(labels, key=parameter.choices.index)
-    return sorted(labels, key=lambda at: (1, at) if math.isnan(as_number(at)) else (0, as_number(at)))
+    words = [at for at in labels if math.isnan(as_number(at))]
+    return sorted((at for at in labels if at not in words), key=as_number) + sorted(words)
 
 
 def evenly(size: int, most: int) -> list[int]:
