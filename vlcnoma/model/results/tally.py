@@ -73,3 +73,21 @@ def _float_of(limbs: NDArray) -> tuple[NDArray, NDArray]:
         value = np.where(limb > 0, limb + np.ldexp(value, np.maximum(place - here, -200)), value)
         place = np.where(limb > 0, here, place)
     return value, place - depth(count) - SPARE_BITS
+
+
+def times(tally: NDArray, count: int) -> NDArray:
+    """The tally of `count` copies of its slots, up to 2⁴⁰ in all."""
+    half = LIMB_BITS // 2
+    found = np.zeros_like(tally)
+    found[..., 0] = tally[..., 0] * count
+    for part in (np.s_[..., 1 : 1 + SQUARE_LIMBS], np.s_[..., 1 + SQUARE_LIMBS :]):
+        limbs, product = tally[part], found[part]
+        upper = limbs * (count >> half)
+        product += limbs * (count % (1 << half))
+        product[..., -1] += upper[..., -1] << half
+        product[..., :-1] += upper[..., :-1] % (1 << half) << half
+        product[..., 1:] += upper[..., :-1] >> half
+        for index in range(limbs.shape[-1] - 1):
+            product[..., index + 1] += product[..., index] >> LIMB_BITS
+            product[..., index] %= 1 << LIMB_BITS
+    return found

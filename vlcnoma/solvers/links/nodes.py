@@ -29,6 +29,10 @@ class Histogram:
         self.weights: NDArray = np.zeros(1, dtype)  # Entry 0 is for no light.
         self.first = 0  # The node of entry 1.
 
+    @property
+    def bytes(self) -> int:
+        return self.weights.nbytes - self.weights.itemsize
+
     def add(self, gains: NDArray, weights: NDArray) -> None:
         """`gains` is float32 ln g by [slot], and `weights` has the histogram's type."""
         gains, done = np.ascontiguousarray(gains), 0

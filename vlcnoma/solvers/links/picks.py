@@ -17,7 +17,8 @@ class Picks(NamedTuple):
     total: NDArray | None = None  # ln Σ g, over all LEDs.
 
     def at(self, slots: slice | NDArray, roles: slice = slice(None)) -> "Picks":
-        """Some of the slots, by a slice, a mask or their indices."""
-        gain, *others = (None if each is None else each[roles, slots] for each in self)
-        assert gain is not None
-        return Picks(gain, *others)
+        """Some of the slots: a view by a slice, or a copy by their indices."""
+        known = (each[roles] for each in self if each is not None)
+        if isinstance(slots, slice):
+            return Picks(*(each[:, slots] for each in known))
+        return Picks(*(each.take(slots, axis=1) for each in known))

@@ -23,6 +23,7 @@ from vlcnoma.solvers.links.special import NONE, SOME, log_add, log_one_plus
 
 MEANS = {"mean_snr": "snr", "ergodic_rate": "rate", "ber": "ber"}  # By metric.
 _BLOCK = 1 << 15  # Cases times slots that are worked at once; they stay in the cache.
+_BLOCK_TERMS = 1 << 27  # Or fewer, if they have more Q functions than this.
 
 
 class Quantity(NamedTuple):
@@ -54,14 +55,20 @@ class Link:
         self.case_count, self.roles = links.messages.target_rate.shape
         self.ruled = links.power_rule != "fixed" and "noma" in links.accesses
         self.means = [name for metric, name in MEANS.items() if metric in links.metrics]
-        every = [
+        self.quantities = [
             Quantity(name, access, role)
             for name in ("outage", *self.means)
             for access in (("",) if name == "snr" else links.accesses)
             for role in range(self.roles)
         ]
         # The quantities of one user's s.
-        self.singles = [each for each in every if not (self.ruled and each.access == "noma")]
+        self.singles = [x for x in self.quantities if not (self.ruled and x.access == "noma")]
+        # Enough to repay Python's overhead, and few enough to stay in the cache and to end soon.
+        terms = (
+            4 ** sum(links.bits) + 2 ** (self.roles * max(links.bits)) if "ber" in self.means else 1
+        )
+        self._block = min(max(_BLOCK_TERMS // terms, 256), _BLOCK)
+        self.slots_at_once = min(max(self._block // self.case_count, 4096), self._block)
 
     def shape(self, name: str) -> tuple[int, ...]:
         """That of an `Answer`'s array, without the axis of designs."""
@@ -73,18 +80,18 @@ class Link:
             "rate_alone": (cases,),
         }.get(name, (cases, accesses, roles))
 
-    def place(self, block: Block) -> tuple[slice | int, ...]:
-        """Where a block's sums go in an array of that shape."""
-        name, access, role = block.quantity
+    def place(self, quantity: Quantity, cases: slice) -> tuple[slice | int, ...]:
+        """Where a quantity's sums go in an array of that shape."""
+        name, access, role = quantity
         if not access:
-            return (block.cases,) if name == "rate_alone" else (block.cases, role)
+            return (cases,) if name == "rate_alone" else (cases, role)
         way = self.links.accesses.index(access)
-        return (block.cases, role, way) if name == "outage" else (block.cases, way, role)
+        return (cases, role, way) if name == "outage" else (cases, way, role)
 
     def alone(self, role: int) -> list[Quantity]:
         """The quantities of a slot in which one user is served alone, in this role."""
         names = ("alone", "rate_alone") if "rate" in self.means else ("alone",)
-        return [Quantity(name, "", role) for name in names]
+        return [Quantity(name, "", role if name == "alone" else 0) for name in names]
 
     def of_one(self, picks: Picks, quantities: Sequence[Quantity]) -> Iterator[Block]:
         """Quantities of the user in the one row of `picks`."""
@@ -94,14 +101,14 @@ class Link:
             for quantity in quantities:
                 yield Block(quantity, cut, self._single(quantity, cases, log_snr))
 
-    def of_all(self, picks: Picks, singles: Sequence[Quantity]) -> Iterator[Block]:
-        """In scheduled slots: these `singles`, and all that a power rule decides."""
+    def of_all(self, picks: Picks, quantities: Sequence[Quantity]) -> Iterator[Block]:
+        """In scheduled slots: these quantities of one user, and all that a power rule decides."""
         for cut, cases in self._cuts(picks):
             relative, offset = log_snr_of(cases, picks)
             rising = weakest_first(relative)
             in_order = [each + offset for each in rising]
-            as_picked = relative + offset if singles else in_order
-            for quantity in singles:
+            as_picked = relative + offset if quantities else in_order
+            for quantity in quantities:
                 log_snr = (in_order if quantity.sorted else as_picked)[quantity.role]
                 yield Block(quantity, cut, self._single(quantity, cases, log_snr))
             if self.ruled:
@@ -111,7 +118,7 @@ class Link:
 
     def _cuts(self, picks: Picks) -> Iterator[tuple[slice, Cases]]:
         slots = picks.gain.shape[1]
-        step = max(_BLOCK // max(slots, 1), 1)
+        step = max(self._block // max(slots, 1), 1)
         for start in range(0, self.case_count if slots else 0, step):
             cut = slice(start, start + step)
             yield cut, self.cases if step >= self.case_count else self.cases.at(cut)

@@ -33,7 +33,7 @@ def per_slot(links: Links, picks: Picks) -> Arrays:
     slots = picks.gain.shape[1]
     found = {name: np.zeros((*link.shape(name), slots)) for name in ("outage", *link.means)}
     for block in link.of_all(picks, link.singles):
-        found[block.quantity.name][link.place(block)] = _linear(links, block)
+        found[block.quantity.name][link.place(block.quantity, block.cases)] = _linear(links, block)
     return found
 
 
@@ -121,7 +121,7 @@ def _add(link: Link, sums: Arrays, blocks: Iterable[Block], weights: NDArray) ->
             lanes = np.zeros((len(values), _LANES))
             _multiply_add(np.ascontiguousarray(values, np.float32), weights, lanes)
             found = lanes.sum(axis=-1)
-        sums[block.quantity.name][link.place(block)] += found
+        sums[block.quantity.name][link.place(block.quantity, block.cases)] += found
 
 
 @kernel

@@ -1,0 +1,167 @@
+"""Add the values of slots to whole-number totals. `model/results/tally.py` has their format."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy import float32, int32, int64, uint64
+from numpy.typing import NDArray
+
+from vlcnoma.jit import device, kernel
+from vlcnoma.model.results import tally
+from vlcnoma.solvers.links.nodes import PART_BITS
+from vlcnoma.solvers.links.special import exp_of
+
+SLOT_WEIGHT = 1 << PART_BITS
+MOST_SLOTS = 1 << 25  # That one run may stand for, so that Σ weight·value fits in 63 bits.
+_LANES = 256
+_BANKS = 4  # Neighbours add to different words, so that they need not wait for each other.
+_LOG2_E, _LN2 = 1 / math.log(2), math.log(2)
+
+
+class Runs(NamedTuple):
+    """Slots of several designs, laid end to end."""
+
+    designs: NDArray  # By [run].
+    ends: NDArray  # By [run + 1], from 0.
+    weights: NDArray  # By [slot], where a whole slot has SLOT_WEIGHT.
+
+
+class Counter:
+    """How often something is true, by [design, case]."""
+
+    def __init__(self, designs: int, cases: int) -> None:
+        self.totals = np.zeros((designs, cases), int64)
+
+    def add(self, values: NDArray, first_case: int, runs: Runs) -> None:
+        """`values` is by [case, slot]."""
+        truths = np.ascontiguousarray(values).view(np.uint8)
+        _count(truths, first_case, runs.designs, runs.ends, self.totals)
+
+
+class Summer:
+    """The tallies of one quantity, by [design, case, …]."""
+
+    def __init__(self, log_bound: NDArray, slots: int, logarithms: bool) -> None:
+        """ln of a bound on the values by [design, case]. They may come as `logarithms` too."""
+        bound = np.ceil(log_bound * (_LOG2_E * tally.BOUND_STEPS)).astype(int64)
+        limbs = tally.SNR_LIMBS if logarithms else tally.LIMBS
+        depth = tally.depth(limbs)
+        self.totals = np.zeros((*bound.shape, 1 + tally.SQUARE_LIMBS + limbs), int64)
+        self.totals[..., 0] = bound * slots
+        self._floors = np.ascontiguousarray(tally.top_of(bound) - depth)
+        squares = tally.SQUARE_LIMBS
+        self._format = (int(logarithms), tally.LIMB_BITS, depth, squares, tally.depth(squares))
+        self._bins = np.zeros((depth + 1) * _BANKS * 2, int64)
+        self._parts = np.empty((2, _LANES), int32), np.empty(_LANES, float32)
+
+    def add(self, values: NDArray, first_case: int, runs: Runs) -> None:
+        """`values` is float32 by [case, slot]."""
+        values = np.ascontiguousarray(values)
+        scratch = self._bins, *self._parts
+        _sum(values, first_case, *runs, self._floors, self._format, *scratch, self.totals)
+
+
+@kernel
+def _count(
+    truths: NDArray, first_case: int, designs: NDArray, ends: NDArray, totals: NDArray
+) -> None:
+    for case in range(len(truths)):
+        for run in range(len(designs)):
+            row, count = truths[case, ends[run] : ends[run + 1]], int32(0)
+            for slot in range(len(row)):
+                count = int32(count + row[slot])
+            totals[designs[run], first_case + case] += count
+
+
+@kernel
+def _sum(
+    values: NDArray,
+    first_case: int,
+    designs: NDArray,
+    ends: NDArray,
+    weights: NDArray,
+    floors: NDArray,
+    form: tuple[int, int, int, int, int],
+    bins: NDArray,
+    parts: NDArray,
+    floats: NDArray,
+    totals: NDArray,
+) -> None:
+    """Mantissas are first summed by their exponent, in `bins`, which is left empty again."""
+    logarithms, limb_bits, depth, square_limbs, square_depth = form
+    places, mantissas = parts[0], parts[1]
+    for case in range(len(values)):
+        for run in range(len(designs)):
+            floor, lowest, highest = floors[designs[run], first_case + case], depth, 0
+            for start in range(ends[run], ends[run + 1], _LANES):
+                stop = min(start + _LANES, ends[run + 1])
+                tile, shares = values[case, start:stop], weights[start:stop]
+                low, high = _split(tile, logarithms, floor, depth, floats, places, mantissas)
+                lowest, highest = min(lowest, low), max(highest, high)
+                for lane in range(len(tile)):
+                    word, mantissa = uint64(places[lane]), int64(mantissas[lane])
+                    bins[word] += mantissa * shares[lane]
+                    bins[word + uint64(1)] += ((mantissa * mantissa + 0xFFFFFF) >> 24) * shares[
+                        lane
+                    ]
+            own = totals[designs[run], first_case + case]
+            squares, sums = own[1 : 1 + square_limbs], own[1 + square_limbs :]
+            for place in range(lowest, highest + 1):
+                total = square = 0
+                for word in range(place * _BANKS * 2, (place + 1) * _BANKS * 2, 2):
+                    total, square = total + bins[word], square + bins[word + 1]
+                    bins[word] = bins[word + 1] = 0
+                if total:
+                    _add_at(sums, total, place, limb_bits)
+                    _add_at(squares, square, max(2 * (place - depth) + square_depth, 0), limb_bits)
+
+
+@device
+def _split(
+    values: NDArray,
+    logarithms: int,
+    floor: int,
+    depth: int,
+    floats: NDArray,
+    words: NDArray,
+    mantissas: NDArray,
+) -> tuple[int, int]:
+    """Write each value as mantissa·2^(floor + place − 24), or as 0 if that needs a place below 0.
+
+    `words` gets where in the bins each belongs. It returns the lowest and the highest place.
+    """
+    if logarithms:
+        for lane in range(len(values)):
+            power = max(values[lane] * _LOG2_E, floor - 9.0)
+            whole = np.floor(power)
+            floats[lane] = exp_of(float32((power - whole) * _LN2))
+            words[lane] = int32(whole) - floor
+    else:
+        for lane in range(len(values)):
+            floats[lane], words[lane] = values[lane], -floor
+    patterns, deepest = floats.view(int32), int32(depth)
+    lowest, highest = deepest, int32(0)
+    for lane in range(len(values)):
+        pattern = patterns[lane]
+        place = min(int32((pattern >> 23) - 126 + words[lane]), deepest)
+        kept = (pattern > 0x7FFFFF) & (place >= 0)
+        mantissas[lane] = (pattern & 0x7FFFFF) | 0x800000 if kept else 0
+        lowest = min(lowest, place if kept else deepest)
+        place = place if kept else int32(0)
+        highest = max(highest, place)
+        words[lane] = (place * _BANKS + (lane & (_BANKS - 1))) * 2
+    return lowest, highest
+
+
+@device
+def _add_at(limbs: NDArray, value: int, shift: int, limb_bits: int) -> None:
+    """Add value·2^shift to a long integer. Only its last limb may exceed `limb_bits` bits."""
+    index, offset = divmod(shift, limb_bits)
+    total = limbs[index] + ((value & ((1 << (limb_bits - offset)) - 1)) << offset)
+    carry = value >> (limb_bits - offset)
+    while index + 1 < len(limbs) and (carry or total >> limb_bits):
+        limbs[index] = total & ((1 << limb_bits) - 1)
+        index += 1
+        total, carry = limbs[index] + carry + (total >> limb_bits), 0
+    limbs[index] = total
