@@ -40,7 +40,8 @@ class Confirm(Optimising):
         return *super().modules(), *self.search.modules()
 
     def seconds(self, grid: Grid, slots: range) -> float:
-        return grid_size(grid) * self.seconds_at(self.solver_for(slots), grid, {})
+        solver, schemes = self.solver_for(slots), self.sweep.schemes
+        return grid_size(grid) * sum(self.seconds_at(solver, grid, name, {}) for name in schemes)
 
     def compute(self, grid: Grid, slots: range, fetch: Fetch, advance: Advance) -> Arrays:
         searched = fetch(Work(self.search, grid))

@@ -12,6 +12,7 @@ from vlcnoma.model.grid import Arrays, Grid, Point, grid_size, points, stacked
 from vlcnoma.model.parameters import of_stage
 from vlcnoma.model.question import Advance
 from vlcnoma.model.results.estimates import with_every_error
+from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.solvers.protocol import Solver
 from vlcnoma.tasks.room_table import LIGHTING_PARAMETERS, tables_for
 from vlcnoma.tasks.search.goal import Goal
@@ -20,6 +21,7 @@ from vlcnoma.tasks.solving import Solving
 from vlcnoma.tasks.task import ONCE, Fetch, Work
 
 Design = dict[str, float]  # A value for each parameter that is optimised.
+_ASKING = 7e-4  # Seconds to put one question, besides the solver's own.
 Cell = tuple[int, int, int]  # Point, scheme and access.
 
 
@@ -74,16 +76,13 @@ class Optimising(Solving):
         one = grid | {name: grid[name][:1] for name in self.sweep.cheap}
         return one | {name: [(low + high) / 2] for name, low, high in self.goal.over}
 
-    def seconds_at(self, solver: Solver, grid: Grid, sizes: dict[str, int]) -> float:
-        """The mean time of one question about each scheme in turn, with so many values of each."""
+    def seconds_at(self, solver: Solver, grid: Grid, scheme: str, sizes: dict[str, int]) -> float:
+        """The time of one question about a scheme for each access, with so many values of each."""
         one = self.middle(grid)
         one |= {name: one[name] * size for name, size in sizes.items()}
-        each = [
-            solver.seconds(replace(work, schemes=(scheme,))) + 1e-3
-            for work in self.sweep.workloads(one)
-            for scheme in work.schemes
-        ]
-        return sum(each) / len(each) * len(self.sweep.schemes) * len(self.sweep.accesses)
+        works = replace(self.sweep, schemes=(scheme,)).workloads(one)
+        mean = sum(map(solver.seconds, works)) / len(works)
+        return (mean + _ASKING) * len(self.sweep.accesses)
 
 
 @dataclass(frozen=True)
@@ -100,17 +99,22 @@ class Search(Optimising):
         return self.solver_for(ONCE)
 
     def seconds(self, grid: Grid, slots: range) -> float:
-        """A first grid, a dozen small ones that zoom in, and some tens of single designs."""
+        return grid_size(grid) * sum(self._seconds(grid, scheme) for scheme in self.sweep.schemes)
+
+    def _seconds(self, grid: Grid, scheme: str) -> float:
+        """A first grid, some small ones that zoom in, tens of single designs, and the report."""
         served, over = self.sweep.served, self.goal.bounds
+        read = *SCHEMES[scheme].design(served), *of_stage("decoding", served)
+        cheap = [name for name in read if name in over]
         scenes = len(over.keys() & set(of_stage("scene", served)))
-        cheap = [name for name in self.sweep.cheap if name in over]
         most = math.floor(20_000 ** (1 / max(len(cheap), 1)))
         first, zoom, single = (
-            self.seconds_at(self.searcher(), grid, dict.fromkeys(cheap, size))
-            for size in (min(37, most), 7, 1)
+            self.seconds_at(self.searcher(), grid, scheme, dict.fromkeys(cheap, size))
+            for size in (min(37, most), 6, 1)
         )
-        searched = min(17**scenes, 200) * first + 6 * 5**scenes * zoom + 25 * len(over) * single
-        return grid_size(grid) * (searched + 2 * self.seconds_at(self.solver_for(slots), grid, {}))
+        searched = min(17**scenes, 200) * first + 10 * 4**scenes * zoom
+        searched += 25 * (len(cheap) + scenes) * single
+        return searched + 2 * self.seconds_at(self.solver_for(ONCE), grid, scheme, {})
 
     def compute(self, grid: Grid, slots: range, fetch: Fetch, advance: Advance) -> Arrays:
         return self.each(grid, lambda objective, _: self.find(objective), fetch, advance)
