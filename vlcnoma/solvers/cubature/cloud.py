@@ -1,0 +1,153 @@
+"""One user's law as a cloud of weighted points: what each reports, and what each receives."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.model.scene import Scene
+from vlcnoma.model.schemes import Angle
+from vlcnoma.solvers.cubature.axes import (
+    Axis,
+    Curve,
+    curve_of,
+    curve_of_sum,
+    noise,
+    uniform,
+    values_at,
+)
+from vlcnoma.solvers.cubature.light import facing, light
+from vlcnoma.solvers.cubature.sobol import Net, net
+
+RADIAN = math.pi / 180
+_QUANTITIES = 8  # The most that are random at once.
+_BATCH = 1 << 13  # Points whose arrays fit in the processor's cache.
+
+
+class Cloud(NamedTuple):
+    """By [point]. The weights' mean is 1, up to the cubature's error."""
+
+    weight: NDArray
+    cell: NDArray  # The LED whose users this one competes with; 0 outside `cells`.
+    key: NDArray  # What a ranked scheme sorts by; −inf for a user who is not eligible.
+    distance_m: NDArray  # As reported.
+    chord: NDArray  # `chord_of` the reported θ; inf if out of view or blocked.
+    gain: NDArray  # This and the next two are true, and are as in `Light`.
+    interference: NDArray
+    total: NDArray
+
+    def part(self, which: slice | NDArray) -> "Cloud":
+        return Cloud(*(each[which] for each in self))
+
+
+def tilt_curve(scene: Scene) -> Curve:
+    """The law of φ − 90°, in radians."""
+    return curve_of_sum(scene.mean_angle, scene.deviation).scaled(RADIAN, 90)
+
+
+def heading_curve(scene: Scene, noisy: bool = False) -> Curve:
+    """The law of ω in radians, as far as it matters. Around one LED, ω and −ω are alike."""
+    if not (tilt_curve(scene).value.any() or scene.body or noisy):
+        return uniform(0, 0)
+    return uniform(0, 2 * math.pi if scene.room else scene.heading_spread_deg * RADIAN)
+
+
+@dataclass(frozen=True)
+class Users:
+    """The users of a scene, as one kind of scheme sees them."""
+
+    scene: Scene
+    angle: Angle  # The angle that they report.
+    ranked: bool
+
+    @property
+    def cells(self) -> int:
+        return len(self.scene.room.leds_m) if self.scene.room and self.scene.cells else 1
+
+    @property
+    def angle_noise_deg(self) -> float:
+        return 0.0 if self.angle == "none" else self.scene.angle_noise_deg
+
+    @property
+    def truthful(self) -> bool:
+        """Whether a report is of the true pose."""
+        return not (self.angle == "mean" or self.angle_noise_deg or self.scene.distance_noise_m)
+
+    @cached_property
+    def curves(self) -> dict[str, Curve]:
+        """The independent quantities of a user, with those that matter most first."""
+        scene, room = self.scene, self.scene.room
+        tilt, deviation = tilt_curve(scene), uniform(0, 0)
+        if self.angle == "mean":
+            tilt = curve_of(scene.mean_angle).scaled(RADIAN, 90)
+            deviation = curve_of(scene.deviation).scaled(RADIAN)
+        return {
+            "x": uniform(0, room.length_m) if room else curve_of(scene.distance),
+            "y": uniform(0, room.width_m if room else 0),
+            "tilt": tilt,
+            "heading": heading_curve(scene, self.angle_noise_deg > 0),
+            "deviation": deviation,
+            "tilt_error": noise(self.angle_noise_deg * RADIAN),
+            "x_error": noise(scene.distance_noise_m),
+            "y_error": noise(scene.distance_noise_m if room else 0),
+        }
+
+    @cached_property
+    def random(self) -> dict[str, Curve]:
+        """Those that take a Sobol coordinate."""
+        return {name: curve for name, curve in self.curves.items() if curve.random}
+
+
+def user_net(scramble: int) -> Net:
+    return net(_QUANTITIES, scramble)
+
+
+def cloud_of(users: Users, axes: list[Axis], scramble: int, count: int) -> Cloud:
+    """The first `count` points of one scramble. `axes` has one map for each of `users.random`."""
+    size, points, parts = min(count, _BATCH), user_net(scramble), []
+    still = {
+        name: np.full(size, curve.value[0], np.float32) for name, curve in users.curves.items()
+    }
+    for start in range(0, count, size):
+        values, weight = values_at(axes, points, range(start, start + size))
+        parts.append(_seen(users, still | dict(zip(users.random, values, strict=True)), weight))
+    return Cloud(*map(np.concatenate, zip(*parts, strict=True))) if len(parts) > 1 else parts[0]
+
+
+def _seen(users: Users, drawn: dict[str, NDArray], weight: NDArray) -> Cloud:
+    """A report is the model at the reported pose. Its home LED is the one that serves."""
+    scene, room, by_distance = users.scene, users.scene.room, users.angle == "none"
+    x, y, tilt, heading = (drawn[name] for name in ("x", "y", "tilt", "heading"))
+    actual = facing(tilt + drawn["deviation"] if users.angle == "mean" else tilt, heading)
+    if users.truthful:
+        true = report = light(scene, x if room else -x, y, actual, nearest=by_distance)
+    else:
+        told_x, told_y = np.maximum(x + drawn["x_error"], 0), y
+        if room:
+            told_x = np.minimum(told_x, room.length_m)
+            told_y = np.clip(y + drawn["y_error"], 0, room.width_m)
+        told_tilt = tilt + drawn["tilt_error"]
+        if scene.geometry == "plane":  # There, a full turn does not bring the LED back into view.
+            told_tilt = np.clip(told_tilt, -math.pi, math.pi)
+        told = actual._replace(
+            tilt=told_tilt,
+            trigonometry=(np.sin(told_tilt), np.cos(told_tilt), *actual.trigonometry[2:]),
+        )
+        keyed = users.ranked and not by_distance
+        told_x = told_x if room else -told_x
+        report = light(scene, told_x, told_y, told, nearest=by_distance, gains=keyed)
+        serving = report.home if scene.cells else None
+        true = light(scene, x if room else -x, y, actual, serving=serving)
+    return Cloud(
+        weight=weight,
+        cell=report.home if scene.cells else np.zeros_like(report.home),
+        key=-report.distance_m if by_distance else report.gain,
+        distance_m=report.distance_m,
+        chord=np.zeros_like(weight) if by_distance else report.chord,
+        gain=true.gain,
+        interference=true.interference,
+        total=true.total,
+    )

@@ -1,0 +1,55 @@
+"""How many points the cubature takes. Nothing here depends on the levels or cases asked."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.model.scene import Scene
+
+SCRAMBLES = 32  # Enough that a standard error is itself good to 13%.
+AIM = 2e-4  # The standard error of a probability.
+UNSEEN = 2  # A set of poses that is worth this many points, of all scrambles, may be missed.
+PILOT_POINTS = 1 << 11  # Of each scramble, to find the error and from it the points needed.
+ROUGH_POINTS = 1 << 16  # Of the optimiser's one scramble.
+
+
+def leds_of(scene: Scene) -> int:
+    return len(scene.room.leds_m) if scene.room else 1
+
+
+def point_range(scene: Scene) -> tuple[int, int]:
+    """The fewest and most points of a scramble. Every cell needs some hundreds."""
+    leds = leds_of(scene)
+    most = 1 << (19 if leds <= 4 else 18 if leds <= 32 else 17)
+    fewest = max(1 << 13, 512 << (leds - 1).bit_length() if scene.cells else 0)
+    return min(fewest, most), most
+
+
+def points_needed(scene: Scene, dimensions: int, spread: NDArray, floor: NDArray) -> NDArray:
+    """The power of two that brings the pilot's error down to AIM, within `point_range`.
+
+    Over n Sobol points in D dimensions, the error of a probability falls as n^−(1 + 1/D)/2. The
+    floor falls as 1/n.
+    """
+    rate = (1 + 1 / max(dimensions, 2)) / 2
+    factor = np.maximum((spread / AIM) ** (1 / rate), 2 * floor / AIM)
+    needed = np.clip(PILOT_POINTS * factor, *point_range(scene))
+    return 1 << np.ceil(np.log2(needed)).astype(int)
+
+
+def pose_points(random: int, rough: bool) -> int:
+    """The points of a scramble for placed users, whose poses have so many random quantities."""
+    return 1 << (13 if rough else 12 if random <= 2 else 15)
+
+
+def slot_points(ruled: bool, rough: bool) -> int:
+    """The points of a scramble in the law of a slot. A rule's outage needs more than a mean."""
+    return 1 << (11 if rough else 15 if ruled else 12)
+
+
+def most_cloud_points(scene: Scene, ruled: bool, rough: bool) -> int:
+    """The most points of the cloud from which those slots take their users."""
+    return max(1 << (18 if ruled and not rough else 15), point_range(scene)[0])
+
+
+def population_points(scene: Scene) -> int:
+    return 1 << (17 if leds_of(scene) <= 32 else 15)

@@ -1,0 +1,73 @@
+"""Put the points where a scheme looks: a short survey finds how to spread each coordinate.
+
+This is the cross-entropy method. Each coordinate's density moves toward its marginal law among
+the users who matter. A survey has a scramble of its own, so it cannot bias the estimates.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.solvers.cubature.axes import STEP_BITS, STEPS, Axis, axis_of
+from vlcnoma.solvers.cubature.cloud import Cloud, Users, cloud_of, user_net
+from vlcnoma.solvers.cubature.effort import SCRAMBLES
+
+_PARTS = 64  # Of each coordinate.
+_POINTS = 1 << 14
+_KEPT, _EVEN = 0.1, 0.1  # Shares of the next density: as before, and without any focus.
+_FLAT = 1.3  # A density that nowhere exceeds this is not worth its uneven weights.
+_PROBES = np.linspace(0.04, 0.96, 12)
+
+
+class Survey(NamedTuple):
+    density: NDArray  # By [coordinate, part], with the mean 1.
+    axes: list[Axis]
+    grain: float  # The typical weight of a point that matters.
+    probes: NDArray  # Levels of ln g, spread over those points' gains, at which errors are judged.
+
+
+def survey(
+    users: Users, matters: Callable[[Cloud], NDArray], start: Survey | None = None
+) -> Survey:
+    """`matters` says how much each point does. `start` is the survey of a wider set."""
+    density = start.density if start else np.ones((len(users.random), _PARTS))
+    axes = start.axes if start else _axes(users, density)
+    steps = user_net(SCRAMBLES).whole(_POINTS)[: len(axes)] >> STEP_BITS
+    for _ in range(2 if start else 1):
+        cloud = cloud_of(users, axes, SCRAMBLES, _POINTS)
+        mass = cloud.weight * matters(cloud).astype(float)
+        if not (mass.any() and axes):
+            break
+        wanted = np.array([_marginal(*each, mass) for each in zip(axes, steps, strict=True)])
+        density = (1 - _KEPT - _EVEN) * wanted + _KEPT * density + _EVEN
+        axes = _axes(users, density)
+    cloud = cloud_of(users, axes, SCRAMBLES, _POINTS)
+    chosen = cloud.part((matters(cloud) > 0) & (cloud.weight > 0))
+    if not len(chosen.weight):
+        return Survey(density, axes, start.grain if start else 1.0, np.zeros(1))
+    weight = chosen.weight.astype(float)
+    grain = float((weight**2).sum() / weight.sum())
+    return Survey(density, axes, grain, quantiles(chosen.gain, np.ones(len(weight)), _PROBES))
+
+
+def quantiles(values: NDArray, weight: NDArray, shares: NDArray) -> NDArray:
+    order = np.argsort(values)
+    reached = np.cumsum(weight[order], dtype=float)
+    return values[order][np.searchsorted(reached, shares * reached[-1])].astype(float)
+
+
+def _axes(users: Users, density: NDArray) -> list[Axis]:
+    return [
+        axis_of(curve, own if own.max() > _FLAT else None)
+        for curve, own in zip(users.random.values(), density, strict=True)
+    ]
+
+
+def _marginal(axis: Axis, step: NDArray, mass: NDArray) -> NDArray:
+    """The density of `mass` over one coordinate's parts, smoothed."""
+    by_step = np.bincount(step, mass, STEPS)
+    by_part = np.bincount((axis.position * _PARTS).astype(int), by_step, _PARTS)
+    smooth = np.convolve(np.pad(by_part, 2, "edge"), [1, 3, 4, 3, 1], "valid")
+    return smooth / smooth.mean()

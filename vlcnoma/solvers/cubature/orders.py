@@ -1,0 +1,98 @@
+"""Who holds a rank, given how likely a user is to be eligible.
+
+The number N of eligible users is binomial. The user at rank r > 0 is within the lowest share u
+of the keys' law if at least r of the N are:
+
+    Φ(u) = Σ_n P(N = n)·P(Binomial(n, u) ≥ r)
+
+A negative rank counts from the top. Users whose keys tie share one stretch of u, so the growth
+of Φ over it is theirs equally: ties break at random.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import gammaln
+
+from vlcnoma.jit import kernel
+from vlcnoma.model.question import users_needed
+
+NEVER = -1e6  # Stands for ln 0. The log of any chance that the points can show is above half of it.
+
+
+class Window(NamedTuple):
+    """A rank, in the slots that have from `fewest` eligible users to less than `beyond`."""
+
+    rank: int
+    fewest: int
+    beyond: int
+
+
+def windows(ranks: NDArray, users: int) -> tuple[NDArray, NDArray]:
+    """When each role is scheduled and when it is served alone, as a `Window` by [design, role].
+
+    It is alone from when it can be filled until a stronger role can, or the slot is scheduled.
+    """
+    needed = np.broadcast_to(users_needed(ranks)[:, None], ranks.shape)
+    later = np.concatenate([np.abs(ranks[:, 1:]), needed[:, :1]], axis=1)
+    beyond = np.minimum.accumulate(later[:, ::-1], axis=1)[:, ::-1]
+    shared = np.stack([ranks, needed, np.full_like(ranks, users + 1)], axis=-1)
+    return shared, np.stack([ranks, np.abs(ranks), beyond], axis=-1)
+
+
+def log_counts(users: int, eligible: NDArray) -> NDArray:
+    """ln P(N = n) by [law, n], for each law's chance that one of the users is eligible."""
+    n, chance = np.arange(users + 1), np.clip(eligible, 0, 1)[:, None]
+    with np.errstate(divide="ignore"):
+        hit, miss = np.maximum(np.log(chance), NEVER), np.maximum(np.log1p(-chance), NEVER)
+    factorial = gammaln(n + 1)
+    return factorial[-1] - (factorial + factorial[::-1]) + n * hit + (users - n) * miss
+
+
+def rank_cdf(counts: NDArray, window: Window, shares: NDArray) -> tuple[NDArray, NDArray]:
+    """Φ(u) given the window, at `shares` by [law, point]; and ln P(the window) by [law]."""
+    out, log_chance = np.zeros(shares.shape), np.empty(len(shares))
+    counted = np.ascontiguousarray(shares if window.rank > 0 else 1 - shares)
+    scratch = np.empty((2, shares.shape[1]))
+    _mix(counts, abs(window.rank), window.fewest, window.beyond, counted, scratch, out, log_chance)
+    return np.clip(out if window.rank > 0 else 1 - out, 0, 1), np.minimum(log_chance, 0)
+
+
+@kernel
+def _mix(
+    counts: NDArray,
+    rank: int,
+    fewest: int,
+    beyond: int,
+    shares: NDArray,
+    scratch: NDArray,
+    out: NDArray,
+    log_chance: NDArray,
+) -> None:
+    """`reached` is P(Binomial(n, u) ≥ r), and `step` the chance that user n is the r-th below u."""
+    reached, step = scratch[0], scratch[1]
+    for law in range(len(shares)):
+        u, mixed, top, last = shares[law], out[law], -math.inf, fewest
+        for n in range(fewest, beyond):
+            top = max(top, counts[law, n])
+            if counts[law, n] > top - 40:
+                last = n
+        for i in range(len(u)):
+            step[i], reached[i] = 1.0, 0.0
+        for _ in range(rank):
+            for i in range(len(u)):
+                step[i] *= u[i]
+        total = 0.0
+        for n in range(rank, last + 1):
+            weight = math.exp(counts[law, n] - top) if n >= fewest else 0.0
+            total += weight
+            growth = n / (n - rank + 1)
+            for i in range(len(u)):
+                reached[i] += step[i]
+                mixed[i] += weight * reached[i]
+                step[i] *= growth * (1 - u[i])
+        for i in range(len(u)):
+            mixed[i] /= total
+        log_chance[law] = top + math.log(total)

@@ -1,0 +1,109 @@
+"""Placed users. Only their directions are random, so one set of those serves every spot."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.model.question import Advance
+from vlcnoma.model.scene import Scene
+from vlcnoma.solvers.cubature.axes import axis_of, values_at
+from vlcnoma.solvers.cubature.bounds import gains_at
+from vlcnoma.solvers.cubature.cloud import heading_curve, tilt_curve
+from vlcnoma.solvers.cubature.demands import EVERY_WAY, Counted, Demands
+from vlcnoma.solvers.cubature.effort import SCRAMBLES, UNSEEN, pose_points
+from vlcnoma.solvers.cubature.estimate import Estimate, blank_answer, nudged
+from vlcnoma.solvers.cubature.light import Facing, Light, facing, light
+from vlcnoma.solvers.cubature.sobol import net
+
+_BATCH = 1 << 15  # Poses at a time.
+
+
+class Directions(NamedTuple):
+    """The directions of some users together. Arrays are by [scramble and point], flat."""
+
+    users: list[Facing]
+    weight: NDArray
+    scrambles: int
+
+    @property
+    def unseen(self) -> float:
+        """As `Source.unseen`. It is 0 if nothing is random."""
+        weight = self.weight.astype(float)
+        return float(UNSEEN * (weight**2).mean() / len(weight)) if len(weight) > 1 else 0.0
+
+
+def random_angles(scene: Scene) -> int:
+    """How many of a user's two angles are random, and matter."""
+    return tilt_curve(scene).random + heading_curve(scene).random
+
+
+def directions_of(scene: Scene, users: int, count: int, rough: bool) -> Directions:
+    """`count` points of each scramble, or a single one if nothing is random."""
+    curves = [tilt_curve(scene), heading_curve(scene)] * users
+    axes = [axis_of(curve) for curve in curves[:2] if curve.random] * users
+    scrambles, weight, moving = 1, np.ones(1, np.float32), iter(np.empty(0))
+    if axes:
+        scrambles = 1 if rough else SCRAMBLES
+        parts = [values_at(axes, net(len(axes), k, count), range(count)) for k in range(scrambles)]
+        values, weight = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
+        moving = iter(values)
+    angles = [
+        next(moving) if each.random else np.full_like(weight, each.value[0]) for each in curves
+    ]
+    return Directions(list(map(facing, angles[::2], angles[1::2])), weight, scrambles)
+
+
+kept_directions = lru_cache(maxsize=4)(directions_of)
+
+
+def lights_at(scene: Scene, spots: NDArray, users: list[Facing]) -> list[Light]:
+    """For each user, by [design and pose]. `spots` is by [design, user, 2].
+
+    In `cells`, the last user's home LED serves them all.
+    """
+    found: list[Light] = []
+    for index in reversed(range(len(users))):
+        own = users[index]
+        x, y = (np.repeat(each, len(own.tilt)) for each in spots[:, index].astype(np.float32).T)
+        if len(spots) > 1:
+            own = facing(np.tile(own.tilt, len(spots)), np.tile(own.heading, len(spots)))
+        serving = found[0].home if found and scene.cells else None
+        found.append(light(scene, x if scene.room else -x, y, own, serving=serving))
+    return found[::-1]
+
+
+def solve_placed(
+    scene: Scene, spots: NDArray, demands: Demands, rough: bool, advance: Advance
+) -> dict[str, Estimate]:
+    """A role's outage depends on its own spot, and in `cells` on the last role's too."""
+    roles, random = spots.shape[1], random_angles(scene)
+    out = blank_answer(len(spots), demands.levels.shape, SCRAMBLES if random and not rough else 1)
+    out["scheduled"].value[:] = 1
+    for role in range(roles):
+        involved = [role, roles - 1] if scene.cells and role < roles - 1 else [role]
+        distinct, index = np.unique(spots[:, involved], axis=0, return_inverse=True)
+        count = pose_points(random * len(involved), rough)
+        directions = (kept_directions if rough else directions_of)(
+            scene, len(involved), count, rough
+        )
+        poses, scrambles = len(directions.weight), directions.scrambles
+        size, failing = max(_BATCH // poses, 1), []
+        weight = np.tile(directions.weight, size)
+        kind = np.repeat(np.arange(size * scrambles, dtype=np.int32), poses // scrambles)
+        for start in range(0, len(distinct), size):
+            batch = distinct[start : start + size]
+            prepared = demands.prepare(lights_at(scene, batch, directions.users)[0])
+            rows, used = len(batch) * scrambles, slice(len(batch) * poses)
+            factor = np.full(rows, scrambles / poses)
+            counted = Counted(weight[used], kind[used], factor, np.arange(rows), rows)
+            part, whole = demands.failing(prepared, counted, role, EVERY_WAY)
+            shares = part[..., :-1] / whole[:, None, None]
+            failing.append(shares.reshape(len(batch), scrambles, *shares.shape[1:]))
+            advance(len(batch) / len(distinct) / roles)
+        outage = nudged(np.concatenate(failing).swapaxes(0, 1))[:, index.ravel()]
+        doubt = demands.in_doubt(role, *gains_at(scene, spots[:, role], len(involved) == 1))
+        floor = directions.unseen * doubt[..., :-1]
+        out["outage"].put((slice(None), slice(None), role), outage, floor)
+    return out

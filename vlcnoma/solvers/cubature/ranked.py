@@ -1,0 +1,240 @@
+"""The first question for ranked schemes.
+
+Each point is weighted by the chance that its report holds the rank: the growth of Φ (`orders`)
+over its class of keys. Where the key is the gain itself, the outage is just Φ at the share of
+eligible users who fail. In `cells`, the cells are mixed by how often each fills the rank.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.model.question import Advance, users_needed
+from vlcnoma.solvers.cubature.bounds import least_gain, most_gain
+from vlcnoma.solvers.cubature.cloud import Cloud, Users
+from vlcnoma.solvers.cubature.demands import ALONE, EVERY_WAY, SHARED, Counted, Demands, probing
+from vlcnoma.solvers.cubature.effort import PILOT_POINTS, ROUGH_POINTS, point_range, points_needed
+from vlcnoma.solvers.cubature.estimate import (
+    ROUNDING,
+    Estimate,
+    blank_answer,
+    divided,
+    in_turn,
+    nudged,
+    portion,
+)
+from vlcnoma.solvers.cubature.orders import NEVER, Window, log_counts, rank_cdf, windows
+from vlcnoma.solvers.cubature.source import Source, key_classes
+from vlcnoma.solvers.cubature.tally import mass_by
+
+_REACH = 5  # Standard errors, over which the bend of Φ is allowed for.
+
+
+class _Ask(NamedTuple):
+    """One role's demands in one window, which several designs may share."""
+
+    role: int
+    alone: bool
+    window: Window
+    designs: NDArray
+
+    @property
+    def ways(self) -> slice:
+        return ALONE if self.alone else SHARED
+
+
+class _Found(NamedTuple):
+    """The leading axis of the first two is that of `nudged`."""
+
+    chance: NDArray  # Of the window.
+    failing: NDArray  # Given the window, by […, case, way]; NaN if it never occurs.
+    floor: NDArray | float  # Of `failing`.
+
+
+def key_is_gain(users: Users) -> bool:
+    return users.truthful and users.angle == "actual" and not users.scene.cells
+
+
+def points_for(source: Source, ranks: NDArray, advance: Advance) -> NDArray:
+    """The points of a scramble that each design needs."""
+    scene = source.users.scene
+    if source.rough:
+        return np.full(len(ranks), max(ROUGH_POINTS // 2, point_range(scene)[0]))
+    demands = probing(source.survey.probes, ranks.shape[1])
+    pilot = _solve(source, ranks, demands, PILOT_POINTS, portion(advance, 0)).values()
+    spread = np.max([each.spread.reshape(len(ranks), -1).max(axis=1) for each in pilot], axis=0)
+    floor = np.max([each.floor.reshape(len(ranks), -1).max(axis=1) for each in pilot], axis=0)
+    return points_needed(scene, len(source.users.random), spread, floor)
+
+
+def solve_ranked(
+    source: Source, ranks: NDArray, demands: Demands, advance: Advance
+) -> dict[str, Estimate]:
+    points = points_for(source, ranks, advance)
+    out = blank_answer(len(ranks), demands.levels.shape, source.scrambles)
+    counts = np.unique(points)
+    for count in counts.tolist():
+        own = points == count
+        found = _solve(source, ranks[own], demands, count, portion(advance, count / counts.sum()))
+        for name, part in found.items():
+            out[name].value[own], out[name].floor[own] = part.value, part.floor
+            out[name].shifts[:, own] = part.shifts
+    return out
+
+
+def _asks(ranks: NDArray, users: int) -> Iterator[_Ask]:
+    for alone, table in zip((False, True), windows(ranks, users), strict=True):
+        for role in range(ranks.shape[1]):
+            designs: dict[Window, list[int]] = {}
+            for design, window in enumerate(table[:, role].tolist()):
+                designs.setdefault(Window(*window), []).append(design)
+            for window, own in designs.items():
+                if window.fewest < window.beyond:
+                    yield _Ask(role, alone, window, np.array(own))
+
+
+def _solve(
+    source: Source, ranks: NDArray, demands: Demands, count: int, advance: Advance
+) -> dict[str, Estimate]:
+    users, out = source.users, blank_answer(len(ranks), demands.levels.shape, source.scrambles)
+    asks = list(_asks(ranks, users.scene.users))
+    method = _by_gain if key_is_gain(users) else _by_class
+    eligible, answers = method(source, asks, demands, count, advance)
+    least, most = least_gain(users), most_gain(users.scene)
+    on_edge, not_full = count_floors(source, eligible, users_needed(ranks), count)
+    for ask, (chance, failing, floor) in zip(asks, answers, strict=True):
+        designs, doubt = ask.designs, demands.in_doubt(ask.role, least, most)[:, ask.ways]
+        if ask.alone:
+            served = chance[:, None] * (1 - np.nan_to_num(failing[..., 0]))
+            possible = demands.levels[:, ask.role, -1] < most
+            floor = not_full[designs, None] * possible
+            out["alone"].put((designs, slice(None), ask.role), served, floor)
+        else:
+            rounding = ROUNDING * chance[0] * (on_edge[designs] > 0)
+            out["scheduled"].put((designs,), chance, on_edge[designs] + rounding)
+            out["outage"].put((designs, slice(None), ask.role), failing, (floor + ROUNDING) * doubt)
+    return out
+
+
+def count_floors(
+    source: Source, eligible: NDArray, needed: NDArray, count: int
+) -> tuple[NDArray, NDArray]:
+    """What unseen poses could change of the chance to be scheduled, and of the fallback.
+
+    One of the K users has such a pose. That decides the first if the others are one short of the
+    number needed, and matters to the second if they are short at all.
+    """
+    users = source.users
+    if users.angle == "none" and users.cells == 1:  # Everyone is eligible.
+        return np.zeros(len(needed)), np.zeros(len(needed))
+    unseen, total = source.unseen(count) / users.cells, users.scene.users
+    moved = np.concatenate([eligible + _REACH * unseen, eligible - _REACH * unseen])
+    others = np.exp(log_counts(total - 1, moved)).reshape(2, users.cells, total)
+    others = in_turn(others.max(axis=0)) * total * unseen
+    return others[needed - 1], np.cumsum(others)[needed - 1]
+
+
+def _by_gain(
+    source: Source, asks: list[_Ask], demands: Demands, count: int, advance: Advance
+) -> tuple[NDArray, Iterator[_Found]]:
+    """The chance to be eligible, and the answers."""
+    roles, tables, masses = demands.levels.shape[1], [], []
+    for scramble in range(source.scrambles):
+        cloud = source.cloud(scramble, count)
+        lit, prepared = np.isfinite(cloud.gain).astype(np.int32), demands.prepare(cloud)
+        counted = Counted(cloud.weight, lit, np.full(2, 1 / count), np.arange(2), 2)
+        found = [demands.failing(prepared, counted, role, EVERY_WAY) for role in range(roles)]
+        tables.append([failing[1] for failing, _ in found])
+        masses.append(found[0][1])
+        advance(1 / source.scrambles)
+    mass, failing = nudged(np.array(masses)), nudged(np.array(tables))
+    eligible = mass[:, 1] / (mass[:, 0] + mass[:, 1])
+    shares = np.clip(divided(failing, mass[:, 1, None, None, None]), 0, 1)
+    counts = log_counts(source.users.scene.users, eligible)
+    unseen = divided(source.unseen(count), eligible[0])
+
+    def answer(ask: _Ask) -> _Found:
+        advance(0)
+        own = shares[:, ask.role, :, ask.ways]
+        cdf, log_chance = rank_cdf(counts, ask.window, own.reshape(len(own), -1))
+        cdf = np.where(log_chance[0] > NEVER / 2, cdf, np.nan).reshape(own.shape)
+        floor = 0.0 if source.rough or ask.alone else _bend(counts, ask.window, own, unseen)
+        return _Found(np.exp(log_chance), cdf, floor)
+
+    return eligible[:1], map(answer, asks)
+
+
+def _bend(counts: NDArray, window: Window, shares: NDArray, unseen: NDArray) -> NDArray:
+    """What the shifts leave out of a small outage: unseen poses, and that Φ is like a power."""
+    share, spread = shares[0].ravel(), np.sqrt(in_turn((shares[1:] - shares[0]) ** 2)).ravel()
+    far = _REACH * (spread + unseen)
+    moved = np.clip(share + np.stack([0 * far, spread, far, -spread, -far]), 0, 1)
+    cdf = rank_cdf(counts[:1], window, moved.reshape(1, -1))[0].reshape(moved.shape)
+    change = np.abs(cdf[1:] - cdf[0])
+    return np.maximum(change[1::2] / _REACH - change[::2], 0).max(axis=0).reshape(shares.shape[1:])
+
+
+class Classes(NamedTuple):
+    """One cloud's points, in classes of cell and key."""
+
+    kind: NDArray  # By [point]: its class, as an index of `mass.ravel()`.
+    mass: NDArray  # By [cell, class]: the sum of the weights.
+    eligible: NDArray  # By [cell]: the chance that a user competes there.
+    shares: NDArray  # By [cell, class]: u at the top of the class. It is 0 for the ineligible.
+
+
+def classes_of(users: Users, cloud: Cloud) -> Classes:
+    bins = key_classes(users)
+    kind, size = bins.of(cloud.key), len(bins.edges) + 1
+    if users.cells > 1:
+        kind += cloud.cell * np.int32(size)
+    mass = mass_by(kind, cloud.weight, users.cells * size).reshape(-1, size)
+    reached = np.zeros_like(mass)
+    np.cumsum(mass[:, 1:], axis=1, out=reached[:, 1:])
+    eligible = reached[:, -1] / (reached[:, -1] + mass[:, 0]).sum()
+    return Classes(kind, mass, eligible, divided(reached, reached[:, -1:]))
+
+
+@lru_cache(maxsize=8)
+def _kept_classes(source: Source, count: int) -> Classes:
+    return classes_of(source.users, source.cloud(0, count))
+
+
+def _by_class(
+    source: Source, asks: list[_Ask], demands: Demands, count: int, advance: Advance
+) -> tuple[NDArray, Iterator[_Found]]:
+    """The same. Each scramble ranks its own points."""
+    users, scrambles = source.users, source.scrambles
+    eligible = np.empty((scrambles, users.cells))
+    chance, occurs, steepest = np.zeros((3, len(asks), scrambles))
+    failing = [np.zeros((scrambles, *demands.levels[:, 0, ask.ways].shape)) for ask in asks]
+    for scramble in range(scrambles):
+        cloud = source.cloud(scramble, count)
+        classes = _kept_classes(source, count) if source.rough else classes_of(users, cloud)
+        eligible[scramble], prepared = classes.eligible, demands.prepare(cloud)
+        counts = log_counts(users.scene.users, classes.eligible)
+        row = np.zeros(classes.mass.size, int)
+        for index, ask in enumerate(asks):
+            advance(1 / scrambles / len(asks))
+            cdf, log_chance = rank_cdf(counts, ask.window, classes.shares)
+            if (top := log_chance.max()) < NEVER / 2:
+                continue
+            by_cell, held = np.exp(log_chance - top), np.zeros_like(cdf)
+            held[:, 1:] = np.maximum(cdf[:, 1:] - cdf[:, :-1], 0)
+            factor = divided(held, classes.mass) * (by_cell / by_cell.sum())[:, None]
+            counted = Counted(cloud.weight, classes.kind, factor.ravel(), row, 1)
+            part, whole = demands.failing(prepared, counted, ask.role, ask.ways)
+            failing[index][scramble], occurs[index, scramble] = part[0] / whole[0], 1
+            chance[index, scramble] = np.exp(top) * by_cell.mean()
+            steepest[index, scramble] = factor[held > 1e-9].max() * count
+
+    def answer(index: int) -> _Found:
+        seen = nudged(occurs[index])
+        given = nudged(failing[index]) / np.where(seen > 0, seen, np.nan)[:, None, None]
+        floor = source.unseen(count) * divided(steepest[index].mean(), seen[0])
+        return _Found(nudged(chance[index]), given, min(float(floor), 0.5))
+
+    return in_turn(eligible) / scrambles, map(answer, range(len(asks)))

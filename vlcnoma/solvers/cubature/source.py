@@ -1,0 +1,121 @@
+"""Where a solve gets its clouds: made anew for an answer, and kept for a search."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.solvers.cubature.cloud import Cloud, Users, cloud_of
+from vlcnoma.solvers.cubature.effort import SCRAMBLES, UNSEEN
+from vlcnoma.solvers.cubature.focus import Survey, quantiles, survey
+from vlcnoma.solvers.cubature.light import chord_of
+from vlcnoma.solvers.cubature.tally import Bins
+
+WEAK, STRONG = 0, 1
+# How far a region reaches, as a share of each threshold's range. Groups in one share its points.
+REACHES = {WEAK: (1.0, 0.25, 0.06), STRONG: (1.0, 0.4, 0.125, 0.04, 0.01)}
+ROUGH_REACHES = {WEAK: (1.0,), STRONG: (1.0, 0.125)}
+
+
+class Region(NamedTuple):
+    """The reports that a role's group can hold, while its thresholds are within these reaches.
+
+    A strong group reaches from thresholds of 0, and a weak one from 1.
+    """
+
+    role: int
+    distance: float
+    angle: float
+
+
+EVERYONE = Region(STRONG, 1.0, 1.0)
+
+
+def group_limits(users: Users, distance: NDArray, angle: NDArray) -> tuple[NDArray, NDArray]:
+    """d_th in metres, and `chord_of` θ_th, from their shares."""
+    scene = users.scene
+    return np.asarray(scene.threshold_m(distance), float), chord_of(angle * scene.half_fov_deg)
+
+
+def members(users: Users, cloud: Cloud, role: int, distance_m: float, chord: float) -> NDArray:
+    """Which points are in a role's group."""
+    near, narrow = cloud.distance_m <= np.float64(distance_m), cloud.chord <= chord
+    if role == STRONG:
+        return near & narrow
+    return ~near if users.angle == "none" else ~near & ~narrow & np.isfinite(cloud.chord)
+
+
+@dataclass(frozen=True)
+class Source:
+    """The clouds that are focused on a region, or on the eligible users of a ranked scheme."""
+
+    users: Users
+    region: Region = EVERYONE
+    rough: bool = False
+
+    @property
+    def scrambles(self) -> int:
+        return 1 if self.rough else SCRAMBLES
+
+    @property
+    def survey(self) -> Survey:
+        return _survey(self.users, self.region)
+
+    def cloud(self, scramble: int, count: int) -> Cloud:
+        if self.rough and count <= _MOST_KEPT:
+            return _kept(self, count)
+        return cloud_of(self.users, self.survey.axes, scramble, count)
+
+    def unseen(self, count: int | NDArray) -> NDArray:
+        """The probability of a set of poses that all scrambles of `count` points may miss."""
+        return np.asarray(UNSEEN * self.survey.grain / (self.scrambles * count))
+
+
+_MOST_KEPT = 1 << 17  # Points, of 32 bytes each.
+
+
+@lru_cache(maxsize=16)
+def _kept(source: Source, count: int) -> Cloud:
+    return cloud_of(source.users, source.survey.axes, 0, count)
+
+
+@lru_cache(maxsize=64)
+def _survey(users: Users, region: Region) -> Survey:
+    if users.ranked:
+        return survey(users, lambda cloud: _rank_interest(users, cloud))
+    if region == EVERYONE:
+        return survey(users, lambda cloud: np.isfinite(cloud.chord))
+    role, *reaches = region
+    shares = np.array(reaches) if role == STRONG else 1 - np.array(reaches)
+    distance_m, chord = map(float, group_limits(users, shares[0], shares[1]))
+    wider = [min(r for r in REACHES[role] if r > reach or r == 1) for reach in reaches]
+    start = _survey(users, Region(role, *wider) if min(wider) < 1 else EVERYONE)
+    return survey(users, lambda cloud: members(users, cloud, role, distance_m, chord), start)
+
+
+def _rank_interest(users: Users, cloud: Cloud) -> NDArray:
+    """The outermost ranks take their users from the narrowest shares u of the keys' law."""
+    weight = np.where(np.isfinite(cloud.key), cloud.weight, 0).astype(float)
+    order, share = np.argsort(cloud.key), np.empty(len(weight))
+    share[order] = np.cumsum(weight[order]) / max(weight.sum(), 1e-300)
+    return (weight > 0) / np.sqrt(np.abs(share * (1 - share)) + users.cells / users.scene.users)
+
+
+@lru_cache(maxsize=16)
+def key_classes(users: Users) -> Bins:
+    """Narrow classes of keys, within which users count as tied. Class 0 is the ineligible.
+
+    They are even in asin √u, in which every rank's law is about 1/√K wide. That keeps the bias
+    near 1e-5. An atom of the keys' law gets a class to itself.
+    """
+    cloud = Source(users).cloud(SCRAMBLES, 1 << 15)
+    cloud = cloud.part(np.isfinite(cloud.key))
+    if not len(cloud.key):
+        return Bins(np.array([-np.inf]))
+    count = int(np.clip(256 * np.sqrt(users.scene.users / users.cells), 256, 4096))
+    shares = np.sin(np.linspace(0, np.pi / 2, count)[1:-1]) ** 2
+    edges, repeats = np.unique(quantiles(cloud.key, cloud.weight, shares), return_counts=True)
+    below_atoms = np.nextafter(edges[repeats > 1], -np.inf)
+    return Bins(np.sort(np.concatenate([[-np.inf], edges, below_atoms])))
