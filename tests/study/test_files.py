@@ -1,6 +1,6 @@
 """Study files as people type them."""
 
-import json
+import re
 
 import jsonschema
 import pytest
@@ -8,11 +8,28 @@ import yaml
 from conftest import DATA, ROOT
 
 from vlcnoma import StudyError
+from vlcnoma.model.parameters import parameters
 from vlcnoma.study import reference
 from vlcnoma.study.resolve import load_study
 
 STUDIES = DATA / "studies"
 SHIPPED = sorted([*ROOT.glob("config/studies/*.yaml"), *ROOT.glob("examples/*.yaml")])
+
+
+class WithoutBase60(yaml.SafeLoader):
+    """PyYAML follows YAML 1.1, in which 1:20 is a number. Editors do not."""
+
+    def resolve(self, kind, value, implicit):
+        if kind is yaml.ScalarNode and ":" in value:
+            return self.DEFAULT_SCALAR_TAG
+        return super().resolve(kind, value, implicit)
+
+
+@pytest.fixture(scope="module")
+def validator():
+    schema = reference.schema()
+    jsonschema.Draft202012Validator.check_schema(schema)
+    return jsonschema.Draft202012Validator(schema)
 
 
 @pytest.fixture
@@ -88,6 +105,11 @@ def test_values(load, typed, name, meant):
         ("parameters: {snr_db: 1e999}", "too large"),
         ("parameters: {snr_db: '__import__(\"os\").getpid()'}", "not a finite number"),
         ("title: !!python/object/apply:os.getpid []", "tag"),
+        ('title: "$\\sigma$"', "line 1: .*backslash .* single quotes"),
+        ('title: "$\\xi$"', "line 1: .*backslash .* single quotes"),
+        ('parameters: {distance_samples: "in\\new.csv"}', "cannot be read.*use /"),
+        ("parameters: {users: 5}", "users is 5; strong_rank: -1 picks the strongest"),
+        ("parameters: {snr_db: {start: 1, stop: 2, num: 0}}", "num counts .*10,000,000, not 0$"),
         ("title: a: b", "line 1: not valid YAML"),
         ("title: a\n---\ntitle: b", "second document"),
         ("- a", "key: value"),
@@ -122,6 +144,12 @@ def test_all_errors_come_at_once_with_their_lines(load):
     assert "allowed: above 0, to 180" in lines[2]
 
 
+@pytest.mark.parametrize("typed", [r"'$\theta$'", r'"$\\theta$"', r"$\theta$"])
+def test_tex_that_is_typed_safely_stays(load, typed):
+    study, warnings = load(f'title: {typed}\ncaption: "two\\nlines"')
+    assert (study.title, study.caption, warnings) == (r"$\theta$", "two\nlines", [])
+
+
 def test_an_empty_file_is_the_default_study(load):
     study, warnings = load("# nothing\n")
     assert (len(study.schemes), study.trials, study.swept, warnings) == (6, 10**6, [], [])
@@ -133,12 +161,14 @@ def test_an_empty_file_is_the_default_study(load):
         ("parameters: {fov_deg: 1.745}", "looks like radians (100°)"),
         ("parameters: {deviation_deg: 0.436}", "looks like radians (25°)"),
         ("parameters: {strong_power_share: 0.1}", "just below 0.02803"),
+        ('title: "Über $\\theta$"', "line 1: title: in double quotes, the \\t of \\theta is a tab"),
+        ('title: ä\ncaption: "a\n  $\\nu$"', "line 2: caption: in double quotes, the \\n of \\nu"),
+        ('figures: [{caption: "$\\Psi$"}]', "of \\Psi is a control character"),
         ("parameters: {sic_residual: 0.01}", "strong message can never be decoded"),
         ("parameters: {snr_db: 0:40}", "between about 117 and 226 dB"),
         ("schemes: full_csi\nparameters: {angle_threshold: 0.3}", "no effect on full_csi"),
         ("schemes: one_bit\nparameters: {strong_rank: 3}", "no effect on one_bit"),
         ("parameters: {deviation_std_deg: 5}", "no effect while deviation_law is uniform"),
-        ("parameters: {angle_noise_deg: [0, 2], distance_noise_m: 1}", "no exact form"),
     ],
 )
 def test_slips(load, text, message):
@@ -147,10 +177,9 @@ def test_slips(load, text, message):
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
-def test_shipped_studies_are_clean_and_fit_the_schema(path):
-    assert len(load_study(path)[1]) == (path.stem == "noisy_feedback")
-    text = path.read_text().replace("130:1:190", '"130:1:190"')  # PyYAML reads YAML 1.1.
-    jsonschema.validate(yaml.safe_load(text), reference.schema())
+def test_shipped_studies_are_clean_and_fit_the_schema(path, validator):
+    assert load_study(path)[1] == []
+    validator.validate(yaml.load(path.read_text(), WithoutBase60))
 
 
 @pytest.mark.parametrize(
@@ -158,14 +187,35 @@ def test_shipped_studies_are_clean_and_fit_the_schema(path):
     [
         {"parameters": {"fov_deg": 200}},
         {"parameters": {"fov": 1}},
+        {"parameters": {"far_bits": 4}},
+        {"parameters": {"far_x_m": -1}},
+        {"parameters": {"bounces": "some"}},
+        {"parameters": {"led_positions_m": [[1, 2, 3]]}},
+        {"parameters": {"distance_samples": {"file": "a.csv", "units": "cm"}}},
         {"schemes": ["x"]},
         {"tilte": ""},
     ],
 )
-def test_the_schema_refuses(bad):
-    schema = json.loads((ROOT / "config/study.schema.json").read_text())
-    with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(bad, schema)
+def test_the_schema_refuses(bad, validator):
+    assert not validator.is_valid(bad)
+
+
+def test_the_schema_takes_the_newer_forms(validator):
+    source = {"file": "a.csv", "gravity": ["x", 2, "z"], "header": True, "offset": "-5 deg"}
+    given = {"mean_angle_samples": [source, "b.csv"], "bounces": ["0:2", "all"], "far_bits": 2}
+    given |= {"led_positions_m": [[1, "20 cm"]], "far_x_m": [0, 1], "led_power_w": "-3 dBm"}
+    validator.validate({"parameters": given | {"body_distance_m": 0.4}})
+
+
+def test_the_docs_list_every_parameter():
+    page = (ROOT / "docs/parameters.md").read_text()
+    assert [name for name in parameters() if f"| `{name}` |" not in page] == []
+
+
+@pytest.mark.parametrize("page", ["studies", "parameters"])
+def test_the_examples_in_the_docs_are_clean(page, load):
+    examples = re.findall(r"```yaml\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.DOTALL)
+    assert {tuple(load(text)[1]) for text in examples} == {()}
 
 
 def test_schema_and_tables_have_not_drifted():

@@ -1,9 +1,11 @@
 """How far each parameter of a study reaches, whether it is fixed, swept or optimised."""
 
+import json
 from collections.abc import Iterable
 
 from vlcnoma.model.grid import Arrays, columns
 from vlcnoma.model.parameters import parameters
+from vlcnoma.study.problems import Place
 from vlcnoma.study.study import Study
 
 
@@ -39,3 +41,26 @@ class Extent:
                 # Bounds may touch an open limit. The optimiser then stays this far from it.
                 grid[name] = sorted({low if table[name].admits(low) else 1e-6 * high, high})
         return columns(grid, list(grid))
+
+    def is_above_zero(self, name: str) -> bool:
+        """Anywhere in the study."""
+        return self.is_set(name) and self.high(name) > 0
+
+    @property
+    def has_room(self) -> bool:
+        return self.is_set("room_length_m") or self.is_set("room_width_m")
+
+    @property
+    def leds(self) -> list[list[float]] | None:
+        """The pairs of `led_positions_m`, if it is set."""
+        (layout,) = self.grid["led_positions_m"]
+        return layout and json.loads(layout)
+
+    @property
+    def most_leds(self) -> int:
+        return len(self.leds or ()) or int(self.high("led_columns") * self.high("led_rows"))
+
+    def place(self, name: str) -> Place:
+        """Where a parameter stands in the study."""
+        section = ("optimize", "over") if name in self.study.over else ("parameters",)
+        return *section, name.lower()

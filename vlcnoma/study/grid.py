@@ -1,142 +1,156 @@
 """Read the `parameters` of a study, and the bounds of those to optimise."""
 
-import json
 import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from vlcnoma.errors import nearest
 from vlcnoma.model.parameter import Parameter
 from vlcnoma.model.parameters import parameters
 from vlcnoma.study import values
-from vlcnoma.study.problems import Problems, shown
-from vlcnoma.study.samples import load_samples
-from vlcnoma.study.settings import StudyFile
+from vlcnoma.study.allowed import all_checked, as_read, checked, hint
+from vlcnoma.study.leds import read_layout
+from vlcnoma.study.names import known
+from vlcnoma.study.problems import Problems
+from vlcnoma.study.ranges import BadCount
+from vlcnoma.study.samples.source import Measured, load_laws
 from vlcnoma.study.study import MAX_POINTS, Json
 
-
-def known(raw: Json, served: tuple[str, ...], place: tuple[str, ...], problems: Problems) -> Json:
-    """The entries that name a parameter, under that parameter's own spelling."""
-    names = {values.word(name): name for name in parameters(served)}
-    found = {}
-    for key, value in raw.items():
-        name = names.get(values.word(key))
-        if name and name not in found:
-            found[name] = value
-            continue
-        message = "is given twice" if name else f"unknown key; {nearest(key, names.values())}"
-        if key == f"{served[0].lower()}_power_share":
-            message = "cannot be set: the weakest role takes what the others leave"
-        elif key in StudyFile.model_fields:
-            message = "is not a parameter; put it at the top level, without indentation"
-        problems.error((*place, key), message)
-    return found
+_MOST_UNCHECKED = 10**4  # Larger sweeps are not built while the grid is too large.
+_INFINITE = "inf", ".inf", "infinite", "infinity", "∞"
 
 
-def read_parameters(
-    given: Json, served: tuple[str, ...], folder: Path, problems: Problems
-) -> tuple[Json, dict[str, Json], set[str]]:
-    """Every parameter's value, the measured laws, and the names of those that were refused."""
-    table = parameters(served)
-    found = {name: parameter.default for name, parameter in table.items()}
-    samples: dict[str, Json] = {}
-    sweeps: dict[str, list[Any]] = {}
-    refused = set()
+class Parameters:
+    """Every parameter's value, as far as it could be read. A refused one keeps its default."""
 
-    def attempt(name: str, read: Callable[[Parameter, Any], Any], value: Any) -> None:
+    def __init__(self, given: Json, served: tuple[str, ...], folder: Path, problems: Problems):
+        self._table, self._folder, self._problems = parameters(served), folder, problems
+        self.found: Json = {name: each.default for name, each in self._table.items()}
+        self.measured: dict[str, list[Measured]] = {}
+        self.refused: set[str] = set()
+        self._sweeps: dict[str, list[values.Part]] = {}
+        for name, value in given.items():
+            self._attempt(name, self._read, value)
+        self._check_size()
+        for name in self._sweeps.keys() - self.refused:
+            self._attempt(name, _built, self._sweeps[name])
+
+    @property
+    def samples(self) -> dict[str, Json]:
+        """As `Study.samples` has them."""
+        laws = sorted(self.measured.items())
+        return {name: {law.label: law.record for law in each} for name, each in laws}
+
+    def _attempt(self, name: str, read: Callable[[Parameter, Any], Any], value: Any) -> None:
+        parameter = self._table[name]
         try:
-            found[name] = read(table[name], value)
+            self.found[name] = read(as_read(parameter), value)
         except ValueError as error:
-            told = table[name].kind in ("choice", "samples")
-            allowed = "" if told else f"; allowed: {table[name].allowed}"
-            problems.error(("parameters", name.lower()), f"{error}{allowed}")
-            refused.add(name)
+            about_values = parameter.numeric and not isinstance(error, BadCount)
+            allowed = f"; allowed: {parameter.allowed}" * about_values
+            self._problems.error(("parameters", name.lower()), f"{error}{allowed}")
+            self.refused.add(name)
 
-    def read_one(parameter: Parameter, value: Any) -> Any:
-        if parameter.kind == "choice":
-            return values.choice(value, parameter.choices)
-        if parameter.kind == "samples":
-            label, record = load_samples(value, parameter, folder)
-            laws = samples.setdefault(parameter.name, {})
-            if any(record["knots"] == other["knots"] for other in laws.values()):
-                raise ValueError(f"{shown(label)} holds the same samples as an earlier file")
-            laws[label] = record
-            return label
-        return _checked(parameter, values.number(value, parameter.units) + 0.0)
-
-    def read_first(parameter: Parameter, value: Any) -> Any:
+    def _read(self, parameter: Parameter, value: Any) -> Any:
         """Read a value, but only measure a numeric sweep: the grid may prove too large."""
-        if value is None and parameter.default is None:
-            return None
         if parameter.kind == "layout":
-            return json.dumps([[values.number(end, "m") for end in pair] for pair in value])
-        if parameter.endless and parameter.endless in map(values.word, values.as_list(value)):
-            if not values.is_list(value):
-                return parameter.endless
-            words = [values.word(item) for item in value]  # A dimension of words and numbers.
-            return values.distinct(
-                [w if w == parameter.endless else str(read_one(parameter, w)) for w in words]
-            )
-        if parameter.kind in ("choice", "samples"):
-            if not values.is_list(value):
-                return read_one(parameter, value)
-            return values.distinct([read_one(parameter, item) for item in value])
+            return read_layout(value)
+        if parameter.kind == "samples":
+            laws, swept = load_laws(value, parameter, self._folder)
+            self.measured[parameter.name] = laws
+            return [law.label for law in laws] if swept else laws[0].label
+        if parameter.kind == "choice":
+            return _choices(parameter, value)
+        if parameter.endless:
+            value = list(value) if values.is_list(value) and not isinstance(value, range) else value
+            if any(_is_endless(parameter, item) for item in _items(value)):
+                return _with_endless(parameter, value)
         if parts := values.sweep_of(value, parameter.units):
-            sweeps[parameter.name] = parts
+            self._sweeps[parameter.name] = parts
             return parameter.default
-        return read_one(parameter, value)
+        return checked(parameter, values.number(value, parameter.units) + 0.0)
 
-    def read_sweep(parameter: Parameter, parts: Any) -> list[Any]:
-        return values.distinct([_checked(parameter, value) for value in values.expand(parts)])
-
-    for name, value in given.items():
-        attempt(name, read_first, value)
-    sizes = {name: len(value) for name, value in found.items() if isinstance(value, list)}
-    sizes |= {name: values.size_of(parts) for name, parts in sweeps.items()}
-    if math.prod(sizes.values()) > MAX_POINTS:
-        factors = " × ".join(f"{min(size, 10**18):,} {name}" for name, size in sizes.items())
-        place = "parameters", max(sizes, key=sizes.__getitem__).lower()
-        problems.error(place, f"the grid is {factors}; allowed: {MAX_POINTS:,} points")
-        refused |= {name for name in sweeps if sizes[name] > 10**4}
-    for name in sweeps.keys() - refused:
-        attempt(name, read_sweep, sweeps[name])
-    return found, {name: samples[name] for name in sorted(samples.keys() - refused)}, refused
+    def _check_size(self) -> None:
+        sizes = {name: len(value) for name, value in self.found.items() if isinstance(value, list)}
+        sizes |= {name: values.size_of(parts) for name, parts in self._sweeps.items()}
+        if math.prod(sizes.values()) > MAX_POINTS:
+            factors = " × ".join(f"{min(size, 10**18):,} {name}" for name, size in sizes.items())
+            place = "parameters", max(sizes, key=sizes.__getitem__).lower()
+            self._problems.error(place, f"the grid is {factors}; allowed: {MAX_POINTS:,} points")
+            self.refused |= {name for name in self._sweeps if sizes[name] > _MOST_UNCHECKED}
 
 
-def _checked(parameter: Parameter, value: float) -> float | int:
-    if not parameter.admits(value):
-        radians = parameter.units == "degree" and 0 < value < 1.6
-        raise ValueError(f"{shown(value)} is out of range{' (is it in radians?)' * radians}")
-    if parameter.name.endswith("_rank") and value == 0:
-        raise ValueError("there is no rank 0: 1 is the weakest, and -1 the strongest")
-    return int(value) if parameter.kind == "whole" else value
+def _built(parameter: Parameter, parts: list[values.Part]) -> list[float] | list[int]:
+    return all_checked(parameter, values.as_array(parts))
 
 
-def read_bounds(raw: Json, served: tuple[str, ...], problems: Problems) -> dict[str, list[float]]:
-    """`[low, high]` by parameter. An end may touch an open limit, such as a share of 0."""
-    given, bounds = known(raw, served, ("optimize", "over"), problems), {}
+def _choices(parameter: Parameter, value: Any) -> str | list[str]:
+    if not (values.is_list(value) or (isinstance(value, str) and "," in value)):
+        return values.choice(value, parameter.choices)
+    return values.distinct([values.choice(i, parameter.choices) for i in values.as_list(value)])
+
+
+def _items(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _is_endless(parameter: Parameter, item: Any) -> bool:
+    return values.word(item) in (parameter.endless, *_INFINITE)
+
+
+def _with_endless(parameter: Parameter, value: Any) -> str | list[str]:
+    """The word alone, or a dimension of it and of numbers, which are then text as well."""
+    if not isinstance(value, list):
+        return parameter.endless
+    labels: list[str] = []
+    for item in value:
+        if _is_endless(parameter, item):
+            labels.append(parameter.endless)
+            continue
+        parts = values.sweep_of([item], parameter.units) or []
+        if len(labels) + values.size_of(parts) > _MOST_UNCHECKED:
+            raise ValueError(f"has more than {_MOST_UNCHECKED:,} values")
+        labels += map(str, _built(parameter, parts))
+    return values.distinct(labels)
+
+
+def read_bounds(
+    raw: Json, served: tuple[str, ...], problems: Problems
+) -> tuple[dict[str, list[float]], set[str]]:
+    """`[low, high]` by parameter, and the names of those that were refused or misspelt."""
+    (given, refused), bounds = known(raw, served, ("optimize", "over"), problems), {}
     if not raw:
         problems.error(("optimize", "over"), "names no parameter")
     for name, parameter in parameters(served).items():
-        if name not in given:
-            continue
         try:
-            if not parameter.numeric:
-                raise ValueError("is not a number, so sweep it instead")
-            pair = given[name]
-            if isinstance(pair, range) and pair.step == 1 and pair:
-                pair = pair[0], pair[-1]
-            if not values.is_list(pair) or len(pair := list(pair)) != 2:
-                raise ValueError("needs its bounds, as [low, high]")
-            low, high = bounds[name] = [values.number(end, parameter.units) for end in pair]
-            inside = parameter.bounds[0] <= low <= high <= parameter.bounds[1]
-            whole = parameter.kind != "whole" or (low.is_integer() and high.is_integer())
-            if low == high:
-                _checked(parameter, low)
-            if not (inside and whole):
-                raise ValueError(f"[{low:g}, {high:g}] must rise, within: {parameter.allowed}")
+            if name in given:
+                bounds[name] = _bounds(as_read(parameter), given[name])
         except ValueError as error:
             problems.error(("optimize", "over", name.lower()), str(error))
-            bounds[name] = list(parameter.bounds)
-    return bounds
+            refused.add(name)
+            if parameter.numeric:
+                bounds[name] = list(parameter.bounds)
+    return bounds, refused
+
+
+def _bounds(parameter: Parameter, pair: Any) -> list[float]:
+    """An end may touch an open limit, such as a share of 0."""
+    if not parameter.numeric:
+        one = parameter.kind == "layout"
+        raise ValueError(
+            "is one layout, not a number" if one else "is not a number, so sweep it instead"
+        )
+    if isinstance(pair, range) and pair.step == 1 and pair:
+        pair = pair[0], pair[-1]
+    if not values.is_list(pair) or len(pair := list(pair)) != 2:
+        raise ValueError("needs its bounds, as [low, high]")
+    low, high = values.ends_of(pair[0], pair[1], parameter.units)
+    least, most = parameter.bounds
+    inside = least <= low <= high <= most and math.isfinite(low) and math.isfinite(high)
+    whole = parameter.kind != "whole" or (low.is_integer() and high.is_integer())
+    if low == high:
+        checked(parameter, low)
+    if not (inside and whole):
+        slip = hint(parameter, low if low < least else high) if low < least or high > most else ""
+        raise ValueError(f"[{low:g}, {high:g}] must rise, within: {parameter.allowed}{slip}")
+    return [low, high]

@@ -6,6 +6,7 @@ from typing import Any
 from vlcnoma.errors import StudyError
 
 Place = tuple[Any, ...]  # Keys and list indices from the top of the study.
+Slip = tuple[str, str]  # A parameter, and a warning about it.
 
 
 def shown(value: Any) -> str:
@@ -33,8 +34,8 @@ class Problems:
     def error(self, place: Place, message: str, line: int = 0) -> None:
         self.errors.append(self._located(place, message, line))
 
-    def warn(self, place: Place, message: str) -> None:
-        self.warnings.append(self._located(place, message)[1])
+    def warn(self, place: Place, message: str, line: int = 0) -> None:
+        self.warnings.append(self._located(place, message, line)[1])
 
     def forget(self, places: set[Place]) -> None:
         """These keys no longer come from the file, so no message about them names a line."""

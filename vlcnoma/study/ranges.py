@@ -77,7 +77,7 @@ class Span:
         self.in_decibels = units == "W" and any(unit in (*DECIBELS, "db") for unit in spaced)
         if self.in_decibels:
             self.log = False
-            self.start, self.stop = (_bels(end, step is None or step.unit) for end in (start, stop))
+            self.start, self.stop = _bels(start, stop, step), _bels(stop, start, step)
         else:
             self.start, self.stop = converted(start, units), converted(stop, units)
         if self.log and (step or min(self.start, self.stop) <= 0):
@@ -138,12 +138,13 @@ def _with_shared_unit(
     return (start, step) if steps >= 1 - Fraction(1, 10**9) else shared
 
 
-def _bels(end: Quantity, plain_spacing: object) -> Fraction:
-    """log₁₀ of an end's watts. An end in watts is ambiguous if it or the step has no unit."""
+def _bels(end: Quantity, other: Quantity, step: Quantity | None) -> Fraction:
+    """log₁₀ of an end's watts. Beside an end in dBm, a bare end or step could be either."""
     watts = converted(end, "W")
     if end.unit in DECIBELS:
         return (end.number + DECIBELS[end.unit]) / 10
-    if not (plain_spacing and watts > 0):
+    bare = not end.unit or (step and not step.unit)
+    if watts <= 0 or (bare and other.unit in DECIBELS):
         raise ValueError("a range in decibels needs both ends in dBm, as in 0 dBm and 30 dBm")
     return Fraction(repr(math.log10(watts)))
 

@@ -10,10 +10,11 @@ from vlcnoma.model.parameters import parameters, spot_names
 from vlcnoma.model.results.declared import METRICS
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study import values
-from vlcnoma.study.consistency import check_consistency
+from vlcnoma.study.checks import check_study
 from vlcnoma.study.figures import resolve_figures
 from vlcnoma.study.goal import metrics_needed, resolve_goal
-from vlcnoma.study.grid import known, read_bounds, read_parameters
+from vlcnoma.study.grid import Parameters, read_bounds
+from vlcnoma.study.names import ROLE_ENDINGS, known
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.settings import Distributions, StudyFile, validate
 from vlcnoma.study.slips import warn_of_slips
@@ -62,29 +63,26 @@ def resolve(
     failed = set(raw) - keys.model_fields_set
     written = keys.parameters or {}
     if "served" in failed:  # The roles' own keys cannot be judged.
-        of_roles = "_rank", "_target_rate", "_power_share"
-        written = {key: item for key, item in written.items() if not key.endswith(of_roles)}
-    given = known(written, served, ("parameters",), problems)
-    found, samples, refused = read_parameters(given, served, folder, problems)
-    goal = None
+        written = {key: item for key, item in written.items() if not key.endswith(ROLE_ENDINGS)}
+    named, misspelt = known(written, served, ("parameters",), problems)
+    given = {name: value for name, value in named.items() if value is not None}
+    read = Parameters(given, served, folder, problems)
+    goal, refused = None, read.refused | misspelt
     if keys.optimize:
         goal = resolve_goal(keys.optimize, served, problems)
-        goal["over"] = read_bounds(keys.optimize.over, served, problems)
-    spots = [
-        name
-        for name in spot_names(served)
-        if name in (goal or {}).get("over", ()) or given.get(name) is not None
-    ]
+        goal["over"], unbounded = read_bounds(keys.optimize.over, served, problems)
+        refused |= unbounded
+    placed = not {*given, *refused, *(goal or {}).get("over", ())}.isdisjoint(spot_names(served))
     study = Study(
         title=keys.title,
         caption=keys.caption,
-        schemes=keys.schemes or _default_schemes(len(served), bool(spots)),
+        schemes=keys.schemes or _default_schemes(len(served), placed),
         solvers=keys.solvers,
         served=keys.served,
         trials=keys.trials or trials,
         seed=seed if keys.seed is None else keys.seed,
-        parameters=found,
-        samples=samples,
+        parameters=read.found,
+        samples=read.samples,
         optimize=goal,
         metrics=keys.metrics,
         rare_events=keys.rare_events,
@@ -92,17 +90,27 @@ def resolve(
     )
     wanted = {*keys.metrics, *metrics_needed(study)}
     study = replace(study, metrics=[metric for metric in METRICS if metric in wanted])
-    unset = dict.fromkeys(unused_parameters(study) - {*given, *study.over})
-    study = replace(study, parameters=found | unset)
+    unused = unused_parameters(study) - {*given, *study.over}
+    study = replace(study, parameters=read.found | dict.fromkeys(unused))
+    # None is how a resolved study shows what plays no part, so there it may be given back.
+    for name in named.keys() - given.keys() - unused:
+        if (parameter := parameters(served)[name]).default is not None:
+            problems.error(
+                ("parameters", name.lower()), f"has no value; allowed: {parameter.allowed}"
+            )
+            refused.add(name)
     if keys.distributions:
         study = replace(study, distributions=_axes(keys.distributions, study, problems))
+    errors = len(problems.errors)
     if not failed & {"served", "optimize"}:
-        check_consistency(study, set(given), refused, problems)
+        misplaced = failed & parameters(served).keys()
+        check_study(study, set(given), refused | misplaced, problems)
+    # Figures are judged against the dataset's layout, which only a sound study has.
     shaped = not (refused or failed - {"title", "caption", "trials", "seed"})
-    if keys.figures is not None and shaped:
+    if keys.figures is not None and shaped and len(problems.errors) == errors:
         study = replace(study, figures=resolve_figures(study, keys.figures, problems))
     problems.check()
-    warn_of_slips(study, set(given), problems)
+    warn_of_slips(study, set(given), read.measured, problems)
     return study
 
 

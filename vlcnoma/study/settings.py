@@ -15,7 +15,7 @@ from vlcnoma.model.parameters import DEFAULT_ROLES
 from vlcnoma.model.results.declared import METRICS
 from vlcnoma.model.schemes import SCHEMES, SOLVERS
 from vlcnoma.study import values
-from vlcnoma.study.figures import Figure
+from vlcnoma.study.figures import Figure, Reference
 from vlcnoma.study.goal import Optimize
 from vlcnoma.study.keys import NUMERIC, Flag, Keys, Text, distinct_names, names_among, one_or_more
 from vlcnoma.study.problems import Problems, shown
@@ -86,9 +86,9 @@ class StudyFile(Keys):
     rare_events: Flag = False
     """Also simulate outages too small for plain trials to show."""
     trials: Trials | None = None
-    """Simulated slots at each point. Default: the run's."""
+    """Simulated slots at each point. Default: the run's, which is 1e6 unless set."""
     seed: Seed | None = None
-    """Default: the run's."""
+    """Of the simulation's random numbers. Default: the run's, which is 1 unless set."""
     parameters: Json | None = None
     """A single value fixes a parameter; a list or a range makes it a dimension."""
     figures: list[Figure] | None = None
@@ -105,8 +105,9 @@ class StudyFile(Keys):
 
 
 K = TypeVar("K", bound=Keys)
-_NESTED: dict[str, type[Keys]] = {
+_NESTED: dict[object, type[Keys]] = {
     "figures": Figure,
+    "reference": Reference,
     "optimize": Optimize,
     "distributions": Distributions,
     "report": Placement,
@@ -129,7 +130,8 @@ def validate(model: type[K], raw: Json, problems: Problems, inner: Iterable[str]
     for error in errors:
         place, message = error["loc"], error["msg"].removeprefix("Value error, ")
         if error["type"] == "extra_forbidden":
-            owner = _NESTED[str(place[0])] if len(place) > 1 else model
+            inside = [_NESTED[key] for key in place[:-1] if key in _NESTED]
+            owner = inside[-1] if inside else model
             message = f"unknown key; {nearest(str(place[-1]), owner.model_fields)}"
             if len(place) == 1 and str(place[0]) in inner:
                 message = "is a parameter; indent it under `parameters:`"

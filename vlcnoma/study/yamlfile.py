@@ -4,6 +4,7 @@ Only the parser's events are used. So no tag builds an object, and no YAML 1.1 r
 into 8 or 1:30 into 90: every scalar stays text until its key says what it should be.
 """
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,6 +16,10 @@ from vlcnoma.study.values import word
 MAX_NODES = 10**6  # With aliases expanded.
 MAX_DEPTH = 16
 _NULLS = ("", "~", "null", "Null", "NULL")
+# What a backslash and this letter become between double quotes.
+_ESCAPES = {"t": "a tab", "n": "a line break", "r": "a carriage return", "_": "a hard space"}
+_ESCAPES |= dict.fromkeys("0abefvLNP", "a control character")
+_QUOTE_IT = "put the text in single quotes, or double the backslash"
 
 
 class _Refused(Exception):
@@ -24,7 +29,7 @@ class _Refused(Exception):
 class _Reader:
     def __init__(self, text: str, problems: Problems) -> None:
         self.events: Iterator[Any] = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
-        self.problems = problems
+        self.problems, self.lines = problems, re.split("[\n\x85\u2028\u2029]", text)
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.nodes = 0
 
@@ -56,6 +61,8 @@ class _Reader:
         if isinstance(event, yaml.ScalarEvent):
             self.nodes += len(event.value) // 100
             value = None if not event.style and event.value in _NULLS else event.value
+            if event.style == '"' and not event.value.isprintable():
+                self.warn_of_escapes(event, place)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self.item(item, (*place, index)) for index, item in enumerate(self.children())]
         else:
@@ -63,6 +70,20 @@ class _Reader:
         if event.anchor:
             self.anchors[event.anchor] = value, self.nodes - before
         return value
+
+    def warn_of_escapes(self, event: Any, place: Place) -> None:
+        """TeX such as "$\\theta$" loses its commands. A line break outside $…$ is meant."""
+        start, end = event.start_mark, event.end_mark
+        source = "\n".join([*self.lines[start.line : end.line], self.lines[end.line][: end.column]])
+        source = source[start.column :]
+        for escape in re.finditer(r"\\(?:(\w)[a-zA-Z]{0,20}|.)", source):
+            in_maths = source.count("$", 0, escape.start()) % 2 if escape[1] == "n" else True
+            if escape[1] in _ESCAPES and in_maths:
+                found = (
+                    f"in double quotes, the \\{escape[1]} of {escape[0]} is {_ESCAPES[escape[1]]}"
+                )
+                self.problems.warn(place, f"{found}; {_QUOTE_IT}", start.line + 1)
+                return
 
     def item(self, event: Any, place: Place) -> Any:
         self.problems.lines[place] = event.start_mark.line + 1
@@ -107,6 +128,8 @@ def read_yaml(text: str, problems: Problems) -> dict[str, Any]:
         message = f"not valid YAML: {error.problem}"
         if "\t" in source[: len(source) - len(source.lstrip())]:
             message = "this line is indented with a tab; YAML needs spaces"
+        elif re.search("escape|hexa?decimal", message):
+            message = f"in double quotes a backslash starts an escape, here a bad one; {_QUOTE_IT}"
         elif error.context and error.context_mark:
             message += f", {error.context} from line {error.context_mark.line + 1}"
         elif "mapping values" in message:

@@ -8,15 +8,16 @@ from conftest import exact
 
 from vlcnoma.model.parameters import parameters
 from vlcnoma.study.samples import knots_of
-from vlcnoma.study.table import read_column
-from vlcnoma.study.text import decode
+from vlcnoma.study.samples.reading import Reading
+from vlcnoma.study.samples.table import read_table
 
 CLEAN = "distance_m\n1.5\n2\n3.25\n"
 
 
-def read(data, column=None, decimal=None):
-    text = decode(data.encode() if isinstance(data, str) else data)[0]
-    return read_column(text, column, decimal, parameters()["distance_samples"])
+def read(data, column=None, decimal=None, **keys):
+    data = data.encode() if isinstance(data, str) else data
+    found = read_table(data, Reading(column, decimal, **keys), parameters()["distance_samples"])
+    return sorted(found.values.tolist())
 
 
 @pytest.mark.parametrize(
@@ -39,6 +40,12 @@ def read(data, column=None, decimal=None):
         ("t,d\ns,mm\n1,1500\n2,2000\n3,3250", "d"),
         ("  1.0e+00  1.5e+00\n  2.0e+00  2.0e+00\n  3.0e+00  3.25e+00", "2"),
         ("d\n1.5 m\n 2m \n3.25 m", None),
+        ("NaN\n1.5\n2\n#N/A\n3.25", None),
+        ("d_cm\nNaN\nNA\n150\n200\nN/A\n325", None),
+        ("d\nNA\nNA\nNA\n1,5\nn.a.\n2\n3,25\nNA\nNA", None),
+        ("1 1.5\n2 nan\n3 2\n4 3.25", "2"),
+        (",range\n0,1.5\n1,2\n2,3.25", None),
+        ('note,d\n"two\nlines",1.5\nb,2\n"two\nmore",3.25', "d"),
     ],
 )
 def test_same_samples(data, column):
@@ -54,8 +61,13 @@ def test_same_samples(data, column):
         ("d,d\n1,5\n2,7", "d", "line 1: two columns"),
         ("d\n1.5\nabc\n2", None, "line 3: 'abc' is not a number"),
         ("d\nabout 1.5\n2\n3", None, "line 2: 'about 1.5'"),
-        ("NaN\n1.5\n2", None, "line 1: 'NaN'"),
-        ("d\n1.5\n#N/A\n2", None, "line 3"),
+        ("inf\n1.5\n2", None, "line 1: 'inf'"),
+        ("d\n1.5\n#REF!\n2", None, "line 3"),
+        ("d\n1.5\n1_000\n2", None, "line 3: '1_000' is not a number"),
+        ("d\n1.5\n1e999\n2", None, "line 3: '1e999' is out of range"),
+        ("d\n1.5\n2 deg\n2", None, "line 3: '2 deg' is not a number in m"),
+        ("a,b\n1,5\n2,7", "3", "no column 3"),
+        ("d\nNaN\n1.5\nNaN", None, "at least two"),
         ("d\n1.5\n-2", None, "line 3: '-2' is out of range"),
         ("d\n1.5\n2,5\n3.5", None, "line 3"),
         ("d;e\n1.5;1\n2,5;1", "d", "line 3: .* another decimal mark"),

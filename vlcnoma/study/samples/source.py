@@ -1,0 +1,171 @@
+"""Read one source of samples, such as `tilt.csv` or `{file: tilt.csv, offset: 90}`.
+
+Functions raise ValueError with the cause; the caller adds the place.
+"""
+
+import hashlib
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from vlcnoma.model.parameter import Parameter
+from vlcnoma.study import values
+from vlcnoma.study.problems import shown
+from vlcnoma.study.samples.arrays import holds_samples, name_of, read_array
+from vlcnoma.study.samples.knots import knots_of
+from vlcnoma.study.samples.reading import Reading, Samples
+from vlcnoma.study.samples.table import read_table
+from vlcnoma.study.study import Json
+from vlcnoma.study.text import read_bytes
+from vlcnoma.study.units import UNITS, plain_signs
+
+MAX_BYTES = 10**8
+SOURCE_KEYS = {
+    "file": "A CSV file. Its path counts from the study file's folder.",
+    "column": "A name, or a number from 1.",
+    "unit": "The column's unit, where its name has none: `m`, `cm`, `mm`, `deg` or `rad`.",
+    "offset": "Added after conversion, in the parameter's unit. 90 turns tilt from flat into φ.",
+    "gravity": "`[x, y, z]`: three columns of a gravity vector, in place of `column` and `unit`.",
+    "header": "`true` or `false`, where the first row could be either a header or a sample.",
+    "decimal": '`","` or `"."`, where a comma could mean two things.',
+    "values": "From Python: an array, Series or DataFrame, in place of `file`.",
+}
+
+
+class Measured(NamedTuple):
+    """One measured law."""
+
+    label: str  # Its coordinate in the dataset.
+    record: Json  # What the dataset keeps: the file, a hash, the number of samples, the knots.
+    reading: Reading
+    has_unit: bool  # Whether the source itself says its unit.
+    notes: list[str]  # Warnings, which go on from the label.
+
+
+def load_laws(given: Any, parameter: Parameter, folder: Path) -> tuple[list[Measured], bool]:
+    """The law of each source, and whether they are a sweep."""
+    swept = values.is_list(given) and not holds_samples(given)
+    sources = list(given) if swept else [given]
+    if holds_samples(sources) and swept:  # They came from an iterator.
+        sources, swept = [sources], False
+    if not sources:
+        raise ValueError("is an empty list")
+    laws: list[Measured] = []
+    for source in sources:
+        law = load_law(source, parameter, folder)
+        if any(law.record["knots"] == other.record["knots"] for other in laws):
+            raise ValueError(f"{shown(law.label)} holds the same samples as an earlier source")
+        laws.append(law)
+    labels = [law.label for law in laws]
+    return [
+        law._replace(label=f"{law.label}_{place}") if labels.count(law.label) > 1 else law
+        for place, law in enumerate(laws, 1)
+    ], swept
+
+
+def load_law(given: Any, parameter: Parameter, folder: Path) -> Measured:
+    written = given if isinstance(given, Mapping) else {"file": given}
+    keys = {values.choice(key, SOURCE_KEYS): item for key, item in written.items()}
+    keys = {key: item for key, item in keys.items() if item is not None}
+    if "file" in keys and "values" in keys:
+        raise ValueError("give file or values, not both")
+    if hasattr(keys.get("gravity"), "shape") and not {"file", "values"} & set(keys):
+        keys |= {"values": keys["gravity"], "gravity": [1, 2, 3]}
+    source, reading = keys.get("file", keys.get("values")), _reading(keys, parameter)
+    if "file" in keys and isinstance(source, str | os.PathLike):
+        name = os.fspath(source)
+        samples, origin = _from_file(name, reading, parameter, folder)
+    elif values.is_list(source):
+        name = name_of(source) or "array"
+        samples, origin = _from_array(name, source, reading, parameter)
+    else:
+        raise ValueError(f"must be {parameter.allowed}; from Python, also an array of numbers")
+    knots = knots_of(samples.values, overwrite=True)
+    if parameter.units == "m" and knots[0][0] == knots[-1][0]:
+        raise ValueError(f"{name} has only one distance; a law needs a range")
+    record = origin | {"count": len(samples.values), "knots": knots}
+    return Measured(_label(name, reading), record, reading, samples.has_unit, samples.notes)
+
+
+def _reading(keys: Json, parameter: Parameter) -> Reading:
+    if keys.get("decimal") not in (None, ",", "."):
+        raise ValueError('decimal must be "," or "."')
+    readers = {
+        "column": str,
+        "decimal": str,
+        "unit": lambda unit: _unit(unit, parameter),
+        "offset": lambda offset: values.number(offset, parameter.units),
+        "gravity": lambda columns: _gravity(columns, keys, parameter),
+        "header": values.flag,
+    }
+    found: Json = {}
+    for key in (key for key in readers if key in keys):
+        try:
+            found[key] = readers[key](keys[key])
+        except ValueError as error:
+            raise ValueError(f"{key}: {error}") from None
+    return Reading(**found)
+
+
+def _unit(given: Any, parameter: Parameter) -> str:
+    unit, known = plain_signs(str(given)).lower(), UNITS[parameter.units]
+    spelt = {"metre": "m", "meter": "m", "centimetre": "cm", "centimeter": "cm"}
+    unit = (spelt | {"millimetre": "mm", "millimeter": "mm"}).get(unit.removesuffix("s"), unit)
+    if unit not in known:
+        raise ValueError(f"{shown(given)} does not fit; valid: {', '.join(known)}")
+    return unit
+
+
+def _gravity(given: Any, keys: Json, parameter: Parameter) -> tuple[str, ...]:
+    columns = tuple(map(str, values.as_list(given)))
+    if parameter.units != "degree":
+        raise ValueError("gives an angle, so it belongs under mean_angle_samples")
+    if len(columns) != 3 or len(set(columns)) != 3:
+        raise ValueError("needs three different columns, by name or number, as in [x, y, z]")
+    for rival in {"column", "unit"} & set(keys):
+        raise ValueError(f"names its own columns, in any unit; remove {rival}")
+    return columns
+
+
+def _from_file(
+    name: str, reading: Reading, parameter: Parameter, folder: Path
+) -> tuple[Samples, Json]:
+    path = folder / name
+    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises for too long a name.)
+        path = folder / name.replace("\\", "/")
+    try:
+        data = read_bytes(path, MAX_BYTES)
+        samples = read_table(data, reading, parameter)
+    except ValueError as error:
+        message = f"{path}{',' if str(error).startswith('line') else ''} {error}"
+        if not name.isprintable():
+            message += "; in double quotes a backslash starts an escape, so use / or single quotes"
+        raise ValueError(message) from None
+    relative = Path(os.path.relpath(path, folder)).as_posix()
+    return samples, {"file": relative, "sha256": hashlib.sha256(data).hexdigest()}
+
+
+def _from_array(
+    name: str, source: Any, reading: Reading, parameter: Parameter
+) -> tuple[Samples, Json]:
+    if reading.header is not None or reading.decimal:
+        raise ValueError("header and decimal are for files; remove them")
+    try:
+        samples = read_array(source, reading, parameter)
+    except ValueError as error:
+        raise ValueError(f"{name} {error}") from None
+    return samples, {"file": None, "sha256": hashlib.sha256(samples.values.data).hexdigest()}
+
+
+def _label(name: str, reading: Reading) -> str:
+    """Such as `log.csv:pitch:rad:+90`, so that one file read in two ways has two labels."""
+    parts = [
+        name,
+        reading.column,
+        reading.gravity and f"gravity({' '.join(reading.gravity)})",
+        reading.unit,
+        reading.offset and f"{reading.offset:+.10g}",
+        reading.header and "header",
+    ]
+    return ":".join(str(part) for part in parts if part)

@@ -1,0 +1,196 @@
+"""Read samples from a CSV file as spreadsheets and loggers save it.
+
+Whatever could mean two things is refused, with its line. Functions raise ValueError.
+"""
+
+import re
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.model.parameter import Parameter
+from vlcnoma.study.problems import shown
+from vlcnoma.study.samples.cells import is_missing, parse, plain_numbers
+from vlcnoma.study.samples.columns import Column, find_column, is_numbering, unit_of
+from vlcnoma.study.samples.reading import (
+    Reading,
+    Samples,
+    first_outside,
+    from_gravity,
+    out_of_range,
+    signed_tilt,
+    skipped,
+)
+from vlcnoma.study.samples.rows import Block, Rows
+from vlcnoma.study.units import UNITS
+
+_SUMMARIES = "total", "sum", "mean", "average", "median", "std", "min", "max", "count"
+_SUMMARY = re.compile(rf"(grand )?(totals|{'|'.join(_SUMMARIES)})\W*", re.IGNORECASE)
+_NO_THOUSANDS = re.compile(r"^(?! *[1-9]\d{0,2},\d{3} *$).*,", re.MULTILINE)
+
+
+def read_table(data: bytes, reading: Reading, parameter: Parameter) -> Samples:
+    """Cells that are empty are skipped. Those that say NaN or the like are counted, too."""
+    rows = Rows(data, reading.decimal)
+    table = _Table(rows, _columns(rows, reading, parameter), reading, parameter)
+    values = table.read()
+    table.check_marks()
+    if len(values) < 2:
+        raise ValueError("needs at least two samples, one in each row")
+    found = Samples(values, table.has_unit)
+    if reading.gravity:
+        found = from_gravity(values, reading, parameter)
+    found.notes += skipped(table.missing, table.missing + len(values), table.first_missing)
+    return Samples(found.values, found.has_unit, found.notes + table.doubts())
+
+
+def _columns(rows: Rows, reading: Reading, parameter: Parameter) -> list[Column]:
+    names: list[str | None] = [*reading.gravity] or [reading.column]
+    if reading.header and "0" in reading.gravity and rows.first and is_numbering(rows.first[0]):
+        shift = 1 + (rows.first[0].cells[0] == "")  # They are the names that pandas gave.
+        names = [str(int(name) + shift) if name.isdecimal() else name for name in reading.gravity]
+    columns = [find_column(rows.first, name, reading.header, parameter) for name in names]
+    if len({column.place for column in columns}) < len(columns):
+        raise ValueError("has one column named twice in gravity; it needs x, y and z")
+    return columns
+
+
+class _Table:
+    """One pass over the rows of data."""
+
+    def __init__(self, rows: Rows, columns: list[Column], reading: Reading, parameter: Parameter):
+        self.rows, self.reading, self.parameter = rows, reading, parameter
+        self.places = [column.place for column in columns]
+        self.column = min(columns, key=lambda column: column.start)
+        heads = self.column.heads
+        self.names = heads[0].cells if heads else []
+        widths = Counter(len(row.cells) for row in rows.first[self.column.start :])
+        self.width = (
+            len(self.names)
+            if len(self.names) > 1
+            else max(widths, key=widths.__getitem__, default=0)
+        )
+        named = "" if reading.gravity else unit_of(self.column, parameter.units)
+        self.size, self.has_unit = reading.size(named, parameter.units), bool(named)
+        self.missing, self.first_missing = 0, ""
+        self.marked: dict[str, tuple[int, str]] = {}  # The first cell with each decimal mark.
+        self.grouped = True  # Whether every comma could separate thousands.
+
+    def read(self) -> NDArray:
+        start = self.column.start
+        parts = [
+            self._block(b) for b in self.rows.after(self.rows.first[start - 1].line * bool(start))
+        ]
+        values, end = np.empty(sum(int(counts.sum()) for _, counts in parts)), 0
+        for distinct, counts in parts:
+            end += (count := int(counts.sum()))
+            values[end - count : end] = distinct.repeat(counts)
+        return values
+
+    def _block(self, block: Block) -> tuple[NDArray, NDArray]:
+        """The values of its rows, and how often each stands there."""
+        self._check_rows(block)
+        counts, missing = np.array(block.counts, np.int32), dict[int, str]()
+        columns = [self._numbers(block, place, missing) for place in self.places]
+        if self.reading.gravity:
+            values = signed_tilt(*columns)
+            lost = np.isnan(values) & np.isfinite(columns).any(axis=0)
+            missing = dict.fromkeys(np.flatnonzero(lost).tolist(), "no vector") | missing
+        else:
+            values = self.reading.shifted(columns[0])
+            if (row := first_outside(values, self.parameter)) is not None:
+                typed = shown(block.cells(row)[self.places[0]])
+                fault = out_of_range(typed, values[row], self.reading, self.parameter)
+                raise ValueError(f"line {block.line(row)}: {fault}")
+        if missing and not self.missing:
+            self.first_missing = f"{missing[min(missing)]} on line {block.line(min(missing))}"
+        self.missing += int(counts[list(missing)].sum())
+        kept = ~np.isnan(values)
+        return values[kept], counts[kept]
+
+    def _check_rows(self, block: Block) -> None:
+        if not block.rows:
+            return
+        if max(map(len, block.rows)) > self.width:
+            extra = ("".join(cells[self.width :]).strip() for cells in block.rows)
+            for row in (row for row, text in enumerate(extra) if text):
+                fault = f"has {len(block.rows[row])} fields where {self.width} are expected"
+                raise ValueError(f"line {block.line(row)}: {fault}")
+        labels = block.column(0) if 0 not in self.places else []
+        text = "\n".join(labels).lower()
+        for row, label in enumerate(labels if any(word in text for word in _SUMMARIES) else ()):
+            if _SUMMARY.fullmatch(label.strip()) and block.cells(row) != self.names:
+                fault = f"{shown(label.strip())} is a summary, not a sample; remove it"
+                raise ValueError(f"line {block.line(row)}: {fault}")
+
+    def _numbers(self, block: Block, place: int, missing: dict[int, str]) -> NDArray:
+        """One column in the parameter's units; NaN where it has no sample."""
+        cells = block.column(place)
+        values = plain_numbers(cells) * self.size
+        left = np.flatnonzero(~np.isfinite(values))
+        values[left] = np.nan
+        others = [cells[row] for row in left.tolist()]
+        usual = others[len(others) // 2] if len(others) > 100 else ""
+        if (match := parse(usual.strip())) and (size := self._size(match[2])) and match[2]:
+            # Many cells end alike, as in 12.5°. Those that were bare numbers are not among them.
+            found = plain_numbers(others, match[2]) * size
+            values[left] = np.where(np.isfinite(found), found, np.nan)
+            left, self.has_unit = left[~np.isfinite(found)], True
+        for row in left.tolist():
+            cell = cells[row].strip()
+            if is_missing(cell):
+                missing.setdefault(row, cell)
+            elif cell and block.cells(row) != self.names:
+                match = parse(cell)
+                if not match or not (size := self._size(match[2])):
+                    units = "" if self.reading.gravity else f" in {self.parameter.units}"
+                    raise ValueError(
+                        f"line {block.line(row)}: {shown(cell)} is not a number{units}"
+                    )
+                values[row], self.has_unit = float(match[1]) * size, self.has_unit or bool(match[2])
+        self._note_marks(block, cells, np.isnan(values))
+        return values
+
+    def _size(self, unit: str) -> float:
+        """Of a unit that a cell ends with; 0 if it does not fit."""
+        known = {} if self.reading.gravity else UNITS[self.parameter.units]
+        return float(known.get(unit.lower(), 0)) if unit else self.size
+
+    def _note_marks(self, block: Block, cells: list[str], unused: NDArray) -> None:
+        if unused.any():
+            cells = ["" if no else cell for cell, no in zip(cells, unused.tolist(), strict=True)]
+        text = "\n".join(cells)
+        for mark in {",", "."} - set(self.marked):
+            if mark in text:
+                row = text.count("\n", 0, text.index(mark))
+                self.marked[mark] = block.line(row), cells[row].strip()
+        self.grouped = self.grouped and not ("," in text and _NO_THOUSANDS.search(text))
+
+    def check_marks(self) -> None:
+        marked, decimal = self.marked, self.reading.decimal
+        if len(marked) == 2 or (decimal and set(marked) - {decimal}):
+            line, cell = max(marked.values())
+            raise ValueError(f"line {line}: {shown(cell)} has another decimal mark than the rest")
+        if "," in marked and self.grouped and not decimal and self.parameter.admits(1000):
+            line, cell = marked[","]
+            raise ValueError(
+                f"line {line}: the comma in {shown(cell)} could mark thousands; "
+                'else set decimal: ","'
+            )
+
+    def doubts(self) -> list[str]:
+        """A warning if the first sample may be a header, unless 0 fits a rising series."""
+        first, *rest = self.rows.first[self.column.start :][:1000]
+        if self.reading.header is not None or self.names[1:] or not is_numbering(first):
+            return []
+        cells = ["".join(row.cells[self.places[0] :][:1]) for row in (first, *rest)]
+        steps = np.diff(plain_numbers(cells))
+        rising = (steps >= 0).all() and steps[0] <= 1.001 * steps[1:].max(initial=0)
+        if len(steps) < 2 or rising or (self.names and self.names[0].isidentifier()):
+            return []
+        return [
+            f"starts with {','.join(first.cells)} on line {first.line}, which was read as a "
+            "sample. If it is the header that pandas writes, give {file: …, header: true}, and "
+            "else header: false"
+        ]

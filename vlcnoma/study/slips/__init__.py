@@ -1,0 +1,42 @@
+"""Warnings about studies that are valid, but probably not what was meant."""
+
+from vlcnoma.model.parameters import of_stage, spot_names
+from vlcnoma.study.extent import Extent
+from vlcnoma.study.problems import Problems
+from vlcnoma.study.samples.source import Measured
+from vlcnoma.study.slips import geometry, idle, link, magnitudes, measured
+from vlcnoma.study.study import Study
+
+RARELY_SCHEDULED = (
+    "sum_rate counts scheduled slots only, so maximising it over thresholds or ranks rewards "
+    "designs that almost never transmit; set min_schedule_probability, or maximise throughput"
+)
+
+
+def warn_of_slips(
+    study: Study, given: set[str], laws: dict[str, list[Measured]], problems: Problems
+) -> None:
+    """`given` are the parameters that were written, and `laws` their samples as they were read."""
+    extent, written = Extent(study), given | set(study.over)
+    unused = dict(idle.without_effect(extent, written))
+    written -= set(unused)
+    laws = {name: each for name, each in laws.items() if name in written}
+    # A wrong unit is the cause of much else, so it is named in place of its symptoms.
+    scales = [*magnitudes.wrong_units(extent, written), *measured.wrong_scales(extent, laws)]
+    found = [*scales, *unused.items(), *measured.notes(laws)]
+    found += [*geometry.body_in_the_way(extent), *geometry.doubled_leds(extent)]
+    found += [*link.undecodable(extent), *link.overlapping(extent)]
+    if "fov_deg" in written - dict(scales).keys():
+        found += link.half_angle(extent)
+    if "distance_samples" not in dict(scales):
+        found += measured.beyond_the_range(extent, laws)
+    if all(name.endswith(("_deg", "angle_samples", "deviation_samples")) for name, _ in scales):
+        found += link.low_snr(extent)
+    for name, message in found:
+        problems.warn(extent.place(name), message)
+    for message in geometry.rare_events_uncovered(extent):
+        problems.warn(("rare_events",), message)
+    goal = study.optimize or {}
+    designs = set(study.over) & set(of_stage("design", study.roles)) - set(spot_names(study.roles))
+    if designs and goal["maximize"] == "sum_rate" and not goal["min_schedule_probability"]:
+        problems.warn(("optimize", "maximize"), RARELY_SCHEDULED)

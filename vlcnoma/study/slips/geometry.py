@@ -1,0 +1,62 @@
+"""Geometries that are possible, but unlikely to be meant, or that `rare_events` cannot serve."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from vlcnoma.model.parameters import NOISES, REFLECTIVITIES
+from vlcnoma.model.rare import RARE_SCHEMES, rare_events_apply
+from vlcnoma.model.scene import scene_at
+from vlcnoma.study.extent import Extent
+from vlcnoma.study.problems import Slip
+
+# The larger each of these is, the farther a scene is from one that `rare_events` covers.
+_GROWING = *NOISES, *REFLECTIVITIES, "bounces", "led_columns", "led_rows", "body_radius_m"
+
+
+def body_in_the_way(extent: Extent) -> Iterator[Slip]:
+    postures = extent.grid["posture"]
+    if extent.has_room or "custom" not in postures or not extent.is_above_zero("body_radius_m"):
+        return
+    least, most = extent.ends("heading_spread_deg")
+    if "heading_spread_deg" in extent.study.over:
+        least = most
+    # A comparison of postures, each with and without a body, cannot avoid that corner.
+    comparison = extent.low("body_radius_m") == 0 and (most > 0 or len(postures) > 1)
+    if least == 0 and not comparison:
+        message = (
+            "where heading_spread_deg is 0, the body always stands toward the LED and blocks "
+            "nearly everyone; set heading_spread_deg: 180, or a posture such as sitting"
+        )
+        yield "body_radius_m", message
+
+
+def doubled_leds(extent: Extent) -> Iterator[Slip]:
+    for (x, y), count in Counter(map(tuple, extent.leds or ())).most_common(1):
+        if count > 1:
+            yield "led_positions_m", f"has {count} LEDs at the same place, [{x:g}, {y:g}]"
+
+
+def rare_events_uncovered(extent: Extent) -> Iterator[str]:
+    study, grid = extent.study, extent.grid
+    if not study.rare_events:
+        return
+    first = {name: values[0] for name, values in grid.items()}
+    scenes = [
+        scene_at(first | {name: end(name) for name in _GROWING})
+        for end in (extent.low, extent.high)
+    ]
+    covered = {
+        scheme: [rare_events_apply(scheme, s, rule) for s in scenes for rule in grid["power_rule"]]
+        for scheme in study.schemes
+    }
+    left = [
+        f"{scheme}{' at some points' * any(where)}"
+        for scheme, where in covered.items()
+        if not all(where)
+    ]
+    if left:
+        yield (
+            f"does not apply to {', '.join(left)}, where plain trials are used. It covers "
+            f"{', '.join(RARE_SCHEMES)}, with one LED and power_rule fixed, without reflections "
+            "or noisy reports"
+        )

@@ -1,0 +1,87 @@
+"""Parameters that were written, but have no effect."""
+
+from collections.abc import Iterator
+
+from vlcnoma.model.parameters import NOISES, REFLECTIVITIES, of_stage
+from vlcnoma.model.schemes import SCHEMES
+from vlcnoma.study.checks.laws import LAW_NEEDS
+from vlcnoma.study.extent import Extent
+from vlcnoma.study.problems import Slip
+from vlcnoma.study.unused import WITHOUT_A_ROOM
+
+Reasons = Iterator[tuple[tuple[str, ...], str]]  # Some parameters, and why they play no part.
+
+
+def without_effect(extent: Extent, written: set[str]) -> list[Slip]:
+    reasons = {
+        name: reason
+        for source in (_laws, _schemes, _geometry, _link)
+        for names, reason in source(extent)
+        for name in names
+    }
+    named = written & set(reasons)
+    return [(name, f"has no effect {reasons[name]}") for name in extent.grid if name in named]
+
+
+def _read_by_schemes(extent: Extent) -> set[str]:
+    study = extent.study
+    return {name for scheme in study.schemes for name in SCHEMES[scheme].design(study.roles)}
+
+
+def _schemes(extent: Extent) -> Reasons:
+    study = extent.study
+    idle = set(of_stage("design", study.roles)) - _read_by_schemes(extent)
+    if all(SCHEMES[name].angle == "none" for name in study.schemes):
+        idle.add("angle_noise_deg")
+    if len(study.served) == 1:
+        idle.add("sic_residual")
+    if study.schemes == ["placed"]:  # The distributions still describe all users.
+        idle |= {*NOISES, *(() if study.distributions else ("users", *WITHOUT_A_ROOM))}
+    yield tuple(idle), f"on {', '.join(study.schemes)}"
+
+
+def _laws(extent: Extent) -> Reasons:
+    grid = extent.grid
+    for law in ("distance_law", "mean_angle_law", "deviation_law"):
+        needs = {kind: set(names) for (owner, kind), names in LAW_NEEDS.items() if owner == law}
+        read = set().union(*(needs.get(kind, set()) for kind in grid[law]))
+        yield tuple(set().union(*needs.values()) - read), f"while {law} is {' or '.join(grid[law])}"
+    if grid["mean_angle_law"] == ["measured"]:
+        yield ("mean_angle_min_deg", "mean_angle_max_deg"), "while mean_angle_law is measured"
+        if grid["deviation_law"] == ["measured"]:
+            yield ("deviation_deg",), "while both angle laws are measured"
+    if grid["distance_law"] == ["measured"] and "distance_threshold" not in _read_by_schemes(
+        extent
+    ):
+        yield ("distance_min_m", "distance_max_m"), "while distance_law is measured"
+    if not extent.is_above_zero("deviation_deg") and "measured" not in grid["deviation_law"]:
+        yield ("deviation_law", "deviation_std_deg"), "while deviation_deg is 0"
+
+
+def _geometry(extent: Extent) -> Reasons:
+    if not extent.is_above_zero("body_radius_m"):
+        yield ("body_distance_m", "body_height_m"), "without a body; set body_radius_m"
+    if not extent.has_room:
+        return
+    if extent.ends("heading_spread_deg") != (180, 180):
+        yield ("heading_spread_deg",), "in a room, where every heading is equally likely"
+    if extent.most_leds == 1 and "cells" in extent.grid["led_mode"]:
+        yield ("led_mode",), "with one LED"
+    if not any(map(extent.is_above_zero, REFLECTIVITIES)):
+        only_for_reflections = "bounces", "receiver_height_m", "led_drop_m"
+        reason = "while all reflectivities are 0; height_m is the LEDs' height above the receivers"
+        yield only_for_reflections[1:], reason
+        if extent.is_above_zero("bounces"):
+            yield only_for_reflections[:1], "while all reflectivities are 0"
+    elif not extent.is_above_zero("bounces"):
+        yield tuple(filter(extent.is_above_zero, REFLECTIVITIES)), "while bounces is 0"
+
+
+def _link(extent: Extent) -> Reasons:
+    study = extent.study
+    if "ber" not in study.metrics:
+        yield tuple(f"{role}_bits" for role in study.served), "unless metrics has ber"
+    if len(study.served) == 1 and extent.grid["power_rule"] != ["fixed"]:
+        yield ("power_rule",), "with one role"
+    if not extent.is_set("led_power_w") and "bandwidth_mhz" in study.over:
+        yield ("bandwidth_mhz",), "beside snr_db, but for rates in Mbit/s"
