@@ -16,7 +16,7 @@ report: "workflow/report/workflow.rst"
 
 
 PLAN = Plan(workflow, config)
-RESULTS = Path(PLAN.results)
+RESULTS = PLAN.results
 JOB = PLAN.job
 
 
@@ -27,6 +27,10 @@ wildcard_constraints:
 
 onstart:
     PLAN.start()
+
+
+onerror:
+    PLAN.fail()
 
 
 rule all:

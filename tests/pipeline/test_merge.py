@@ -64,4 +64,4 @@ def test_a_merge_refuses_missing_and_doubled_points(chunked):
     work = chunks[-1].work
     half = work._replace(slots=work.slots[1:])
     with pytest.raises(ChunkError, match="doubled"):
-        gather(work, [Piece(half, work.grid, lambda: store.read(chunks[-1]))] * 2)
+        gather(work, [Piece(half, work.grid, lambda: store.read(store.path(chunks[-1])))] * 2)

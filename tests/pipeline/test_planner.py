@@ -29,16 +29,17 @@ def test_any_history_covers_each_trial_once_and_then_rests(seed):
         chunks = Planner(stored.values(), random.choice([0.2, 1, 5])).plan(wanted)
         (task,) = tasks_of(wanted)
         coverage = Coverage(task.work(wanted))
-        used, left = coverage.take_all(chunks), coverage.left
+        used = [(chunk, box) for chunk in chunks for box in coverage.take(chunk)]
         tally = Counter()
         for chunk, box in used:
             part = coverage.part(box).grid
             for point in itertools.product(part["fov_deg"], part["deviation_deg"]):
                 tally[point] += len(chunk.slots)
-        assert not left
+        assert not coverage.left
         assert list(tally.values()) == [trials] * len(fovs) * len(deviations)
         stored |= {chunk.name: chunk for chunk in chunks}
-        assert {chunk.name for chunk in Planner(stored.values(), 1).plan(wanted)} <= set(stored)
+        again = Planner(stored.values(), 1).plan(wanted, [chunk.name for chunk in chunks])
+        assert [chunk.name for chunk in again] == [chunk.name for chunk in chunks]
         stored.pop(random.choice(list(stored)))  # As after a crash.
 
 

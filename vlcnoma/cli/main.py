@@ -47,7 +47,7 @@ def init(folder: Annotated[Path, Argument(help="Where to write them; made if mis
     """Write commented example studies. A file that is already there is kept."""
     with plain_errors():
         folder.mkdir(parents=True, exist_ok=True)
-        for source in [*sorted(BUNDLE.glob("examples/*")), BUNDLE / "config/study.schema.json"]:
+        for source in [*sorted(BUNDLE.glob("examples/[!.]*")), BUNDLE / "config/study.schema.json"]:
             target = folder / source.name
             if target.exists() or target.is_symlink():
                 print(f"kept  {target}")
@@ -59,7 +59,7 @@ def init(folder: Annotated[Path, Argument(help="Where to write them; made if mis
 
 @app.command()
 def check(studies: Studies) -> None:
-    """Validate studies, and print each one's grid size, job count and rough time."""
+    """Validate studies, and print each one's grid size, job count, rough time and disk."""
     from vlcnoma.cli.studies import describe
 
     with plain_errors():
@@ -74,7 +74,20 @@ class _PassesOn(TyperCommand):
 
 
 @app.command(cls=_PassesOn)
-def run(context: typer.Context, studies: Studies, results: Results = Path("results")) -> None:
+def run(
+    context: typer.Context,
+    studies: Annotated[
+        list[Path] | None,
+        Argument(help="Study files, or folders of them. In a checkout: config/studies."),
+    ] = None,
+    results: Annotated[
+        Path | None,
+        Option(help="The folder for datasets, figures and chunks.", show_default="results"),
+    ] = None,
+    verbose: Annotated[
+        bool, Option("--verbose", "-v", help="Show Snakemake's own output, and no progress bar.")
+    ] = False,
+) -> None:
     """Make the datasets, figures and report, reusing what earlier runs computed.
 
     Arguments after `--` go to Snakemake:
@@ -83,10 +96,10 @@ def run(context: typer.Context, studies: Studies, results: Results = Path("resul
 
     `vlcnoma run demo -- --profile slurm`
     """
-    from vlcnoma.cli.studies import launch
+    from vlcnoma.cli.launch import launch
 
     with plain_errors():
-        launch(studies, results, context.meta["snakemake"])
+        raise typer.Exit(launch(studies or [], results, context.meta["snakemake"], verbose))
 
 
 @app.command()

@@ -1,6 +1,8 @@
 """Make a study's dataset, in memory or as NetCDF, and open a stored one."""
 
+import fcntl
 import json
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,14 +13,16 @@ import numpy as np
 from vlcnoma import __version__
 from vlcnoma.errors import StudyError
 from vlcnoma.files import replacing
-from vlcnoma.model.grid import Arrays
+from vlcnoma.model.grid import Arrays, tiles
 from vlcnoma.study.layout import Variable, coordinates, dimensions, variables
-from vlcnoma.study.study import Study
+from vlcnoma.study.study import Json, Study
 
 if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
+_FEW = 1000  # Numbers. A smaller variable gains nothing by compression.
+_BLOCK = 50_000  # Numbers that are compressed together, unless one slab has more.
 
 
 def _attributes(study: Study) -> dict[str, str | int]:
@@ -63,17 +67,21 @@ def in_memory(study: Study, arrays: Arrays) -> "xr.Dataset":
 
 
 @contextmanager
-def writing(study: Study, path: Path) -> Iterator[Mapping[str, Any]]:
-    """Yield the file's variables, to be filled. The file appears only once they all are."""
+def writing(study: Study, path: Path, slab: Mapping[str, int]) -> Iterator[Mapping[str, Any]]:
+    """Yield the file's variables, to be filled. The file appears only once they all are.
+
+    `slab` has how many values of each parameter are written at a time.
+    """
     import netCDF4
 
     labels = coordinates(study)
+    sizes = {name: len(values) for name, values in dimensions(study).items()}
     with replacing(path) as partial, netCDF4.Dataset(partial, "w") as file:
         file.set_fill_off()
         attached = [name for name, (variable, _) in labels.items() if variable.dims != (name,)]
         file.setncatts(_attributes(study) | {"coordinates": " ".join(attached)})
-        for name, values in dimensions(study).items():
-            file.createDimension(name, len(values))
+        for name, size in sizes.items():
+            file.createDimension(name, size)
         for name, (variable, values) in labels.items():
             array = np.array(values)
             text = array.dtype.kind == "U"
@@ -82,9 +90,56 @@ def writing(study: Study, path: Path) -> Iterator[Mapping[str, Any]]:
             stored.setncatts(_described(variable))
         for name, variable in variables(study).items():
             flag = variable.dtype == "bool"  # Stored as bytes, which xarray reads back as flags.
-            stored = file.createVariable(name, "i1" if flag else variable.dtype, variable.dims)
+            kind = "i1" if flag else variable.dtype
+            stored = file.createVariable(
+                name, kind, variable.dims, **_packing(variable, sizes, slab)
+            )
             stored.setncatts(_described(variable) | ({"dtype": "bool"} if flag else {}))
         yield file.variables
+
+
+def _packing(variable: Variable, sizes: Mapping[str, int], slab: Mapping[str, int]) -> Json:
+    """Compress in blocks that each lie in one slab, so that none is read back and rewritten."""
+    if math.prod(sizes[dim] for dim in variable.dims) < _FEW:
+        return {}
+    block = {dim: min(slab.get(dim, sizes[dim]), sizes[dim]) for dim in variable.dims}
+    for dim in ("solver", "scheme", "access", "user"):
+        if dim in block and (dim == "solver" or math.prod(block.values()) > _BLOCK):
+            block[dim] = 1
+    packing = {"compression": "zlib", "complevel": 1, "shuffle": False}
+    return packing | {"chunksizes": list(block.values()), "chunk_cache": 2**20}
+
+
+def is_whole(path: Path, study: Json) -> bool:
+    """Whether the file is a dataset of this study, of which every number can be read."""
+    import netCDF4
+
+    try:
+        with netCDF4.Dataset(path) as file:
+            for name in variables(Study(**study)):
+                stored = file[name]
+                axes = dict(zip(stored.dimensions, map(range, stored.shape), strict=True))
+                for block in tiles(axes, 10**6):
+                    stored[tuple(block.values())]
+            return json.loads(file.getncattr("study")) == study
+    except (OSError, RuntimeError, IndexError, AttributeError, ValueError):
+        return False
+
+
+def _lock_on(path: Path) -> str | None:
+    """What keeps HDF5 from locking the file, which it reports only as "HDF error"."""
+    try:
+        file = path.open("rb")
+    except OSError:
+        return None
+    with file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return "it is locked by a program that has it open for writing; close it there"
+        except OSError:
+            return "its file system has no locks; set HDF5_USE_FILE_LOCKING=FALSE"
+    return None
 
 
 def open_dataset(path: Path) -> "xr.Dataset":
@@ -95,6 +150,8 @@ def open_dataset(path: Path) -> "xr.Dataset":
         dataset = xr.open_dataset(path, engine="netcdf4", cache=False)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
+        if "HDF error" in str(cause):
+            cause = _lock_on(path) or f"it is damaged or cut short ({cause})"
         raise StudyError(f"{path}: cannot be read as NetCDF: {cause}") from None
     if dataset.attrs.get("format_version", 0) > FORMAT_VERSION:
         version = dataset.attrs["format_version"]

@@ -1,6 +1,7 @@
-"""What the workflow's rules run: `python -m vlcnoma.jobs JOB OUTPUT [INPUT…]`.
+"""What the workflow's rules run: `python -m vlcnoma.jobs JOB KEY OUTPUT`.
 
-Each job imports only what it needs, since a job's start is a large part of its cost.
+KEY is a hash of what the run that started the job wants made. A job refuses a plan or an input
+that has another. Each job imports only what it needs, since its start is much of its cost.
 """
 
 import gc
@@ -9,78 +10,149 @@ import os
 import resource
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from vlcnoma.errors import ChunkError, StudyError
-from vlcnoma.files import read_json, write_text
-from vlcnoma.pipeline.merge import compute_chunk
-from vlcnoma.pipeline.merge import merge as merge_chunks
-from vlcnoma.pipeline.run import plan_path, stamp_path
-from vlcnoma.pipeline.store import Store
-from vlcnoma.study.study import Study
+from vlcnoma.errors import ChunkError, StudyError, StudyWarning
+from vlcnoma.files import read_json, source_digest, write_text
+from vlcnoma.pipeline.outputs import Outputs, Stamp, checksum, shown_key
 
 
-def chunk(output: Path) -> None:
+def _require(own: bool, what: Path) -> None:
+    if not own:
+        raise ChunkError(
+            f"{what} is not from the run that started this job, or the source has changed since; "
+            "start the run again"
+        )
+
+
+def chunk(key: str, output: Path) -> None:
+    from vlcnoma.pipeline.merge import compute_chunk
+    from vlcnoma.pipeline.store import Store
+
     store = Store(output.parents[2])
-    wanted = store.ordered(output.stem)
+    wanted = store.ordered(key)
     compute_chunk(wanted, list(map(store.ordered, wanted.inputs)), store)
 
 
-def merge(output: Path) -> None:
-    store, stamp = Store(output.parent), stamp_path(output.parent, output.stem)
-    plan = read_json(plan_path(output.parent, output.stem))
-    stamp.unlink(missing_ok=True)
-    merge_chunks(Study(**plan["study"]), list(map(store.ordered, plan["chunks"])), store, output)
-    write_text(stamp, plan["digest"])
+def merge(key: str, output: Path) -> None:
+    from vlcnoma.pipeline.merge import merge as merge_chunks
+    from vlcnoma.pipeline.source import Record, dataset_key
+    from vlcnoma.pipeline.store import Store
+    from vlcnoma.study.study import Study
+
+    store, outputs, name = Store(output.parent), Outputs(output.parent), output.stem
+    plan = outputs.resolved(name)
+    version = checksum(plan)
+    study = Study(**read_json(plan)["study"])
+    _require(dataset_key(study) == key, plan)
+    chunks = map(store.ordered, Record(**read_json(outputs.record(name))).chunks)
+    outputs.put_stamp(Stamp(), "merge", name)
+    # A job outlives a run that is killed, and the next run may want another study of this name.
+    merge_chunks(study, chunks, store, output, lambda: _require(checksum(plan) == version, plan))
+    outputs.put_stamp(Stamp(key, checksum=checksum(output)), "merge", name)
+    outputs.replaced(output)
 
 
-def compare(output: Path, dataset: Path) -> None:
+def _own_dataset(key: str, outputs: Outputs, name: str) -> Path:
+    _require(outputs.stamp("merge", name).key == key, outputs.dataset(name))
+    return outputs.dataset(name)
+
+
+def _finish(rule: str, key: str, outputs: Outputs, name: str, notes: list[str]) -> None:
+    for note in notes:
+        print(f"{name}: {note}")
+    outputs.put_stamp(Stamp(shown_key(key), tuple(notes)), rule, name)
+
+
+def compare(key: str, output: Path) -> None:
     from vlcnoma.datasets import agreement
     from vlcnoma.datasets.dataset import open_dataset
 
-    write_text(output, json.dumps(agreement.compare(open_dataset(dataset)), indent=1))
+    outputs, name, notes = Outputs(output.parents[1]), output.stem, []
+    dataset = open_dataset(_own_dataset(key, outputs, name))
+    write_text(output, json.dumps(agreement.compare(dataset), indent=1))
+    if "feasible" in dataset and (count := int((~dataset["feasible"]).sum())):
+        cases = dataset["feasible"].size
+        where = f" in {count:,} of {cases:,} cases" if count < cases else ""
+        notes.append(f"no feasible design{where}: none meets the limits, so the results are NaN")
+    _finish("compare", key, outputs, name, notes)
 
 
-def verdict(output: Path, comparison: Path) -> None:
+def verdict(key: str, output: Path) -> None:
     """Apart from `compare`, so that a failure keeps the comparison and the report can show it."""
-    found = read_json(comparison)
+    outputs, name = Outputs(output.parents[1]), output.stem
+    _own_dataset(key, outputs, name)
+    found = read_json(outputs.comparison(name))
     if found["disagreements"]:
-        head = f"the solvers disagree at {found['disagreements']} points of {output.stem}.nc"
+        head = f"the solvers disagree at {found['disagreements']} points of {name}.nc"
         raise ChunkError("\n  ".join([f"{head}, which is kept:", *found["points"]]))
+    notes = []
     if found["sparse"]:
-        print(
-            f"{output.stem}: {found['sparse']} points have too few scheduled trials to say much; "
+        notes.append(
+            f"{found['sparse']} points have too few scheduled trials to say much; "
             f"{found['trials_needed']:.2g} trials would do for all. The report lists them."
         )
     write_text(output, f"{found['comparisons']} comparisons, no disagreement\n")
+    _finish("verdict", key, outputs, name, notes)
 
 
-def figures(output: Path, dataset: Path) -> None:
+def figures(key: str, output: Path) -> None:
+    """The explorer too, since another job would load the same libraries again."""
     from vlcnoma.datasets.dataset import open_dataset
+    from vlcnoma.presentation.explorer.page import write_explorer
     from vlcnoma.presentation.figures.render import render
 
-    render(open_dataset(dataset), output)
+    outputs, name = Outputs(output.parents[1]), output.name
+    dataset = open_dataset(_own_dataset(key, outputs, name))
+    with warnings.catch_warnings(record=True) as raised:
+        render(dataset, output)
+        write_explorer(dataset, outputs.explorer(name))
+    for each in raised:
+        print(f"{each.category.__name__}: {each.message}", file=sys.stderr)
+    notes = (str(each.message) for each in raised if issubclass(each.category, StudyWarning))
+    _finish("figures", key, outputs, name, list(dict.fromkeys(notes)))
 
 
-def report(output: Path, *datasets: Path) -> None:
+def published(key: str, output: Path) -> None:
+    from vlcnoma.tasks.published import published_values
+
+    write_text(output, json.dumps(published_values(), indent=1))
+    stamp = Stamp(source_digest("vlcnoma.tasks.published"))
+    Outputs(output.parents[2]).put_stamp(stamp, "published")
+
+
+def report(key: str, output: Path) -> None:
     from vlcnoma.presentation.report.page import write_report
 
-    plans = {file: read_json(plan_path(output.parent, file.stem)) for file in datasets}
-    write_report(output, {file: plan["warnings"] for file, plan in plans.items()})
+    outputs = Outputs(output.parent)
+    contents = read_json(outputs.contents)
+    _require(contents["key"] == key, outputs.contents)
+    stored = {
+        _own_dataset(own, outputs, name): contents["warnings"][name] + outputs.notes(name)
+        for name, own in sorted(contents["keys"].items())
+    }
+    write_report(output, stored, contents["notes"])
+    outputs.put_stamp(Stamp(key), "report")
+    outputs.replaced(output)
 
 
-def main(name: str, *paths: str) -> None:
-    """Standard error is the job's log. Standard output reaches the user."""
-    every: list[Callable[..., None]] = [chunk, merge, compare, verdict, figures, report]
-    jobs = {job.__name__: job for job in every}
+_JOBS: list[Callable[[str, Path], None]]
+_JOBS = [chunk, merge, compare, verdict, figures, published, report]
+
+
+def main(name: str, key: str, output: str) -> None:
+    """Standard error is the job's log. Standard output goes where Snakemake's does."""
     started = time.perf_counter()
     try:
-        jobs[name](*map(Path, paths))
-    except (ChunkError, StudyError, OSError, RuntimeError) as error:
-        message = f"vlcnoma: cannot make {paths[0]}: {error}"
+        next(job for job in _JOBS if job.__name__ == name)(key, Path(output))
+    except (ChunkError, StudyError, OSError, RuntimeError, MemoryError) as error:
+        message = f"vlcnoma: cannot make {output}: {str(error) or 'out of memory'}"
         print(message, flush=True)
         sys.exit(message)
+    except KeyboardInterrupt:
+        sys.exit(f"vlcnoma: cannot make {output}: the job was interrupted")
     unit = 1 if sys.platform == "darwin" else 1024
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
     print(f"{name}: {time.perf_counter() - started:.2f} s, {peak:.0f} MB", file=sys.stderr)

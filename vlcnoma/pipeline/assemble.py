@@ -1,7 +1,7 @@
 """Arrange the tasks' arrays as a dataset's variables, one slab of the grid at a time."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -22,8 +22,14 @@ def fill(study: Study, fetch: Fetch, sink: Mapping[str, Any]) -> None:
             filler.fill_selection(task, selection)
         else:
             whole.append(task)
-    for slab in tiles(study.grid, max(MOST_NUMBERS // max(task.width() for task in whole), 1)):
+    for slab in slabs(study):
         filler.fill_slab(whole, slab)
+
+
+def slabs(study: Study) -> Iterator[dict[str, slice]]:
+    """The parts of the grid that `fill` fetches in turn. Each is a run of consecutive points."""
+    width = max(task.width() for task in tasks_of(study) if not task.selection(study))
+    return tiles(study.grid, max(MOST_NUMBERS // width, 1))
 
 
 class _Filler:

@@ -1,15 +1,16 @@
 """Find which part of some work the chunks of its family cover, and what is left."""
 
-from collections.abc import Iterable
-from typing import NamedTuple, TypeVar
+import copy
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vlcnoma.model.grid import Grid
 from vlcnoma.pipeline.chunk import Head
 from vlcnoma.tasks.task import Work
 
-H = TypeVar("H", bound=Head)
+_LONG = 1000  # Values, from which an axis of numbers is searched as an array.
 
 
 class Box(NamedTuple):
@@ -18,6 +19,27 @@ class Box(NamedTuple):
     masks: tuple[int, ...]
     start: int
     stop: int
+
+
+class _Axis:
+    """Finds values among a parameter's. A dictionary of millions would take most of a gigabyte."""
+
+    def __init__(self, values: list[Any]) -> None:
+        self.size, self.numbers = len(values), len(values) >= _LONG and type(values[0]) is float
+        if self.numbers:
+            array = np.array(values, float)
+            self.order = np.argsort(array, kind="stable")
+            self.rising = array[self.order]
+        else:
+            self.place = {value: place for place, value in enumerate(values)}
+
+    def places(self, values: list[Any]) -> NDArray:
+        """Where each of these stands, or -1."""
+        if not self.numbers:
+            return np.array([self.place.get(value, -1) for value in values])
+        wanted = np.array(values, float)
+        at = np.searchsorted(self.rising, wanted).clip(max=self.size - 1)
+        return np.where(self.rising[at] == wanted, self.order[at], -1)
 
 
 class Coverage:
@@ -29,30 +51,33 @@ class Coverage:
     def __init__(self, work: Work) -> None:
         self.work = work
         self.fixed = {name: values[0] for name, values in work.grid.items() if len(values) == 1}
-        self.places = {
-            name: {value: place for place, value in enumerate(values)}
-            for name, values in work.grid.items()
-            if len(values) > 1
-        }
-        everything = tuple((1 << len(values)) - 1 for values in self.places.values())
-        self.left = [Box(everything, work.slots.start, work.slots.stop)]
+        self.axes = {name: _Axis(values) for name, values in work.grid.items() if len(values) > 1}
+        everything = tuple((1 << axis.size) - 1 for axis in self.axes.values())
+        self.whole = Box(everything, work.slots.start, work.slots.stop)
+        self.left = [self.whole]
 
-    def take_all(self, chunks: Iterable[H]) -> list[tuple[H, Box]]:
-        """What each chunk gives. Older ones go first, so no newer one disturbs a full cover."""
-        ordered = sorted(chunks, key=lambda chunk: (chunk.order, chunk.name))
-        return [(chunk, box) for chunk in ordered for box in self.take(chunk)]
+    def fresh(self) -> Self:
+        """The same work with nothing taken."""
+        other = copy.copy(self)
+        other.left = [self.whole]
+        return other
+
+    def locate(self, grid: Grid) -> list[NDArray] | None:
+        """By swept axis, where a grid's values stand (or -1). None if it lacks a fixed value."""
+        if grid.keys() != self.work.grid.keys():
+            return None
+        if any(value not in grid[name] for name, value in self.fixed.items()):
+            return None
+        return [axis.places(grid[name]) for name, axis in self.axes.items()]
 
     def take(self, chunk: Head) -> list[Box]:
         """Remove from `left` the boxes that this chunk gives, and return them."""
-        grid, (start, stop) = chunk.grid, (chunk.slots.start, chunk.slots.stop)
-        if not self.left or grid.keys() != self.work.grid.keys():
-            return []
-        if any(value not in grid[name] for name, value in self.fixed.items()):
-            return []
-        masks = [
-            _mask([places[value] for value in grid[name] if value in places])
-            for name, places in self.places.items()
-        ]
+        places = self.locate(chunk.grid) if self.left else None
+        return [] if places is None else self.take_at(places, chunk.slots)
+
+    def take_at(self, places: list[NDArray], slots: range) -> list[Box]:
+        """As `take`, with what `locate` found."""
+        masks, (start, stop) = list(map(_mask, places)), (slots.start, slots.stop)
         given, kept = [], []
         for box in self.left:
             common = tuple(map(int.__and__, box.masks, masks))
@@ -71,18 +96,26 @@ class Coverage:
     def part(self, box: Box) -> Work:
         """The work inside a box."""
         grid: Grid = dict(self.work.grid)
-        for name, mask in zip(self.places, box.masks, strict=True):
+        for name, mask in zip(self.axes, box.masks, strict=True):
             if mask.bit_count() < len(grid[name]):
                 grid[name] = [grid[name][place] for place in _places(mask)]
         return Work(self.work.task, grid, range(box.start, box.stop))
 
 
-def _mask(places: list[int]) -> int:
+def _mask(places: NDArray) -> int:
+    places = places[places >= 0]
     if len(places) < 64:
-        return sum(1 << place for place in places)
-    bits = np.zeros(max(places) + 1, bool)
-    bits[places] = True
-    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
+        return sum(1 << place for place in places.tolist())
+    first = int(places.min())
+    bits = np.zeros(places.max() - first + 1, bool)
+    bits[places - first] = True
+    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little") << first
+
+
+def inside(mask: int, places: NDArray) -> NDArray:
+    """Whether each of these places, where -1 is none, is in the mask."""
+    packed = np.frombuffer(mask.to_bytes(mask.bit_length() // 8 + 2, "little"), np.uint8)
+    return (packed[np.minimum(places >> 3, len(packed) - 1)] >> (places & 7)) & 1 == 1
 
 
 def _places(mask: int) -> list[int]:

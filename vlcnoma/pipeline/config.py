@@ -11,7 +11,10 @@ from vlcnoma.study import values
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.study import DEFAULT_SEED, DEFAULT_TRIALS, MAX_SEED, MAX_TRIALS
 
-_UNSAFE = re.compile(r"[{}\x00-\x1f]")  # In a path, Snakemake reads braces as wildcards.
+# In a path, Snakemake reads braces as wildcards, <word> as a variable and a backslash as an escape.
+# The last range is what Python makes of bytes that are not UTF-8.
+_UNSAFE = re.compile(r"[{}\\\x00-\x1f\ud800-\udfff]|<[a-z][a-z0-9_]*>")
+_LONGEST_NAME = 240  # Bytes. A file's name may have 255, and the outputs add their endings.
 
 
 @dataclass(frozen=True)
@@ -24,9 +27,16 @@ class Config:
 
 
 def _path(given: Any) -> Path:
-    if given is None or _UNSAFE.search(str(given)):
-        raise ValueError(f"{given!r} must be a path without braces or control characters")
+    if given is None or "\0" in str(given):
+        raise ValueError(f"{given!r} must be a path")
     return Path(os.path.normpath(Path(str(given)).expanduser()))
+
+
+def _results(given: Any) -> Path:
+    path = _path(given)
+    if found := _UNSAFE.search(str(path)):
+        raise ValueError(f"{str(path)!r} holds {found[0]!r}, which Snakemake cannot take in a path")
+    return path
 
 
 def _seconds(given: Any) -> float:
@@ -37,7 +47,7 @@ def _seconds(given: Any) -> float:
 
 _READERS: dict[str, Any] = {
     "studies": lambda given: tuple(map(_path, given if values.is_list(given) else [given])),
-    "results": _path,
+    "results": _results,
     "trials": lambda given: values.whole(given, 1, MAX_TRIALS),
     "seed": lambda given: values.whole(given, 0, MAX_SEED),
     "chunk_seconds": _seconds,
@@ -68,9 +78,16 @@ def study_files(paths: tuple[Path, ...]) -> dict[str, Path]:
             if not files:
                 raise StudyError(f"{path}: holds no study file (*.yaml)")
         for file in files:
-            if _UNSAFE.search(file.stem) or file.stem.startswith("."):
-                message = "a study's name cannot start with a dot or hold braces; rename it"
-                raise StudyError(f"{str(file)!r}: {message}")
+            if fault := _fault_of_name(file.stem):
+                raise StudyError(f"{str(file)!r}: a study's name cannot {fault}; rename the file")
             if found.setdefault(file.stem, file).resolve() != file.resolve():
                 raise StudyError(f"{file} and {found[file.stem]} would both write {file.stem}.nc")
     return found
+
+
+def _fault_of_name(name: str) -> str | None:
+    if found := _UNSAFE.search(name):
+        return f"hold {found[0]!r}"
+    if len(name.encode()) > _LONGEST_NAME:
+        return f"be longer than {_LONGEST_NAME} bytes"
+    return "start with a dot" if name.startswith(".") else None

@@ -1,27 +1,50 @@
 """Read stored chunks: into a study's dataset, or as the inputs of another chunk."""
 
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 
 from vlcnoma.datasets.dataset import writing
 from vlcnoma.errors import ChunkError
-from vlcnoma.model.grid import Arrays
+from vlcnoma.model.grid import Arrays, grid_size
 from vlcnoma.model.question import silent
-from vlcnoma.pipeline.assemble import fill
+from vlcnoma.pipeline.assemble import fill, slabs
 from vlcnoma.pipeline.boxes import Coverage
 from vlcnoma.pipeline.chunk import Chunk
 from vlcnoma.pipeline.gather import Piece, gather
 from vlcnoma.pipeline.store import Store
+from vlcnoma.pipeline.stream import Stream, slab_size
 from vlcnoma.study.study import Study
 from vlcnoma.tasks.catalogue import family_of, tasks_of
 from vlcnoma.tasks.task import Work
 
 
-def merge(study: Study, chunks: list[Chunk], store: Store, path: Path) -> None:
-    """Stream the dataset to a file, so that memory does not grow with the grid."""
-    pieces = {task: _pieces(task.work(study), chunks, store) for task in tasks_of(study)}
-    with writing(study, path) as sink:
-        fill(study, lambda work: gather(work, pieces[work.task]), sink)
+def merge(
+    study: Study,
+    chunks: Iterable[Chunk],
+    store: Store,
+    path: Path,
+    last_check: Callable[[], None] = lambda: None,
+) -> None:
+    """Stream the dataset to a file, so that memory does not grow with the grid.
+
+    `last_check` is called just before the file appears, and may raise to prevent that.
+    """
+    cuts, streams = list(slabs(study)), {}
+    with ExitStack() as stack:
+        for task in tasks_of(study):
+            work = task.work(study)
+            whole = task.selection(study)
+            sizes = [grid_size(work.grid)] if whole else [slab_size(work, cut) for cut in cuts]
+            streams[family_of(task)] = stack.enter_context(closing(Stream(work, sizes, store)))
+        for chunk in chunks:
+            if chunk.family in streams:
+                streams[chunk.family].add(chunk)
+        block = {name: cut.stop - cut.start for name, cut in cuts[0].items()}
+        with writing(study, path, block) as sink:
+            fill(study, lambda work: streams[family_of(work.task)].slab(work), sink)
+            last_check()
 
 
 def compute_chunk(chunk: Chunk, inputs: list[Chunk], store: Store) -> None:
@@ -45,7 +68,9 @@ def compute_chunk(chunk: Chunk, inputs: list[Chunk], store: Store) -> None:
 
 def _pieces(work: Work, chunks: list[Chunk], store: Store) -> list[Piece]:
     coverage, family = Coverage(work), family_of(work.task)
-    taken = coverage.take_all(chunk for chunk in chunks if chunk.family == family)
     return [
-        Piece(coverage.part(box), chunk.grid, partial(store.read, chunk)) for chunk, box in taken
+        Piece(coverage.part(box), chunk.grid, partial(store.read, store.path(chunk)))
+        for chunk in chunks
+        if chunk.family == family
+        for box in coverage.take(chunk)
     ]

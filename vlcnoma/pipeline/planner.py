@@ -3,10 +3,10 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
 from vlcnoma.model.grid import grid_size
-from vlcnoma.pipeline.boxes import Coverage, around, joined
+from vlcnoma.pipeline.boxes import Box, Coverage, around, joined
 from vlcnoma.pipeline.chunk import Chunk, Head, chunk_for
 from vlcnoma.study.study import Study
 from vlcnoma.tasks.catalogue import family_of, tasks_of
@@ -14,6 +14,9 @@ from vlcnoma.tasks.task import MOST_NUMBERS, Work
 
 MOST_JOBS = 20_000  # For one study. Beyond this, chunks grow instead.
 JOB_START = 1.0  # Seconds.
+_JOB_MB = 600  # Python, the libraries, and compiling a kernel.
+_ARRAYS_MB = 400  # For a chunk of the greatest size.
+_WRAPPERS_MB = 300  # On a cluster, two Snakemakes and `srun` stand around each job.
 
 
 class Planner:
@@ -21,62 +24,114 @@ class Planner:
 
     def __init__(self, stored: Iterable[Head], chunk_seconds: float) -> None:
         self.chunk_seconds = chunk_seconds
-        self.known: dict[str, list[Head]] = defaultdict(list)
+        self.known: dict[str, dict[str, Head]] = defaultdict(dict)  # By family, oldest first.
         last = 0
-        for head in stored:
-            self.known[head.family].append(head)
-            last = max(last, head.order)
+        for head in sorted(stored, key=lambda head: (head.order, head.name)):
+            self.known[head.family][head.name] = head
+            last = head.order
         self.orders = itertools.count(last + 1)
 
-    def plan(self, study: Study) -> list[Chunk]:
-        """Every chunk that the study needs, each after those that are its inputs."""
+    def plan(self, study: Study, last: Sequence[str] = ()) -> list[Chunk]:
+        """Every chunk that the study needs, each after those that are its inputs.
+
+        Where chunks overlap, the earlier in the list counts. `last` names the chunks of the
+        study's last plan. They are tried first, so a finished study never needs a new one.
+        """
         works = [task.work(study) for task in tasks_of(study)]
-        target = max(self.chunk_seconds, sum(work.seconds for work in works) / MOST_JOBS)
+        target = _target(works, self.chunk_seconds)
+        places = {name: place for place, name in enumerate(last)}
         chosen: dict[str, Chunk] = {}
+
+        def choose(work: Work) -> list[Chunk]:
+            found = []
+            for chunk in self._cover(work, target, places):
+                if chunk.name not in chosen:
+                    needs = work.task.needs(chunk.grid)
+                    chosen[chunk.name] = chunk.after([c for need in needs for c in choose(need)])
+                found.append(chosen[chunk.name])
+            return found
+
         for work in works:
-            self._choose(work, target, chosen)
+            choose(work)
         return list(chosen.values())
 
-    def _choose(self, work: Work, target: float, chosen: dict[str, Chunk]) -> list[Chunk]:
-        """The chunks that cover the work. They and their inputs are added to `chosen`."""
-        found = []
-        for chunk in self._cover(work, target):
-            if chunk.name not in chosen:
-                needs = work.task.needs(chunk.grid)
-                inputs = [each for need in needs for each in self._choose(need, target, chosen)]
-                chosen[chunk.name] = chunk.after(inputs)
-            found.append(chosen[chunk.name])
-        return found
-
-    def _cover(self, work: Work, target: float) -> list[Chunk]:
-        known, coverage = self.known[family_of(work.task)], Coverage(work)
-        used = {head.name: head for head, _ in coverage.take_all(known)}
-        chunks = [
-            chunk_for(Work(work.task, head.grid, head.slots), head.order) for head in used.values()
-        ]
+    def _cover(self, work: Work, target: float, last: dict[str, int]) -> list[Chunk]:
+        known = self.known[family_of(work.task)]
+        coverage, used = _best_reuse(work, list(known.values()), last)
+        chunks = [chunk_for(Work(work.task, head.grid, head.slots), head.order) for head in used]
         while coverage.left:
-            for rest in _next_parts(coverage):
+            slots = coverage.left[0][1:]
+            for rest in _parts(coverage, [box for box in coverage.left if box[1:] == slots]):
                 for part in work.task.split(rest.grid, rest.slots, target):
                     chunk = chunk_for(part, next(self.orders))
                     if coverage.take(chunk):
                         chunks.append(chunk)
-                        known.append(chunk)
+                        known.setdefault(chunk.name, chunk)
         return chunks
 
 
-def _next_parts(coverage: Coverage) -> list[Work]:
-    """Work that fills what is left of one range of slots, at the least cost.
+def _target(works: list[Work], chunk_seconds: float) -> float:
+    return max(chunk_seconds, sum(work.seconds for work in works) / MOST_JOBS)
+
+
+def _best_reuse(work: Work, known: list[Head], last: dict[str, int]) -> tuple[Coverage, list[Head]]:
+    """The known chunks to use, in order, that leave the cheapest rest.
+
+    To use all that fit can cost more than to use none. A few trials of one SNR, say, would have
+    the simulation draw its users once for that SNR's other trials, and again for the other SNRs.
+    """
+    whole, tried = Coverage(work), []
+    familiar = sorted(known, key=lambda head: last.get(head.name, len(last)))
+    for heads in (familiar, known, known[::-1], []):
+        coverage = whole.fresh()
+        used = [head for head in heads if coverage.take(head)]
+        if not coverage.left or not (used or tried):
+            return coverage, used
+        tried.append((coverage, used))
+    return min(tried, key=lambda way: _seconds_left(way[0]))
+
+
+def _seconds_left(coverage: Coverage) -> float:
+    by_slots = defaultdict(list)
+    for box in coverage.left:
+        by_slots[box[1:]].append(box)
+    return sum(_seconds(_parts(coverage, boxes)) for boxes in by_slots.values())
+
+
+def _seconds(works: list[Work]) -> float:
+    return sum(work.seconds + JOB_START for work in works)
+
+
+def _parts(coverage: Coverage, boxes: list[Box]) -> list[Work]:
+    """Work that fills these boxes, which have the same slots, at the least cost.
 
     A new SNR and a new threshold leave two boxes, for which the simulation would draw the same
     users twice. One box around both is then cheaper, though it repeats some stored points.
     """
-    slots = coverage.left[0][1:]
-    boxes = joined([box for box in coverage.left if box[1:] == slots])
-    ways = [list(map(coverage.part, boxes)), [coverage.part(around(boxes))]]
-    return ways[0] if len(boxes) == 1 else min(ways, key=lambda way: sum(w.seconds for w in way))
+    boxes = joined(boxes)
+    apart = list(map(coverage.part, boxes))
+    if len(boxes) == 1:
+        return apart
+    together = [coverage.part(around(boxes))]
+    return min(apart, together, key=lambda way: sum(work.seconds for work in way))
+
+
+def outline(study: Study, chunk_seconds: float) -> Iterator[Work]:
+    """The work of each chunk in an empty results folder, without the cost of naming it."""
+    works = [task.work(study) for task in tasks_of(study)]
+    target, seen = _target(works, chunk_seconds), {work.task for work in works}
+    for work in works:
+        yield from work.task.split(work.grid, work.slots, target)
+        for need in work.task.needs(work.grid):
+            if need.task not in seen:
+                seen.add(need.task)
+                works.append(need)
 
 
 def resources(chunk: Chunk) -> dict[str, int]:
     """Memory (MB) and run time (minutes) to ask for, with room for compiling and slow nodes."""
     filled = min(grid_size(chunk.grid) * chunk.task.width() / MOST_NUMBERS, 1)
-    return {"mem_mb": 600 + round(400 * filled), "runtime": 5 + math.ceil(chunk.work.seconds / 15)}
+    return {
+        "mem_mb": _WRAPPERS_MB + _JOB_MB + round(_ARRAYS_MB * filled),
+        "runtime": 5 + math.ceil(chunk.work.seconds / 15),
+    }

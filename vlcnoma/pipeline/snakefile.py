@@ -1,82 +1,265 @@
-"""What the Snakefile and its rules ask of the plan."""
+"""What the Snakefile and its rules ask of the plan.
 
+Reading the Snakefile only loads the studies. The rest happens when Snakemake calls the first input
+function, since only then is it known whether jobs will run, and so whether to lock and write.
+"""
+
+import atexit
 import shlex
+import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from vlcnoma.errors import StudyError
-from vlcnoma.files import BUNDLE, PACKAGE, package_digest
+from vlcnoma.files import BUNDLE, PACKAGE, PARTIAL, source_digest
+from vlcnoma.model.grid import grid_size
 from vlcnoma.model.schemes import SOLVERS
+from vlcnoma.pipeline import slurm
 from vlcnoma.pipeline.chunk import Chunk
 from vlcnoma.pipeline.config import read_config
-from vlcnoma.pipeline.planner import resources
+from vlcnoma.pipeline.disk import Footprint, require_space
+from vlcnoma.pipeline.failures import Failure, failures_of
+from vlcnoma.pipeline.lock import locked
+from vlcnoma.pipeline.outputs import Outputs, remove
+from vlcnoma.pipeline.planner import JOB_START, resources
 from vlcnoma.pipeline.run import Run
+from vlcnoma.pipeline.source import last_record
 from vlcnoma.pipeline.store import Store
+
+# Of the jobs that are not chunks: rough seconds for a start, and for each point of the grid.
+_SECONDS = {
+    "merge": (0.7, 2e-5),
+    "compare": (1.2, 1e-5),
+    "figures": (4.0, 2e-6),
+    "published": (5.0, 0),
+    "report_page": (2.0, 0),
+}
+
+
+class Watcher:
+    """Hears how a run goes. `vlcnoma run` replaces it with one that shows a progress bar."""
+
+    def locked(self, plan: "Plan") -> None:
+        """The results folder is now this run's."""
+
+    def started(self, seconds: dict[Any, float]) -> None:
+        """These jobs will run, at about these costs."""
 
 
 class Plan:
     """Only the main process plans. A cluster job reads its chunk's description from the store."""
 
+    watcher: ClassVar[Watcher] = Watcher()
+
     def __init__(self, workflow: Any, raw_config: dict[str, Any]) -> None:
+        slurm.repair()
+        self.workflow, self.main = workflow, workflow.is_main_process
         try:
             config = read_config(raw_config)
-            self.run = Run(config) if workflow.is_main_process else None
+            if self.main:
+                self.run = Run(config)
         except StudyError as error:
             sys.exit(str(error))
-        self.store, self.results = Store(config.results), str(config.results)
-        self.entries = self.run.entries if self.run else {}
-        self.names = list(self.entries)
-        self.source = package_digest()
-        # Jobs must run the code that planned them, whichever folder they start in.
-        checkout = [f"PYTHONPATH={BUNDLE}"] * (PACKAGE.parent == BUNDLE)
-        self.job = shlex.join(["env", *checkout, sys.executable, "-P", "-m", "vlcnoma.jobs"])
-        for entry in self.entries.values():
-            for warning in entry.warnings:
+        self.results = config.results
+        self.store, self.outputs = Store(config.results), Outputs(config.results)
+        self.sources = self.run.sources if self.main else {}
+        self.warnings = {name: list(source.warnings) for name, source in self.sources.items()}
+        for warnings in self.warnings.values():
+            for warning in warnings:
                 print(f"warning: {warning}", file=sys.stderr)
-        chunks = self.run.chunks.values() if self.run else ()
-        self.openers = set({c.rule: c.name for c in chunks if c.rule in SOLVERS}.values())
-        self.workflow = workflow
-        self.outdated = set(map(str, self.run.outdated())) if self.run else set()
+        self.job = _job_command()
+        self.reporting = False  # Whether the report is among the targets.
+        self.failures: list[Failure] = []
 
-    def start(self) -> None:
-        if self.run:
-            try:
-                self.run.start()
-            except OSError as error:
-                sys.exit(f"vlcnoma: cannot write the plan under {self.results}: {error}")
+    @cached_property
+    def executing(self) -> bool:
+        """Whether jobs will run. If so, asking takes the lock, which lasts until the exit."""
+        workflow = self.workflow
+        if not self.main or workflow.executor_plugin is None or workflow.dryrun or workflow.touch:
+            return False
+        # `start` and `fail` are the only hooks, and the results would be wrong without them.
+        workflow.execution_settings.no_hooks = False
+        with self._plain_errors():
+            slurm.check_paths(workflow.executor_plugin.executor, BUNDLE, self.results)
+            held = ExitStack()
+            held.enter_context(locked(self.results))
+            atexit.register(held.close)
+            remove(*self.results.glob(f".*{PARTIAL}"))
+            self.watcher.locked(self)
+        return True
+
+    @contextmanager
+    def _plain_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except StudyError as error:
+            sys.exit(str(error))
+        except OSError as error:
+            sys.exit(f"vlcnoma: cannot write the plan under {self.results}: {error}")
+
+    def _force(self, *paths: Path) -> None:
+        """Snakemake trusts any output that exists, unless its own records say otherwise."""
+        self.workflow.dag.forcefiles.update(map(str, paths))
 
     def each(self, pattern: str) -> list[str]:
         """A path under the results folder for every study."""
-        return [str(Path(self.results, pattern.format(name))) for name in self.names]
+        return [str(self.results / pattern.format(name)) for name in self.sources]
 
     def chunks_of(self, wildcards: Any) -> list[str]:
-        # Snakemake trusts any output that exists, unless its own records, kept in the working
-        # folder, say otherwise. Input functions are the first to run once there is a DAG to tell.
-        self.workflow.dag.forcefiles.update(self.outdated)
-        return [str(self.store.path(chunk)) for chunk in self._entry(wildcards).chunks]
+        name = wildcards.study
+        if name not in self.sources:
+            sys.exit(f"there is no study {name}; there are: {', '.join(self.sources)}")
+        return [str(self.store.path(chunk)) for chunk in self._planned(name)]
 
-    def digest_of(self, wildcards: Any) -> str:
-        return self._entry(wildcards).digest
+    def _planned(self, name: str) -> list[Chunk]:
+        executing = self.executing
+        if name not in self.run.planned:
+            chunks, outdated = self.run.plan(name), self.run.outdated(name)
+            self._force(*outdated)
+            if executing:
+                with self._plain_errors():
+                    self._warn(name, self.outputs.dataset(name) in outdated)
+                    self.sources[name].write(self.outputs, [chunk.name for chunk in chunks])
+        return self.run.planned[name]
 
-    def _entry(self, wildcards: Any) -> Any:
-        if wildcards.study not in self.entries:
-            sys.exit(f"there is no study {wildcards.study}; there are: {', '.join(self.names)}")
-        return self.entries[wildcards.study]
+    def _warn(self, name: str, outdated: bool) -> None:
+        dataset, last = self.outputs.dataset(name), last_record(self.outputs, name)
+        before = last.file(self.results) if last else None
+        if not outdated and self.outputs.edited(name):
+            warning = f"{dataset} was changed after it was made; delete it to have it made again"
+        elif (
+            outdated
+            and dataset.exists()
+            and before
+            and not before.samefile(self.sources[name].path)
+        ):
+            warning = f"{dataset} held the results of {before}, which this run replaces"
+        else:
+            return
+        self.warnings[name].append(warning)
+        print(f"warning: {warning}", file=sys.stderr)
+
+    def key_of(self, wildcards: Any) -> str:
+        """Jobs are told the dataset's key, and refuse a plan or a dataset that has another."""
+        return self.sources[wildcards.study].key
+
+    def report_inputs(self, wildcards: Any) -> list[str]:
+        """What this run adds to the report. It also shows what other runs left, if current."""
+        if self.executing and not self.reporting:
+            for name, note in self.run.contents.notes.items():
+                print(f"note: {name}: {note}", file=sys.stderr)
+        self.reporting = True
+        if self.outputs.stamp("report").key != self.run.contents.key:
+            self._force(self.outputs.report)
+        patterns = "{}.nc", "figures/{}", "explore/{}.html", "checks/{}.json"
+        found = [path for pattern in patterns for path in self.each(pattern)]
+        if any(source.study.grid["room_length_m"] != [None] for source in self.sources.values()):
+            found.append(str(self.outputs.published))
+            if self.outputs.stamp("published").key != source_digest("vlcnoma.tasks.published"):
+                self._force(self.outputs.published)
+        return found
+
+    def report_key(self, wildcards: Any) -> str:
+        return self.run.contents.key
+
+    def start(self) -> None:
+        """Write the jobs' plans, and take away every output that they are about to replace."""
+        if not self.executing:
+            return
+        jobs = list(self.workflow.dag.needrun_jobs())
+        merged = [job.wildcards.study for job in jobs if job.rule.name == "merge"]
+        with self._plain_errors():
+            require_space(self.results, self._bytes(jobs, merged))
+            for chunk in self.run.chunks.values():
+                self.store.order(chunk)
+            if self.reporting:
+                self.run.contents.write(self.outputs)
+            for name in merged:
+                self.outputs.withdraw(name)
+            for job in jobs:
+                if job.rule.name in ("compare", "verdict"):
+                    remove(self.outputs.passed(job.wildcards.study))
+                if job.rule.name in ("merge", "report_page"):
+                    self.outputs.set_aside(self.outputs.report)
+                remove(*map(Path, map(str, job.log)))
+        self.watcher.started({job: self._seconds(job) for job in jobs})
+
+    def _bytes(self, jobs: list[Any], merged: list[str]) -> float:
+        missing, total = {job.wildcards.get("chunk") for job in jobs}, 0.0
+        for name in merged:
+            new = [chunk for chunk in self.run.planned[name] if chunk.name in missing]
+            total += Footprint(self.sources[name].study).total(chunk.work for chunk in new)
+            missing -= {chunk.name for chunk in new}
+        return total
+
+    def _seconds(self, job: Any) -> float:
+        if chunk := job.wildcards.get("chunk"):
+            return JOB_START + self._chunk(chunk).work.seconds
+        start, each = _SECONDS.get(job.rule.name, (0.1, 0))
+        name = job.wildcards.get("study")
+        return start + each * (grid_size(self.sources[name].study.grid) if name else 0)
+
+    def fail(self) -> None:
+        """After a failed job, write the report of the studies that did finish."""
+        if not self.executing:
+            return
+        self.failures = failures_of(self.workflow.scheduler.failed, self.run)
+        if not (self.reporting and self.failures) or self.outputs.report.exists():
+            return
+        contents = self.run.contents
+        for name, source in self.sources.items():
+            if self.outputs.outdated(name, source.key):
+                own = [failure for failure in self.failures if name in failure.studies]
+                note = f"It failed: {own[0].cause[0]} (see {own[0].log})." if own else ""
+                contents.leave_out(name, note or "The run ended before it was finished.")
+        if all(failure.rule != "report_page" for failure in self.failures):
+            with self._plain_errors():
+                contents.write(self.outputs)
+                words = shlex.join(["report", contents.key, str(self.outputs.report)])
+                with (self.results / "logs" / "report.log").open("w") as log:
+                    subprocess.run(f"{self.job} {words}", shell=True, stderr=log, check=False)
 
     def _chunk(self, name: str) -> Chunk:
-        return self.run.chunks[name] if self.run else self.store.ordered(name)
+        if not self.main:
+            return self.store.ordered(name)
+        if name not in self.run.chunks:  # The chunk itself is the target.
+            for study in self.sources:
+                self._planned(study)
+        return self.run.chunks[name]
 
     def inputs_of(self, wildcards: Any) -> list[str]:
         inputs = map(self._chunk, self._chunk(wildcards.chunk).inputs)
         return [str(self.store.path(chunk)) for chunk in inputs]
 
+    @cached_property
+    def _openers(self) -> set[str]:
+        chunks = self.run.chunks.values() if self.main else ()
+        missing = (chunk for chunk in chunks if not self.store.path(chunk).exists())
+        return set({c.rule: c.name for c in missing if c.rule in SOLVERS and not c.inputs}.values())
+
     def priority(self, wildcards: Any) -> float:
-        """Long jobs first, after one job of each solver, so that the two compile side by side."""
-        return 1e9 if wildcards.chunk in self.openers else self._chunk(wildcards.chunk).work.seconds
+        """One job of each solver first, so that they compile side by side. Then the rooms' tables,
+        for which other jobs wait, and then the longest."""
+        chunk = self._chunk(wildcards.chunk)
+        return (
+            1e9 * (chunk.name in self._openers) + 1e8 * (chunk.rule == "table") + chunk.work.seconds
+        )
 
     def memory(self, wildcards: Any, attempt: int) -> int:
         return resources(self._chunk(wildcards.chunk))["mem_mb"] * attempt
 
     def minutes(self, wildcards: Any, attempt: int) -> int:
         return resources(self._chunk(wildcards.chunk))["runtime"] * attempt
+
+
+def _job_command() -> str:
+    """Jobs run the code that planned them, whichever folder they start in."""
+    python = shlex.join([sys.executable, "-P", "-m", "vlcnoma.jobs"])
+    if PACKAGE.parent != BUNDLE:
+        return f"exec {python}"
+    path = shlex.quote(str(BUNDLE)) + '"${PYTHONPATH:+:$PYTHONPATH}"'
+    return f"export PYTHONPATH={path}; exec {python}"

@@ -40,23 +40,25 @@ class Store:
                 damaged.append(path)
         return whole, damaged
 
-    def read(self, chunk: Head) -> Arrays:
+    def read(self, path: Path) -> Arrays:
         """A chunk's arrays. A damaged chunk is deleted, so that the next run computes it anew."""
-        path = self.path(chunk)
         try:
             with zipfile.ZipFile(io.BytesIO(path.read_bytes())) as file:
                 _head(file, path)
                 names = json.loads(file.read("arrays.json"))
                 return {name: np.load(io.BytesIO(file.read(f"{name}.npy"))) for name in names}
         except _DAMAGE as error:
-            path.unlink()
+            path.unlink(missing_ok=True)
             raise ChunkError(
                 f"{path} was corrupt ({error}) and has been deleted; "
                 "run the same command again to recompute it"
             ) from None
 
     def write(self, chunk: Chunk, arrays: Arrays) -> None:
-        with replacing(self.path(chunk)) as partial, zipfile.ZipFile(partial, "w") as file:
+        with (
+            replacing(self.path(chunk)) as partial,
+            zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as file,
+        ):
             file.writestr("head.json", json.dumps(chunk.as_json()))
             file.writestr("arrays.json", json.dumps(list(arrays)))
             for name, values in arrays.items():
@@ -73,9 +75,11 @@ class Store:
 
     def ordered(self, name: str) -> Chunk:
         data = read_json(self.plan / "chunks" / f"{name}.json")
-        return Chunk.from_json(
-            data | {"task": read_task(data["task"]), "inputs": tuple(data["inputs"])}
-        )
+        data |= {"task": read_task(data["task"]), "inputs": tuple(data["inputs"])}
+        chunk = Chunk.from_json(data)
+        if chunk.name != name:
+            raise ChunkError(f"the plan for chunk {name} describes another; start the run again")
+        return chunk
 
 
 def keep(path: Path, text: str) -> None:

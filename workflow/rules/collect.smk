@@ -14,9 +14,9 @@ rule merge:
         mem_mb=1000,
         runtime=60,
     params:
-        digest=PLAN.digest_of,
+        key=PLAN.key_of,
     shell:
-        "{JOB} merge {output.dataset:q} 2> {log:q}"
+        "{JOB} merge {params.key} {output.dataset:q} 2> {log:q}"
 
 
 rule compare:
@@ -31,8 +31,10 @@ rule compare:
     resources:
         mem_mb=1000,
         runtime=60,
+    params:
+        key=PLAN.key_of,
     shell:
-        "{JOB} compare {output.comparison:q} {input.dataset:q} 2> {log:q}"
+        "{JOB} compare {params.key} {output.comparison:q} 2> {log:q}"
 
 
 rule verdict:
@@ -48,5 +50,21 @@ rule verdict:
     resources:
         mem_mb=100,
         runtime=1,
+    params:
+        key=PLAN.key_of,
     shell:
-        "{JOB} verdict {output.passed:q} {input.comparison:q} 2> {log:q}"
+        "{JOB} verdict {params.key} {output.passed:q} 2> {log:q}"
+
+
+rule published:
+    output:
+        table=RESULTS / "checks/rooms/published.json",
+    log:
+        RESULTS / "logs/published.log",
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    shell:
+        "{JOB} published - {output.table:q} 2> {log:q}"

@@ -1,4 +1,4 @@
-# Figures and the report.
+# Figures, explorers and the report.
 
 
 rule figures:
@@ -12,6 +12,7 @@ rule figures:
             category="{study}",
             labels={"figure": "{figure}"},
         ),
+        explorer=RESULTS / "explore/{study}.html",
     log:
         RESULTS / "logs/figures/{study}.log",
     localrule: True
@@ -20,17 +21,14 @@ rule figures:
         mem_mb=1000,
         runtime=30,
     params:
-        source=PLAN.source,
+        key=PLAN.key_of,
     shell:
-        "{JOB} figures {output.folder:q} {input.dataset:q} 2> {log:q}"
+        "{JOB} figures {params.key} {output.folder:q} 2> {log:q}"
 
 
 rule report_page:
     input:
-        datasets=PLAN.each("{}.nc"),
-        figures=PLAN.each("figures/{}"),
-        comparisons=PLAN.each("checks/{}.json"),
-        template=Path(workflow.basedir, "workflow/report/report.html.j2"),
+        shown=PLAN.report_inputs,
     output:
         page=RESULTS / "report.html",
     log:
@@ -41,6 +39,6 @@ rule report_page:
         mem_mb=1000,
         runtime=30,
     params:
-        source=PLAN.source,
+        key=PLAN.report_key,
     shell:
-        "{JOB} report {output.page:q} {input.datasets:q} 2> {log:q}"
+        "{JOB} report {params.key} {output.page:q} 2> {log:q}"

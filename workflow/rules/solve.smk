@@ -14,7 +14,7 @@ rule simulation:
         mem_mb=PLAN.memory,
         runtime=PLAN.minutes,
     shell:
-        "{JOB} chunk {output.chunk:q} 2> {log:q}"
+        "{JOB} chunk {wildcards.chunk} {output.chunk:q} 2> {log:q}"
 
 
 use rule simulation as analytic with:

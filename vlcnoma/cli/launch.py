@@ -1,0 +1,80 @@
+"""`vlcnoma run`: Snakemake in this process, with a bar and a summary in place of its output."""
+
+import os
+import signal
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from types import FrameType
+
+from vlcnoma.cli.summary import summarise
+from vlcnoma.cli.terminal import Terminal
+from vlcnoma.files import cache_home
+from vlcnoma.pipeline.snakefile import Plan
+
+_INTERRUPTED = 128 + signal.SIGINT
+
+
+def launch(studies: list[Path], results: Path | None, arguments: list[str], verbose: bool) -> int:
+    """Returns the exit status."""
+    began, home = time.monotonic(), cache_home()
+    os.environ["XDG_CACHE_HOME"] = str(home)
+    if not os.access(os.path.expanduser("~"), os.W_OK):  # noqa: PTH111 (Path.home may raise.)
+        os.environ.setdefault("MPLCONFIGDIR", str(home / "matplotlib"))
+    from snakemake.cli import args_to_api
+
+    from vlcnoma.cli.arguments import runs_jobs, snakemake_options
+
+    parser, options = snakemake_options(studies, results, arguments)
+    terminal = Plan.watcher = Terminal(
+        quiet=runs_jobs(options) and not (verbose or options.verbose)
+    )
+    stop, error = _Interrupt(), None
+    with terminal:
+        try:
+            if not args_to_api(options, parser):
+                error = ""
+        except SystemExit as ended:  # The workflow's own message.
+            error = ended.code if isinstance(ended.code, str) else ""
+        except (Exception, KeyboardInterrupt) as raised:
+            error = _logged(raised)
+        stop.disarm()
+    if stop.asked:
+        print("Interrupted. Finished chunks are kept; the same command goes on.", file=sys.stderr)
+        return _INTERRUPTED
+    if terminal.plan and (terminal.costs or error is None):
+        summarise(terminal, error, time.monotonic() - began)
+    elif error is not None:  # Before any job.
+        print(error or terminal.early_output, end="\n" * bool(error), file=sys.stderr)
+    return int(error is not None)
+
+
+def _logged(error: BaseException) -> str:
+    """Have Snakemake write its error to the log, and return the gist."""
+    from snakemake.exceptions import print_exception
+
+    if not isinstance(error, KeyboardInterrupt):
+        print_exception(error)
+    return f"snakemake: {type(error).__name__}: {error}"
+
+
+class _Interrupt:
+    """Remembers Ctrl-C, which Snakemake turns into failed jobs, and passes it on to the jobs."""
+
+    def __init__(self) -> None:
+        self.asked, self.armed = False, True
+        signal.signal(signal.SIGINT, self._handle)
+
+    def disarm(self) -> None:
+        self.armed = False
+
+    def _handle(self, number: int, frame: FrameType | None) -> None:
+        from snakemake.shell import shell
+
+        self.asked = True
+        for job in list(getattr(shell, "_processes", {}).values()):
+            with suppress(OSError):
+                job.terminate()
+        if self.armed:
+            raise KeyboardInterrupt

@@ -1,0 +1,42 @@
+"""Say which studies a failed job belongs to, and why it failed."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from vlcnoma.pipeline.run import Run
+
+_SILENT = "the job ended without a message, so it was probably killed, or ran out of memory or time"
+
+
+class Failure(NamedTuple):
+    rule: str
+    studies: list[str]  # None, for the report.
+    cause: list[str]  # Lines, the first of which stands by itself.
+    log: Path
+
+
+def failures_of(jobs: Iterable[Any], run: Run) -> list[Failure]:
+    """From Snakemake's failed jobs."""
+    users: dict[str, list[str]] = {}
+    for name, chunks in run.planned.items():
+        for chunk in chunks:
+            users.setdefault(chunk.name, []).append(name)
+    found = []
+    for job in jobs:
+        study, log = job.wildcards.get("study"), Path(str(job.log[0]))
+        studies = [study] if study else users.get(job.wildcards.get("chunk"), [])
+        found.append(Failure(job.rule.name, studies, cause_in(log), log))
+    return sorted(found, key=lambda failure: failure.log)
+
+
+def cause_in(log: Path) -> list[str]:
+    """A job's own message, which ends its log, or else the last line of a traceback."""
+    try:
+        lines = log.read_text(encoding="utf-8", errors="replace").strip().splitlines()
+    except OSError:
+        lines = []
+    for index, line in enumerate(lines):
+        if line.startswith("vlcnoma: cannot make "):
+            return [line.removeprefix("vlcnoma: "), *lines[index + 1 :]]
+    return lines[-1:] if any(line.startswith("Traceback") for line in lines) else [_SILENT]
