@@ -18,8 +18,7 @@ MAP = dict.fromkeys(["distance_threshold", "angle_threshold"], np.linspace(0, 1,
 
 
 def _integrate(**keys: Any) -> Any:
-    concomitant.prepare.cache_clear()
-    concomitant.ranked_by_mean.cache_clear()
+    concomitant.forget()
     return vlcnoma.evaluate(solvers="analytic", workers=1, **keys).outage[0, 0]
 
 

@@ -10,7 +10,8 @@ band on |θ| this gives the paper's Theorems 1 and 2, and with the band on |θ̄
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,7 @@ from vlcnoma.solvers.quadrature.table import LEFT, cdfs
 EVERYONE = 100.0  # An outer angle that no |θ| reaches.
 FEW_USERS = 39  # Among so few, the density of a rank is too wide to hide between a rule's nodes.
 _SAMPLES = np.linspace(0, 1, 65)
+_GROWING = 1.5 * 4.0 ** np.arange(50)
 
 
 class Band(NamedTuple):
@@ -40,6 +42,32 @@ class Band(NamedTuple):
         """ln C in that user's density w(r)·C·F(r)^nearer·(1 − F(r))^farther; F is the CDF of r."""
         a, b = self.nearer + 1, self.farther + 1
         return math.lgamma(a + b) - math.lgamma(a) - math.lgamma(b)
+
+
+class Integrals(NamedTuple):
+    """The numbers of a band, and a level, by [integral]."""
+
+    inner: NDArray
+    outer: NDArray
+    nearer: NDArray
+    farther: NDArray
+    log_scale: NDArray
+    level: NDArray
+
+    def pick(self, which: Any) -> "Integrals":
+        return Integrals(*(column[which] for column in self))
+
+
+def integrals_of(bands: Sequence[Band], levels: NDArray) -> Integrals:
+    """One for each level and band, with the bands running fastest."""
+    numbers = np.array([(b.inner, b.outer, b.nearer, b.farther, b.log_scale) for b in bands])
+    return Integrals(*np.tile(numbers.T, len(levels)), np.repeat(levels, len(bands)))
+
+
+def fixed_cuts(distance: NDArray) -> NDArray:
+    """The knots of the law of r, and cuts that let panels grow no faster than r itself."""
+    knots = distance[:, LEFT]
+    return np.sort(np.append(knots, _GROWING[(knots[0] < _GROWING) & (knots[-1] > _GROWING)]))
 
 
 def rough_quantiles(table: NDArray, shares: NDArray) -> NDArray:

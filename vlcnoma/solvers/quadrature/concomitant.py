@@ -1,115 +1,220 @@
 """`mean_angle`: the true gain of the user who holds a rank by mean gain.
 
-E(r, K) = ∫ Beta(u; r, K − r + 1)·P(fails | the key is the u-quantile) du. docs/exact-forms.md
-has the derivation. One pass over the keys gives every rank at a level.
+Rank r of K eligible users fails with the chance
+
+    E(r, K) = ∫ w(r)·H_r(α, c(r)) dr / P(eligible)
+
+where w is the density of the distance, and H_r is in `incidence.py`. The level enters only through
+c(r), which is Θ near the LED and 0 far from it. Those two stretches are integrated once for a
+scene, so a level costs only the distances between them. docs/exact-forms.md has the derivation.
 """
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vlcnoma.model.question import Advance
 from vlcnoma.model.scene import Scene
-from vlcnoma.solvers.quadrature import contour
-from vlcnoma.solvers.quadrature.band import Band
-from vlcnoma.solvers.quadrature.integrals import failing
-from vlcnoma.solvers.quadrature.laws import Laws, laws_of
-from vlcnoma.solvers.quadrature.levels import ALL_FAIL, gain_range
-from vlcnoma.solvers.quadrature.orders import log_choose
-from vlcnoma.solvers.quadrature.table import LEFT, tabulate
-
-_NARROWEST = 2e-7  # Radians. A narrower law of the mean angle is widened, to have a density.
-_NOISE = 1e-8  # What rounding leaves in a panel's mass under so narrow a law.
-_MOST_PANELS = 600
+from vlcnoma.solvers.quadrature import incidence
+from vlcnoma.solvers.quadrature.band import Band, fixed_cuts
+from vlcnoma.solvers.quadrature.geometry import best_bearings, cones, crossings, reaches
+from vlcnoma.solvers.quadrature.integrals import failing, part_of
+from vlcnoma.solvers.quadrature.laws import Laws, corners_of, reported_laws
+from vlcnoma.solvers.quadrature.levels import ALL_FAIL
+from vlcnoma.solvers.quadrature.reports import Cells, cells_of
+from vlcnoma.solvers.quadrature.rules import kronrod
+from vlcnoma.solvers.quadrature.table import LEFT, densities
 
 
-def _scratch(laws: Laws) -> NDArray:
-    return np.empty((5, 2 * len(laws.distance) + 2 * len(laws.mean) + 3 * len(laws.deviation) + 80))
+class _Accuracy(NamedTuple):
+    rule: tuple[NDArray, NDArray, NDArray]  # Over a panel of distances.
+    panel: float  # The error that the cruder of its two rules may have, in any E(r, K).
+    cell: float  # As for `cells_of`.
 
 
-@lru_cache(maxsize=16)
-def prepare(scene: Scene) -> tuple[Laws, contour.Mesh]:
-    """Halve panels until each has the mass that the key's exact CDF gives it, and is narrow."""
-    laws = laws_of(scene)
-    low, high = laws.mean[[0, -1], LEFT]
-    if high - low < _NARROWEST:
-        low = (low + high - _NARROWEST) / 2
-        ends = np.array([low, low + _NARROWEST])
-        # Stay between facing the wall and facing away from it, so that nobody new is in view.
-        ends += max(-math.pi / 2 - ends[0], 0) + min(math.pi / 2 - ends[1], 0)
-        mean = tabulate(lambda z, upper: np.abs(upper - np.interp(z, ends, [0, 1])), ends, 1)
-    else:
-        mean = laws.mean
-    in_view = [Band(0.0, laws.half_fov)]
-    exact = laws._replace(tilt=laws.mean, tilt_kinks=laws.mean[:, LEFT].copy())
-    possible = failing(exact, in_view, np.array([ALL_FAIL]))[0, 0, 0] > 0
-    laws = laws._replace(mean=mean, tilt=mean, tilt_kinks=mean[:, LEFT].copy())
-    eligible = failing(laws, in_view, np.array([ALL_FAIL]))[0, 0, 0] * possible
-    rough = any(law.knots for law in (scene.distance, scene.mean_angle, scene.deviation))
-    tolerance = 1e-6 if rough else 5e-8
+_SMOOTH = _Accuracy(kronrod(5), 1e-7, 1e-7)
+_MEASURED = _Accuracy(kronrod(3), 5e-7, 1e-6)  # Their many knots leave only short panels.
+_MOST_ROUNDS = 30
+_MOST_CORNERS = 12
+_BATCH = 400_000  # Panels times pieces and cells, between calls of `advance`.
 
-    edges = _key_kinks(laws, len(scene.distance.knots) > 0, len(scene.mean_angle.knots) > 0)
-    unchecked = edges[:-1] if eligible else edges[:0]
-    below = np.zeros(len(edges))
-    for _ in range(60):
-        if not len(unchecked):
+
+class _Integrand(NamedTuple):
+    laws: Laws  # With the mean tilt as the tilt.
+    pieces: incidence.Pieces
+    cells: Cells
+    eligible: float
+    accuracy: _Accuracy
+
+
+class _Panels(NamedTuple):
+    """By [panel]. Where c(r) varies, r = edge·sin v makes its square root at r = edge smooth."""
+
+    owner: NDArray
+    level: NDArray
+    edge: NDArray  # 0 where the variable is r itself.
+    start: NDArray  # Of v, or r.
+    stop: NDArray
+
+    def pick(self, which: NDArray | slice) -> "_Panels":
+        return _Panels(*(column[which] for column in self))
+
+
+class _Running(NamedTuple):
+    """An integral from the least distance to each cut."""
+
+    cuts: NDArray
+    sums: NDArray  # By [cut, rank − 1].
+
+
+class _Prepared(NamedTuple):
+    integrand: _Integrand
+    unseen: _Running  # With c = Θ: those fail who are out of view.
+    everyone: _Running  # With c = 0.
+
+
+def ranked_by_mean(scene: Scene, levels: NDArray, advance: Advance) -> tuple[float, NDArray]:
+    """P(a user is eligible), and E(r, K) by [level, r − 1]."""
+    out = np.ones((len(levels), scene.users))
+    slot = _slot_for(scene)
+    if not slot:
+        slot.append(_prepare(scene, part_of(advance, 0)))
+    prepared = slot[0]
+    if prepared is None:
+        advance(1)
+        return 0.0, out
+    size = max(200_000 // (scene.users * len(prepared.everyone.cuts)), 1) * 8
+    for first in range(0, len(levels), size):
+        batch = levels[first : first + size]
+        out[first : first + size] = _failing(scene, prepared, batch, part_of(advance, 0))
+        advance(len(batch) / len(levels))
+    out[levels == ALL_FAIL] = 1
+    return prepared.integrand.eligible, out
+
+
+@lru_cache(maxsize=4)
+def _slot_for(scene: Scene) -> list[_Prepared | None]:
+    """Where a scene's preparation is kept, which is made with the `advance` of whoever asks."""
+    return []
+
+
+def forget() -> None:
+    """Drop what was prepared for earlier scenes."""
+    _slot_for.cache_clear()
+
+
+def _prepare(scene: Scene, advance: Advance) -> _Prepared | None:
+    """All that no level changes, or None if nobody can be eligible."""
+    laws = reported_laws(scene, widened=True)
+    both = reported_laws(scene, widened=False), laws
+    chances = [
+        failing(one, [Band(0.0, laws.half_fov)], np.array([ALL_FAIL])).item() for one in both
+    ]
+    if not all(chances):
+        return None
+    measured = any(law.knots for law in (scene.distance, scene.mean_angle, scene.deviation))
+    accuracy = _MEASURED if measured else _SMOOTH
+    cells = cells_of(laws, chances[1], scene.users, accuracy.cell, advance)
+    integrand = _Integrand(laws, incidence.pieces_of(laws), cells, chances[1], accuracy)
+
+    def running(level: float, tilts: NDArray) -> _Running:
+        """The edge of the view passes each of the tilts at a kink."""
+        bearings = np.concatenate([tilts - laws.half_fov, tilts + laws.half_fov, tops])
+        cuts = np.union1d(fixed, np.clip(np.tan(np.clip(bearings, 0, np.pi / 2)), *fixed[[0, -1]]))
+        zeros = np.zeros(len(cuts) - 1, int)
+        panels = _Panels(zeros, zeros + level, zeros * 0.0, cuts[:-1], cuts[1:])
+        panels, values = _settle(integrand, panels, advance)
+        order = np.argsort(panels.start)
+        sums = np.cumsum(np.vstack([np.zeros(scene.users), values[order]]), axis=0)
+        return _Running(np.append(panels.start[order], cuts[-1]), sums)
+
+    fixed, means = fixed_cuts(laws.distance), laws.mean[:, LEFT]
+    tops = best_bearings(laws.power, means[[0, -1]])
+    unseen = running(-np.inf, np.append(means, _tilt_corners(scene)))
+    return _Prepared(integrand, unseen, running(np.inf, means))
+
+
+def _tilt_corners(scene: Scene) -> NDArray:
+    """The corners of the true tilt's law."""
+    corners = np.add.outer(corners_of(scene.mean_angle, 90.0), corners_of(scene.deviation, 0.0))
+    return _few(np.unique(corners))
+
+
+def _few(corners: NDArray) -> NDArray:
+    """A measured law's many corners make only slight kinks, which are left to halving."""
+    return corners if len(corners) <= _MOST_CORNERS else corners[[0, -1]]
+
+
+def _failing(scene: Scene, prepared: _Prepared, levels: NDArray, advance: Advance) -> NDArray:
+    integrand, unseen, everyone = prepared
+    laws, level = integrand.laws, levels[:, None]
+    # Between these two distances, c(r) falls from Θ to 0.
+    edge = reaches(laws.power, level)
+    shrinks = reaches(laws.power, level - math.log(math.cos(laws.half_fov)))
+    near, far = (np.clip(r, everyone.cuts[0], everyone.cuts[-1]) for r in (shrinks, edge))
+    before = np.searchsorted(unseen.cuts, near[:, 0], "right") - 1
+    after = np.searchsorted(everyone.cuts, far[:, 0])
+    # H_r has a kink where a corner of the deviation carries θ̄ = ±Θ, or an end of ψ̄, to θ = ±c.
+    deviations = _few(corners_of(scene.deviation, 0.0))
+    angles = np.abs(np.add.outer([-laws.half_fov, laws.half_fov], deviations))
+    kinks = [
+        near,
+        far,
+        np.broadcast_to(everyone.cuts, (len(level), len(everyone.cuts))),
+        reaches(laws.power, level - np.log(np.cos(angles[angles < laws.half_fov]))),
+        crossings(laws.power, _tilt_corners(scene), level, near, far),
+    ]
+    cuts = np.sort(np.fmin(np.fmax(np.hstack(kinks), near), far), axis=1)
+    cuts = np.column_stack([unseen.cuts[before], cuts, everyone.cuts[after]])
+    owner, index = np.nonzero(np.diff(cuts) > 1e-13 * cuts[:, 1:])
+    ends, edge = np.stack([cuts[owner, index], cuts[owner, index + 1]]), edge[owner, 0]
+    varies = (index > 0) & (index < cuts.shape[1] - 2)
+    mapped = np.arctan2(ends, np.sqrt(np.maximum((edge - ends) * (edge + ends), 0)))
+    panels = _Panels(owner, levels[owner], edge * varies, *np.where(varies, mapped, ends))
+    fails = unseen.sums[before] + (everyone.sums[-1] - everyone.sums[after])
+    if len(owner):
+        panels, values = _settle(integrand, panels, advance)
+        np.add.at(fails, panels.owner, values)
+    return np.clip(fails / everyone.sums[-1], 0, 1)
+
+
+def _settle(integrand: _Integrand, panels: _Panels, advance: Advance) -> tuple[_Panels, NDArray]:
+    """Halve panels until the two rules agree for every rank. Returns them and their integrals."""
+    laws, found = integrand.laws, []
+    size = max(_BATCH // (len(laws.mean) + len(laws.deviation) + len(integrand.cells.edges)), 1)
+    for remaining in range(_MOST_ROUNDS, -1, -1):
+        parts = []
+        for first in range(0, len(panels.owner), size):
+            parts.append(_integrals(integrand, panels.pick(slice(first, first + size))))
+            advance(0)
+        values, errors = map(np.concatenate, zip(*parts, strict=True))
+        poor = (errors > integrand.accuracy.panel) & (remaining > 0)
+        found.append((values[~poor], *panels.pick(~poor)))
+        if not poor.any():
             break
-        below = failing(laws, in_view, edges)[0, 0] / eligible
-        panel = np.searchsorted(edges, unchecked)
-        width = np.diff(edges)[panel]
-        keys = unchecked[:, None] + width[:, None] * contour.PLACES
-        values = np.empty(keys.shape)
-        contour.densities(laws, keys.ravel(), _scratch(laws), values.reshape(-1))
-        found = values @ (contour.WEIGHTS * contour.SLOPES) * width / eligible
-        miss = np.abs(found - np.diff(below)[panel])
-        wrong = (miss > max(tolerance / math.sqrt(scene.users), _NOISE)) & (
-            len(edges) < _MOST_PANELS
-        )
-        span = np.diff(np.arcsin(np.sqrt(np.clip(below, 0, 1))))[panel] * math.sqrt(scene.users)
-        poor = (wrong | (span > 1.5)) & (width > 1e-12)
-        middles = (unchecked + width / 2)[poor]
-        edges, unchecked = np.union1d(edges, middles), np.union1d(unchecked[poor], middles)
-    return laws, contour.Mesh(edges, below, eligible, log_choose(scene.users - 1), tolerance)
+        middle = (panels.start + panels.stop)[poor] / 2
+        panels = panels.pick(np.flatnonzero(poor).repeat(2))
+        panels.stop[::2] = panels.start[1::2] = middle
+    values, *columns = map(np.concatenate, zip(*found, strict=True))
+    return _Panels(*columns), values
 
 
-def _key_kinks(laws: Laws, stepped_distance: bool, stepped_mean: bool) -> NDArray:
-    """The keys at the corners and tangents of the eligible region in (bearing, θ̄).
-
-    Curves also touch each line along which a measured law's density steps.
-    """
-    power, half_fov = laws.power, laws.half_fov
-    nearest, farthest = np.arctan(laws.distance[[0, -1], LEFT])
-    tilts = laws.mean[[0, -1], LEFT]
-    corners = [(end, t) for end in (nearest, farthest) for t in (0, -half_fov, half_fov)]
-    for tilt in tilts:
-        bearings = nearest, farthest, tilt - half_fov, tilt + half_fov
-        corners += [(bearing, bearing - tilt) for bearing in bearings]
-    for tilt in laws.mean[:, LEFT] if stepped_mean else tilts:
-        best = (tilt - math.asin(math.sin(tilt) * (power - 1) / (power + 1))) / 2
-        corners.append((best, best - tilt))
-    if stepped_distance:
-        corners += [(bearing, 0) for bearing in np.arctan(laws.distance[:, LEFT])]
-    bearing, t = np.array(corners).T
-    inside = (np.abs(t) <= half_fov + 1e-14) & (nearest <= bearing) & (bearing <= farthest)
-    inside &= np.abs(bearing - t - tilts.mean()) <= np.ptp(tilts) / 2 + 1e-14
-    keys = power * np.log(np.cos(bearing[inside])) + np.log(np.maximum(np.cos(t[inside]), 1e-11))
-    keys = np.unique(np.concatenate([keys, gain_range(laws)]))
-    return keys[np.diff(keys, prepend=-np.inf) > 1e-13]
-
-
-@lru_cache(maxsize=4096)
-def ranked_by_mean(scene: Scene, level: float) -> NDArray:
-    """E(r, K) by r − 1."""
-    laws, mesh = prepare(scene)
-    if level == ALL_FAIL or not mesh.eligible:
-        return np.ones(scene.users)
-    # The chance of failing changes fastest at the keys that a deviation can carry to the level.
-    spread = np.abs(laws.deviation[[0, -1], LEFT]).max()
-    cosines = np.cos([0, spread, laws.half_fov - spread, laws.half_fov + spread])
-    cosines[2:] /= math.cos(laws.half_fov)
-    shifts = np.log(cosines[cosines > 1e-9])
-    kinks = np.unique(level + np.concatenate([shifts, -shifts]))[::-1].copy()
-    out = np.zeros((2, scene.users))
-    contour.across(laws, mesh, level, kinks, _scratch(laws), out)
-    return np.minimum(out[0] / np.maximum(out[1], 1e-300), 1)
+def _integrals(integrand: _Integrand, panels: _Panels) -> tuple[NDArray, NDArray]:
+    """Each panel's part of E(r, K) by [panel, r − 1], and its error by [panel]."""
+    laws, (places, weights, errors) = integrand.laws, integrand.accuracy.rule
+    _, level, edge, start, stop = (column[:, None] for column in panels)
+    v = start + (stop - start) * places
+    r = np.where(edge > 0, edge * np.sin(v), v)
+    share = densities(laws.distance, r) * (stop - start) * np.where(edge > 0, edge * np.cos(v), 1)
+    share /= integrand.eligible
+    nodes = incidence.Nodes(
+        bearing=np.arctan(r),
+        log_path=-laws.power / 2 * np.log1p(r * r),
+        cone=np.minimum(cones(laws.power, r, level), laws.half_fov),
+        weight=share * weights,
+        error_weight=share * errors,
+    )
+    return incidence.integrate(integrand.pieces, integrand.cells, laws.half_fov, nodes)

@@ -14,6 +14,11 @@ from vlcnoma.solvers.quadrature.levels import distinct
 def solve_groups(
     scene: Scene, laws: Laws, angle: str, question: Question, advance: Advance
 ) -> Answer:
+    """A role fails with the chance P(in its group and failing)/P(in its group).
+
+    The weak group is beyond the distance threshold, and the strong one within it. `angle` is the
+    reported one, on which the angle threshold parts the field of view between them.
+    """
     limits = scene.threshold_m(question.distance_thresholds) * (1 / scene.height_m)
     ascending = np.unique(limits)
     place = np.searchsorted(ascending, limits)
@@ -29,14 +34,13 @@ def solve_groups(
     outage = np.empty((designs, *question.levels.shape))
     alone = np.empty((designs, *question.alone_levels.shape))
     for role, bands in enumerate((weak, strong)):
-        levels, shared, own = distinct(
-            laws, question.levels[:, role], question.alone_levels[:, role]
-        )
-        fails = failing(laws, bands, levels, ascending, role == 0, part_of(advance, 1 / 2))
+        levels = distinct(laws, question.levels[:, role], question.alone_levels[:, role])
+        fails = failing(laws, bands, levels.values, ascending, role == 0, part_of(advance, 1 / 2))
         fails = fails[place].reshape(designs, -1)
         member[:, role] = fails[:, -1]
         chance = np.minimum(fails / np.maximum(fails[:, -1:], 1e-300), 1)
-        outage[:, :, role], alone[:, :, role] = chance[:, shared], 1 - chance[:, own]
+        outage[:, :, role] = chance[:, levels.scheduled]
+        alone[:, :, role] = 1 - chance[:, levels.alone]
     scheduled, lonely = occupancy(member, scene.users)
     outage[(member.min(axis=1) == 0) | (scene.users == 1)] = np.nan
     return Answer(scheduled, outage, alone * lonely[:, None])

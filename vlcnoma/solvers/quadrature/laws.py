@@ -8,11 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Law, Scene
-from vlcnoma.solvers.quadrature.table import FIRST, LEFT, point_table, sum_tails, tabulate
+from vlcnoma.solvers.quadrature.table import (
+    FIRST,
+    LEFT,
+    point_table,
+    split_cdfs,
+    sum_tails,
+    tabulate,
+)
 
 RADIAN = math.pi / 180
 _DEPTH = 70.0  # A peaked law ends where its density has fallen by e^70.
 _MOST_KINKS = 160
+_NARROWEST_DEG = 2e-7 / RADIAN
 
 
 class Laws(NamedTuple):
@@ -44,6 +52,29 @@ def laws_of(scene: Scene) -> Laws:
         1e-9 if stride == 1 and not scene.mean_angle.knots + scene.deviation.knots else 1e-7,
         scene.heading_spread_deg * RADIAN,
         _sum_corners(scene.mean_angle, scene.deviation),
+    )
+
+
+def reported_laws(scene: Scene, widened: bool) -> Laws:
+    """The laws with the mean tilt as the tilt. If `widened`, even one point has a density."""
+    mean = scene.mean_angle
+    low, high = table_of(mean, 90.0, RADIAN)[[0, -1], LEFT] / RADIAN + 90
+    if widened and high - low < _NARROWEST_DEG:
+        # Stay between facing the wall and facing away from it, so that nobody new is in view.
+        low = min(max((low + high - _NARROWEST_DEG) / 2, 0), 180 - _NARROWEST_DEG)
+        mean = Law("uniform", low, low + _NARROWEST_DEG)
+    table = table_of(mean, 90.0, RADIAN)
+    return Laws(
+        distance=table_of(scene.distance, 0.0, 1 / scene.height_m),
+        mean=table,
+        deviation=table_of(scene.deviation, 0.0, RADIAN),
+        tilt=table,
+        tilt_kinks=table[:, LEFT].copy(),
+        power=scene.order + 2,
+        half_fov=scene.half_fov_deg * RADIAN,
+        tolerance=1e-7 if mean.knots else 1e-9,
+        spread=0.0,
+        tilt_corners=corners_of(mean, 90.0),
     )
 
 
@@ -104,30 +135,43 @@ def _peaked(kind: str, low: float, high: float, center: float, std: float) -> ND
 
 @lru_cache(maxsize=64)
 def _sum_table(mean_law: Law, deviation_law: Law) -> NDArray:
-    """The law of the tilt. For uniform laws this is the paper's Lemma 1, limits included."""
+    """The law of the tilt."""
     mean, deviation = table_of(mean_law, 90.0, RADIAN), table_of(deviation_law, 0.0, RADIAN)
     if len(mean) == len(deviation) == 1:
         return point_table(mean[0, LEFT] + deviation[0, LEFT])
+    breaks = _sum_corners(mean_law, deviation_law)
 
     def tail(z: NDArray, upper: NDArray) -> NDArray:
+        if min(len(mean), len(deviation)) == 1:
+            point, other = sorted((mean, deviation), key=len)
+            whole, part = split_cdfs(other, z - point[0, LEFT])
+            return np.maximum(np.where(upper, 1 - whole - part, whole + part), 0)
+        if mean_law.kind == deviation_law.kind == "uniform":
+            return _trapezoid(np.where(upper, breaks[-1] - z, z - breaks[0]), mean, deviation)
         out = np.empty(len(z))
-        sum_tails(mean, deviation, z, np.array(upper), out)
+        sum_tails(mean, deviation, z, np.where(upper, -1.0, 1.0), out)
         return out
 
-    breaks = _sum_corners(mean_law, deviation_law)
     if {mean_law.kind, deviation_law.kind} <= {"uniform", "measured"}:
         return tabulate(tail, breaks, degree=2)
     return tabulate(tail, breaks, degree=10, rounds=6)
 
 
+def _trapezoid(x: NDArray, first: NDArray, second: NDArray) -> NDArray:
+    """The paper's Lemma 1: the chance that a sum of two uniform laws is within x of one end."""
+    a, b = sorted(np.ptp(table[:, LEFT]) for table in (first, second))
+    corner = np.minimum(x, a + b - x) ** 2 / (2 * a * b)
+    return np.where(x <= a, corner, np.where(x <= b, (x - a / 2) / b, 1 - corner))
+
+
 def _sum_corners(mean_law: Law, deviation_law: Law) -> NDArray:
-    mean, deviation = table_of(mean_law, 90.0, RADIAN), table_of(deviation_law, 0.0, RADIAN)
-    return np.unique(np.add.outer(_corners(mean_law, mean), _corners(deviation_law, deviation)))
+    return np.unique(np.add.outer(corners_of(mean_law, 90.0), corners_of(deviation_law, 0.0)))
 
 
-def _corners(law: Law, table: NDArray) -> NDArray:
-    """Where a law's density is not smooth, or has its peak."""
-    knots = table[:, LEFT]
+def corners_of(law: Law, origin_deg: float) -> NDArray:
+    """Where the density of an angle is not smooth, or has its peak, in radians from the origin."""
+    table = table_of(law, origin_deg, RADIAN)
+    knots = table[:, LEFT].copy()
     if law.kind not in ("gaussian", "laplace") or len(knots) < 3:
         return knots
     return knots[[0, 1 + int(np.abs(table[1:-1, FIRST]).argmax()), -1]]

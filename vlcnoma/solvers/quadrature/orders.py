@@ -6,18 +6,23 @@ rank r of n fails, n·E(r, n − 1) = (n − r)·E(r, n) + r·E(r + 1, n), so E(
 
 import math
 from functools import cache
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.jit import device, kernel
-from vlcnoma.model.question import Answer, users_needed
+from vlcnoma.jit import kernel
+from vlcnoma.model.question import Advance, Answer, users_needed
+from vlcnoma.solvers.quadrature.levels import Levels
+
+_BATCH = 10**8  # Steps of the recurrence between calls of `advance`.
 
 
 @cache
 def log_choose(size: int) -> NDArray:
     """ln C(size, k) for each k."""
-    return np.array([math.log(math.comb(size, k)) for k in range(size + 1)])
+    counts = accumulate(range(size), lambda count, k: count * (size - k) // (k + 1), initial=1)
+    return np.array([math.log(count) for count in counts])
 
 
 def log_binomial(size: int, chance: float) -> NDArray:
@@ -26,30 +31,6 @@ def log_binomial(size: int, chance: float) -> NDArray:
     miss = math.log1p(-chance) if chance < 1 else -1e6
     k = np.arange(size + 1)
     return log_choose(size) + k * hit + (size - k) * miss
-
-
-@device
-def add_binomial(choose: NDArray, chance: float, weight: float, out: NDArray) -> None:
-    """Add `weight` times the binomial PMF to `out`, working outward from the mode."""
-    size = len(choose) - 1
-    if not 0 < chance < 1:
-        out[size if chance > 0 else 0] += weight
-        return
-    mode, odds = min(int(chance * (size + 1)), size), chance / (1 - chance)
-    peak = choose[mode] + mode * math.log(chance) + (size - mode) * math.log1p(-chance)
-    term = peak = weight * math.exp(peak)
-    out[mode] += peak
-    for k in range(mode, size):
-        term *= odds * (size - k) / (k + 1)
-        if term < 1e-290:
-            break
-        out[k + 1] += term
-    term = peak
-    for k in range(mode, 0, -1):
-        term *= k / (odds * (size - k + 1))
-        if term < 1e-290:
-            break
-        out[k - 1] += term
 
 
 def ranked_by_gain(share_failing: NDArray, users: int) -> NDArray:
@@ -62,30 +43,52 @@ def ranked_by_gain(share_failing: NDArray, users: int) -> NDArray:
 
 @kernel
 def _binomials(choose: NDArray, chances: NDArray, out: NDArray) -> None:
-    for index in range(len(chances)):
-        add_binomial(choose, chances[index], 1.0, out[index])
+    """The binomial PMF for each chance, worked outward from its mode. `out` starts as 0."""
+    size = len(choose) - 1
+    for row in range(len(chances)):
+        chance = chances[row]
+        if not 0 < chance < 1:
+            out[row, size if chance > 0 else 0] = 1.0
+            continue
+        mode, odds = math.floor(chance * (size + 1) * (1 - 1e-15)), chance / (1 - chance)
+        log_peak = choose[mode] + mode * math.log(chance) + (size - mode) * math.log1p(-chance)
+        out[row, mode], above, below = math.exp(log_peak), mode, mode
+        while above < size and out[row, above] > 1e-290:
+            out[row, above + 1] = out[row, above] * (odds * (size - above) / (above + 1))
+            above += 1
+        while below > 0 and out[row, below] > 1e-290:
+            out[row, below - 1] = out[row, below] * (below / (odds * (size - below + 1)))
+            below -= 1
 
 
-def mix(fails: NDArray, eligible: float, ranks: NDArray, shared: NDArray, own: NDArray) -> Answer:
+def mix(
+    fails: NDArray, eligible: float, ranks: NDArray, levels: Levels, advance: Advance
+) -> Answer:
     """Average E over the number of eligible users, each being so with probability `eligible`.
 
-    `fails` is E(·, K) by level, and `shared` and `own` index its levels as the question's
-    `levels` and `alone_levels` do.
+    `fails` is E(·, K) by [level, r − 1], and `ranks` is by [design, role].
     """
     users = fails.shape[1]
     log_pmf = log_binomial(users, eligible)
     log_tail = np.logaddexp.accumulate(log_pmf[::-1])[::-1]
     needed = users_needed(ranks)
     used = np.unique(ranks)
-    outage, alone = np.empty((2, len(ranks), ranks.shape[1], len(fails)))
+    outage, alone = np.empty((2, len(fails), *ranks.shape))
     scratch = np.empty((2, len(used), users + 2))
     counts = np.exp([log_pmf, log_pmf - log_tail])
     designs = np.searchsorted(used, ranks), needed
-    _mix(fails.copy(), counts, used, designs, scratch, outage, alone)
+    size = max(_BATCH // (users * (users + 8 * len(used)) + 8 * ranks.size), 1)
+    for first in range(0, len(fails), size):
+        batch = slice(first, first + size)
+        _mix(fails[batch].copy(), counts, used, designs, scratch, outage[batch], alone[batch])
+        advance(0)
     outage = np.minimum(outage, 1) if eligible > 0 else np.full_like(outage, np.nan)
     roles = np.arange(ranks.shape[1])
-    scheduled = np.minimum(np.exp(log_tail[needed]), 1)
-    return Answer(scheduled, outage[:, roles[:, None], shared], alone[:, roles, own])
+    return Answer(
+        scheduled=np.minimum(np.exp(log_tail[needed]), 1),
+        outage=outage.transpose(1, 2, 0)[:, roles[:, None], levels.scheduled],
+        alone=alone.transpose(1, 2, 0)[:, roles, levels.alone],
+    )
 
 
 @kernel
@@ -98,7 +101,11 @@ def _mix(
     outage: NDArray,
     alone: NDArray,
 ) -> None:
-    """`counts` holds P(N = n) and P(N = n | N ≥ n), which stays exact where the first is 0."""
+    """Step down from n = K eligible users by the recurrence, which overwrites `fails`.
+
+    `counts` holds P(N = n) and P(N = n | N ≥ n), which stays exact where the first is 0.
+    `designs` holds each role's index in `ranks`, and the fewest users that schedule a slot.
+    """
     users, (index_of, needed) = fails.shape[1], designs
     given, succeeds = scratch[0], scratch[1]  # P(fails | N ≥ n) and P(succeeds, N ≥ n)
     for level in range(len(fails)):
@@ -119,6 +126,6 @@ def _mix(
             for role in range(index_of.shape[1] - 1, -1, -1):
                 index = index_of[design, role]
                 first = min(abs(ranks[index]), last)
-                outage[design, role, level] = given[index, needed[design]]
-                alone[design, role, level] = succeeds[index, first] - succeeds[index, last]
+                outage[level, design, role] = given[index, needed[design]]
+                alone[level, design, role] = succeeds[index, first] - succeeds[index, last]
                 last = first

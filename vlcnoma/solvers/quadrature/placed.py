@@ -11,7 +11,7 @@ from vlcnoma.solvers.quadrature.laws import Laws
 from vlcnoma.solvers.quadrature.table import LEFT
 
 _BATCH = 1_000_000  # Cones times pieces of the tilt's law, between calls of `advance`.
-_ROUNDING = 1e-14  # Radians. A receiver at exactly θ = Θ is in view, however its angles round.
+_ROUNDING = 1e-9  # Radians. A receiver at exactly θ = Θ is in view, however its angles round.
 
 
 def solve_placed(scene: Scene, laws: Laws, question: Question, advance: Advance) -> Answer:

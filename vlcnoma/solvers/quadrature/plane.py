@@ -1,4 +1,7 @@
-"""The integrals of `band.py` in the paper's plane, where θ = α − ψ."""
+"""The integrals of `band.py` in the paper's plane, where θ = α − ψ.
+
+NumPy finds the integrand's kinks, and a kernel integrates over the panels between them.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,25 +9,24 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.jit import device, kernel
+from vlcnoma.jit import inline, kernel
 from vlcnoma.model.question import Advance
-from vlcnoma.solvers.quadrature.band import FEW_USERS, Band, rough_quantiles
-from vlcnoma.solvers.quadrature.geometry import (
-    STACK,
-    best_distance,
-    cone,
-    crossing,
-    insert,
-    log_path,
-    reach,
+from vlcnoma.solvers.quadrature.band import (
+    FEW_USERS,
+    Band,
+    Integrals,
+    fixed_cuts,
+    integrals_of,
+    rough_quantiles,
 )
+from vlcnoma.solvers.quadrature.geometry import crossings, reaches
 from vlcnoma.solvers.quadrature.laws import Laws
 from vlcnoma.solvers.quadrature.rules import kronrod
 from vlcnoma.solvers.quadrature.table import LEFT, density, joint_tail, mass, split_cdf
 
-NODES, WEIGHTS, ERRORS = kronrod(7)
-_MOST_HALVINGS = 200
-_BATCH_PANELS = 20_000
+_NODES, _WEIGHTS, _ERRORS = kronrod(7)
+_DEEPEST, _MOST_HALVINGS = 48, 200  # For one panel.
+_BATCH = 100_000  # Panels times the work at a node, between calls of `advance`.
 
 
 def failing(
@@ -36,173 +38,184 @@ def failing(
     advance: Advance,
 ) -> NDArray:
     """As `integrals.failing`."""
-    limits = np.array([np.inf]) if limits is None else limits
-    out = np.empty((len(limits), len(bands), len(levels)))
-    room = 6 * len(laws.tilt_kinks) + 4 * len(laws.mean) + 4 * len(laws.deviation) + 400
-    for index, band in enumerate(bands):
-        fixed = _fixed_cuts(laws.distance, band)
-        scratch = np.empty((2, len(fixed) + room))
-        # Levels go in batches of about equal work, so that `advance` is called often.
-        work = (len(fixed) + len(laws.tilt_kinks) + len(limits)) * (
-            len(laws.mean) + len(laws.deviation) if band.on_mean else 1
-        )
-        size = max(_BATCH_PANELS // work, 1)
-        for first in range(0, len(levels), size):
-            batch = levels[first : first + size]
-            found = np.empty((len(limits), len(batch)))
-            _integrate(laws, band, band.log_scale, fixed, batch, limits, beyond, scratch, found)
-            out[:, index, first : first + size] = found
-            advance(len(batch) / len(levels) / len(bands))
+    on_mean, every = bands[0].on_mean, integrals_of(bands, levels)
+    fixed = _fixed_cuts(laws.distance, bands)
+    out = np.empty((len(every.level), 1 if limits is None else len(limits)))
+    work = fixed.shape[1] + 3 * len(laws.tilt_kinks) + out.shape[1]
+    size = max(_BATCH // (work * (len(laws.mean) + len(laws.deviation) if on_mean else 1)), 1)
+    for first in range(0, len(out), size):
+        rows = np.arange(first, min(first + size, len(out)))
+        asked = every.pick(rows)
+        cuts = _cuts(laws, asked, on_mean, fixed[rows % len(bands)])
+        if limits is None:
+            values = _over(laws, asked, on_mean, cuts[:, :-1], cuts[:, 1:])
+            out[rows, 0] = np.cumsum(values, axis=1)[:, -1]
+        else:
+            out[rows] = _to_limits(laws, asked, on_mean, cuts, limits, beyond)
+        advance(len(rows) / len(out))
+    return out.reshape(len(levels), len(bands), -1).T
+
+
+def _to_limits(
+    laws: Laws, asked: Integrals, on_mean: bool, cuts: NDArray, limits: NDArray, beyond: bool
+) -> NDArray:
+    """By [integral, limit]. Whole panels are shared, so a limit adds only a part of one."""
+    limits = np.clip(limits, cuts[0, 0], cuts[0, -1])
+    sign, rows = -1 if beyond else 1, np.arange(len(cuts))[:, None]
+    cuts = cuts[:, ::sign]  # In the order of integration.
+    whole = (sign * cuts[:, None, 1:] <= sign * limits[:, None]).sum(axis=-1)
+    needed = np.arange(cuts.shape[1] - 1) < whole.max(axis=1, keepdims=True)
+    begins = np.hstack([cuts[:, :-1], cuts[rows, whole]])
+    ends = np.hstack([np.where(needed, cuts[:, 1:], cuts[:, :-1]), np.zeros(whole.shape) + limits])
+    values = _over(laws, asked, on_mean, *(begins, ends)[::sign])
+    sums = np.zeros(cuts.shape)
+    np.cumsum(values[:, : -len(limits)], axis=1, out=sums[:, 1:])
+    return sums[rows, whole] + values[:, -len(limits) :]
+
+
+def _fixed_cuts(distance: NDArray, bands: Sequence[Band]) -> NDArray:
+    """By [band, cut]: those of the distance's law, and some that show a rank's narrow peak."""
+    cuts = np.zeros((len(bands), 1)) + fixed_cuts(distance)
+    if bands[0].nearer + bands[0].farther < FEW_USERS:
+        return cuts
+    a, b = np.array([(band.nearer + 1, band.farther + 1) for band in bands]).T[..., None]
+    spread = np.sqrt(a * b / (a + b + 1)) / (a + b)
+    shares = a / (a + b) + spread * np.array([-12, -4, 0, 4, 12])
+    return np.hstack([cuts, rough_quantiles(distance, shares)])
+
+
+def _cuts(laws: Laws, asked: Integrals, on_mean: bool, fixed: NDArray) -> NDArray:
+    """The ascending distances at which the integrand is not smooth, by [integral, cut]."""
+    power, half_fov, tilts = laws.power, laws.half_fov, laws.tilt_kinks
+    level, nearest, farthest = asked.level[:, None], laws.distance[0, LEFT], laws.distance[-1, LEFT]
+    sides = np.column_stack([asked.inner, asked.outer, -asked.inner, -asked.outer])[..., None]
+    # The edge of the view meets a kink of the tilt's law, or an edge of the band one of its law.
+    bearings = np.where(sides != 0, sides + (laws.mean[:, LEFT] if on_mean else tilts), 0)
+    in_view = np.zeros(level.shape) + np.append(tilts - half_fov, tilts + half_fov)
+    bearings = np.hstack([bearings.reshape(len(level), -1), in_view])
+    # c(r) leaves Θ, reaches 0, or meets an edge of the band.
+    angles = np.abs(sides - laws.deviation[:, LEFT] if on_mean else sides[:, :2])
+    angles = np.hstack([np.tile([half_fov, 0], level.shape), angles.reshape(len(level), -1)])
+    meets = reaches(power, level - np.log(np.cos(np.minimum(angles, half_fov))))
+    # While it falls, it meets the kinks of the tilt's law.
+    falling = np.maximum(meets[:, :1], nearest), np.minimum(meets[:, 1:2], farthest)
+    passes = crossings(power, tilts, level, *falling)
+    cuts = np.hstack([np.tan(np.clip(bearings, 0, np.pi / 2)), meets, passes, fixed])
+    cuts = np.where((cuts > nearest) & (cuts < farthest), cuts, farthest)
+    cuts.sort(axis=1)
+    most = int((cuts < farthest).sum(axis=1).max())
+    return np.hstack([np.full(level.shape, nearest), cuts[:, : most + 1]])
+
+
+def _over(laws: Laws, asked: Integrals, on_mean: bool, starts: NDArray, stops: NDArray) -> NDArray:
+    """The integrals over these panels, by [integral, panel]."""
+    out = np.zeros(starts.shape)
+    run = _panels_on_mean if on_mean else _panels_on_actual
+    angle_laws = (laws.mean, laws.deviation) if on_mean else (laws.tilt, None)
+    constants = laws.power, laws.half_fov, laws.tolerance
+    rows = np.array([*asked, reaches(laws.power, asked.level)])
+    run(laws.distance, *angle_laws, *constants, rows, np.array([starts, stops]), out, np.empty(64))
     return out
 
 
-def _fixed_cuts(distance: NDArray, band: Band) -> NDArray:
-    """The knots of the distance's law, and cuts that show the integrator a rank's narrow peak."""
-    a, b, knots = band.nearer + 1, band.farther + 1, distance[:, LEFT].copy()
-    if a + b - 1 <= FEW_USERS:
-        return knots
-    spread = math.sqrt(a * b / (a + b + 1)) / (a + b)
-    shares = a / (a + b) + spread * np.array([-12, -4, 0, 4, 12])
-    return np.union1d(knots, rough_quantiles(distance, shares))
+def _panels(
+    distance: NDArray,
+    banded: NDArray,
+    deviation: NDArray | None,
+    power: float,
+    half_fov: float,
+    tolerance: float,
+    asked: NDArray,
+    ends: NDArray,
+    out: NDArray,
+    stack: NDArray,
+) -> None:
+    """Integrate over each panel, halving it until the Gauss and Kronrod rules agree.
+
+    `banded` is the law of the tilt that the band is on; with a `deviation`, that is the mean one.
+    `asked` has the fields of `Integrals` as rows, and last the r at which c(r) reaches 0.
+    """
+    for index in range(out.size):
+        row, panel = index // out.shape[1], index % out.shape[1]
+        start, stop = ends[0, row, panel], ends[1, row, panel]
+        if stop - start <= 1e-14 * stop:
+            continue
+        inner, outer, nearer, farther = asked[0, row], asked[1, row], asked[2, row], asked[3, row]
+        log_scale, level, edge = asked[4, row], asked[5, row], asked[6, row]
+        # c(r) has a square-root end at r = edge, which r = edge·sin v makes smooth.
+        mapped = (start + stop) / 2 < edge < 4 * stop
+        if mapped:
+            start = math.atan2(start, math.sqrt(max((edge - start) * (edge + start), 0.0)))
+            stop = math.atan2(stop, math.sqrt(max((edge - stop) * (edge + stop), 0.0)))
+        total, depth, halvings = 0.0, 0, 0
+        stack[0] = stop
+        while depth >= 0:
+            width = stack[depth] - start
+            value = error = weights = 0.0
+            for node in range(len(_NODES)):
+                r, slope = start + width * _NODES[node], width
+                if mapped:
+                    r, slope = edge * math.sin(r), width * edge * math.cos(r)
+                weight = density(distance, r)
+                if log_scale > 0:
+                    whole, part = split_cdf(distance, r)
+                    log_rank = log_scale + nearer * math.log(max(whole + part, 1e-300))
+                    weight *= math.exp(log_rank + farther * math.log(max(1 - whole - part, 1e-300)))
+                weight *= slope
+                if weight > 0:
+                    limit = min(half_fov, _cone(level + power / 2 * math.log1p(r * r)))
+                    term = weight * _chance(banded, deviation, inner, outer, math.atan(r), limit)
+                    value += _WEIGHTS[node] * term
+                    error += _ERRORS[node] * term
+                    weights += _WEIGHTS[node] * weight
+            # Rounding in the angles limits what any rule can reach.
+            floor = 4e-16 * weights if value > 1e-15 * weights else 1e-3 * value
+            settled = abs(error) <= tolerance * (value + total) + floor + 1e-20 * (log_scale > 0)
+            if settled or depth == _DEEPEST - 1 or halvings == _MOST_HALVINGS:
+                total += value
+                start = stack[depth]
+                depth -= 1
+            else:
+                halvings += 1
+                depth += 1
+                stack[depth] = start + width / 2
+        out[row, panel] = total
 
 
-@device
-def _chance(laws: Laws, band: Band, r: float, level: float) -> float:
-    """P(in the band and failing | r)."""
-    bearing, inner, outer = math.atan(r), band.inner, band.outer
-    limit = min(laws.half_fov, cone(level - log_path(laws.power, r)))
-    table = laws.mean if band.on_mean else laws.tilt
-    if not band.on_mean:
+# Two kernels of one source: without a deviation, Numba leaves out the code that needs it.
+_panels_on_actual, _panels_on_mean = kernel(_panels), kernel(_panels)
+
+
+@inline
+def _cone(log_cos: float) -> float:
+    """The angle whose cosine has this logarithm; 0 if there is none."""
+    if log_cos >= 0:
+        return 0.0
+    if log_cos < -0.01:
+        return math.acos(math.exp(log_cos))
+    return 2 * math.asin(math.sqrt(-math.expm1(log_cos) / 2))
+
+
+@inline
+def _chance(
+    banded: NDArray,
+    deviation: NDArray | None,
+    inner: float,
+    outer: float,
+    bearing: float,
+    limit: float,
+) -> float:
+    """P(in the band, and |θ| > `limit`) for a user at this bearing α."""
+    if deviation is None:
         inner = max(inner, limit)
     total = 0.0
     for side in range(2):
         low = bearing + inner if side else bearing - outer
         high = bearing + outer if side else bearing - inner
-        if band.on_mean and limit > 0:
-            total += joint_tail(table, laws.deviation, low, high, bearing - limit, False)
-            total += joint_tail(table, laws.deviation, low, high, bearing + limit, True)
-        else:
-            total += mass(table, low, high)
+        if deviation is not None:  # noqa: SIM102  Numba drops a branch only on a plain test.
+            if limit > 0:
+                for sign in (1.0, -1.0):
+                    total += joint_tail(banded, deviation, low, high, bearing - sign * limit, sign)
+                continue
+        total += mass(banded, low, high)
     return total
-
-
-@device
-def _weight(laws: Laws, band: Band, scale: float, r: float) -> float:
-    weight = density(laws.distance, r)
-    if band.nearer or band.farther:
-        whole, part = split_cdf(laws.distance, r)
-        scale += band.nearer * math.log(max(whole + part, 1e-300))
-        weight *= math.exp(scale + band.farther * math.log(max(1 - whole - part, 1e-300)))
-    return weight
-
-
-@device
-def _panel(
-    laws: Laws, band: Band, scale: float, level: float, start: float, stop: float, stack: NDArray
-) -> float:
-    """The integral between two kinks, halving until the Gauss and Kronrod rules agree."""
-    if stop - start <= 1e-14 * stop:
-        return 0.0
-    # c(r) has a square-root end at r = edge, which r = edge·sin v makes smooth.
-    edge = reach(laws.power, level)
-    mapped = (start + stop) / 2 < edge < 4 * stop
-    if mapped:
-        start = math.atan2(start, math.sqrt(max((edge - start) * (edge + start), 0.0)))
-        stop = math.atan2(stop, math.sqrt(max((edge - stop) * (edge + stop), 0.0)))
-    total, depth, halvings = 0.0, 0, 0
-    stack[0] = stop
-    while depth >= 0:
-        width = stack[depth] - start
-        value = error = weights = 0.0
-        for node in range(len(NODES)):
-            r, slope = start + width * NODES[node], width
-            if mapped:
-                r, slope = edge * math.sin(r), width * edge * math.cos(r)
-            weight = slope * _weight(laws, band, scale, r)
-            term = weight * _chance(laws, band, r, level) if weight > 0 else 0.0
-            value += WEIGHTS[node] * term
-            error += ERRORS[node] * term
-            weights += WEIGHTS[node] * weight
-        # Rounding in the angles limits what any rule can reach.
-        floor = 4e-16 * weights if value > 1e-15 * weights else 1e-3 * value
-        settled = abs(error) <= laws.tolerance * (value + total) + floor + 1e-20 * (scale > 0)
-        if settled or depth == STACK - 1 or halvings == _MOST_HALVINGS:
-            total += value
-            start = stack[depth]
-            depth -= 1
-        else:
-            halvings += 1
-            depth += 1
-            stack[depth] = start + width / 2
-    return total
-
-
-@device
-def _kinks(laws: Laws, band: Band, level: float, fixed: NDArray, cuts: NDArray) -> int:
-    """Fill `cuts` with the distances at which the integrand is not smooth. Returns their count."""
-    power, half_fov, count = laws.power, laws.half_fov, len(fixed)
-    for index in range(count):
-        cuts[index] = fixed[index]
-    nearest, farthest = cuts[0], cuts[count - 1]
-    r = 1.5
-    while r < min(farthest, 1e30):  # Panels grow no faster than their distance from the LED.
-        count, r = insert(cuts, count, r), 4 * r
-    # Between these two distances, c(r) falls from Θ to 0.
-    shrinks, edge = reach(power, level - math.log(math.cos(half_fov))), reach(power, level)
-    count = insert(cuts, insert(cuts, count, shrinks), edge)
-    shrinks, edge = max(shrinks, nearest), min(edge, farthest)
-    for tilt in laws.tilt_kinks:
-        if shrinks < edge:  # c(r) meets a kink of the tilt's law.
-            best = min(max(best_distance(power, tilt), shrinks), edge)
-            count = insert(cuts, count, crossing(power, tilt, level, best, shrinks))
-            count = insert(cuts, count, crossing(power, tilt, level, best, edge))
-        for bearing in (tilt - half_fov, tilt + half_fov):
-            if 0 < bearing < math.pi / 2:
-                count = insert(cuts, count, math.tan(bearing))
-    tilts = len(laws.mean) if band.on_mean else len(laws.tilt_kinks)
-    for angle in (band.inner, band.outer, -band.inner, -band.outer):
-        for index in range(tilts * (angle != 0)):  # An edge of the band meets a kink of its law.
-            bearing = angle + (laws.mean[index, LEFT] if band.on_mean else laws.tilt_kinks[index])
-            if 0 < bearing < math.pi / 2:
-                count = insert(cuts, count, math.tan(bearing))
-        for index in range(len(laws.deviation) if band.on_mean else 1):  # c(r) meets that edge.
-            limit = abs(angle - band.on_mean * laws.deviation[index, LEFT])
-            if 0 < limit < half_fov:
-                count = insert(cuts, count, reach(power, level - math.log(math.cos(limit))))
-    return count
-
-
-@kernel
-def _integrate(
-    laws: Laws,
-    band: Band,
-    scale: float,
-    fixed: NDArray,
-    levels: NDArray,
-    limits: NDArray,
-    beyond: bool,
-    scratch: NDArray,
-    out: NDArray,
-) -> None:
-    """Accumulate whole panels along the ascending limits, so that each adds one part-panel."""
-    cuts, stack = scratch[0], scratch[1]
-    for column in range(len(levels)):
-        level = levels[column]
-        count = _kinks(laws, band, level, fixed, cuts)
-        done, total = 0, 0.0
-        for step in range(len(limits)):
-            row = len(limits) - 1 - step if beyond else step
-            limit, part = min(max(limits[row], cuts[0]), cuts[count - 1]), 0.0
-            while done < count - 1:
-                panel = count - 2 - done if beyond else done
-                start, stop = cuts[panel], cuts[panel + 1]
-                whole = start >= limit if beyond else stop <= limit
-                if not whole:
-                    start, stop = (limit, stop) if beyond else (start, limit)
-                value = _panel(laws, band, scale, level, start, stop, stack)
-                if not whole:
-                    part = value
-                    break
-                total += value
-                done += 1
-            out[row, column] = total + part

@@ -17,9 +17,15 @@ def population(
     scene: Scene, angles_deg: NDArray, levels: NDArray, advance: Advance = silent
 ) -> Population:
     """The CDFs of φ and φ̄, the PMF of the number in view, and the CDF of ln g in view."""
-    laws, tilts = laws_of(scene), (angles_deg - 90.0) * RADIAN
-    unique, index, _ = distinct(laws, levels, np.empty(0))
-    below = failing(laws, [Band(0.0, laws.half_fov)], unique, advance=advance)[0, 0]
+    laws = laws_of(scene)
+    unique = distinct(laws, levels)
+    below = failing(laws, [Band(0.0, laws.half_fov)], unique.values, advance=advance)[0, 0]
     in_view = np.exp(log_binomial(scene.users, below[-1]))
-    gain = below[index] / (below[-1] or np.nan)
-    return Population(cdfs(laws.tilt, tilts), cdfs(laws.mean, tilts), in_view, gain)
+    gain = np.minimum(below[unique.scheduled] / (below[-1] or np.nan), 1)
+    return Population(*angle_cdfs(scene, angles_deg), in_view, gain)
+
+
+def angle_cdfs(scene: Scene, angles_deg: NDArray) -> tuple[NDArray, NDArray]:
+    """P(φ ≤ angle) and P(φ̄ ≤ angle), which hold in every geometry."""
+    laws, tilts = laws_of(scene), (angles_deg - 90.0) * RADIAN
+    return cdfs(laws.tilt, tilts), cdfs(laws.mean, tilts)

@@ -11,6 +11,14 @@ def gauss(size: int) -> tuple[NDArray, NDArray]:
     return (nodes + 1) / 2, weights / 2
 
 
+def gauss_rules(most: int) -> NDArray:
+    """The same for every size up to `most`, by [nodes or weights, size, node]."""
+    rules = np.zeros((2, most + 1, most))
+    for size in range(1, most + 1):
+        rules[:, size, :size] = gauss(size)
+    return rules
+
+
 def kronrod(size: int) -> tuple[NDArray, NDArray, NDArray]:
     """The 2·size + 1 nodes on [0, 1], their weights, and those less the embedded Gauss rule's."""
     inner, inner_weights = legendre.leggauss(size)

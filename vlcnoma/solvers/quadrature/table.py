@@ -12,14 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.jit import device, inline, kernel
+from vlcnoma.solvers.quadrature.rules import gauss_rules
 
 LEFT, ANCHOR, SCALE, UPPER, FIRST = range(5)
 _MOST_NODES = 7
-# Gauss–Legendre rules on [0, 1], by [number of nodes, node].
-_NODES, _WEIGHTS = np.zeros((2, _MOST_NODES + 1, _MOST_NODES))
-for _size in range(1, _MOST_NODES + 1):
-    _x, _w = np.polynomial.legendre.leggauss(_size)
-    _NODES[_size, :_size], _WEIGHTS[_size, :_size] = (_x + 1) / 2, _w / 2
+_NODES, _WEIGHTS = gauss_rules(_MOST_NODES)
 
 
 def tabulate(
@@ -150,25 +147,25 @@ def density(table: NDArray, z: float) -> float:
 
 @device
 def joint_tail(
-    mean: NDArray, deviation: NDArray, low: float, high: float, edge: float, upper: bool
+    mean: NDArray, deviation: NDArray, low: float, high: float, edge: float, sign: float
 ) -> float:
-    """P(low < mean ≤ high, and mean + deviation is above `edge` if `upper`, else below it)."""
-    sign = -1.0 if upper else 1.0
+    """P(low < mean ≤ high, and mean + deviation is below `edge`), or above if `sign` is −1."""
+    upper = (1 - sign) / 2
     if len(mean) == 1:
         whole, part = split_cdf(deviation, edge - mean[0, LEFT])
         return upper + sign * whole + sign * part if low < mean[0, LEFT] <= high else 0.0
     # The deviation decides only for means between these two.
     start, stop = edge - deviation[-1, LEFT], edge - deviation[0, LEFT]
-    total = mass(mean, max(low, stop), high) if upper else mass(mean, low, min(high, start))
-    start, stop = max(start, low, mean[0, LEFT]), min(stop, high, mean[-1, LEFT])
+    total = mass(mean, max(low, stop) if upper else low, high if upper else min(high, start))
+    start, stop = max(max(start, low), mean[0, LEFT]), min(min(stop, high), mean[-1, LEFT])
     if start >= stop:
         return total
     degree = mean.shape[1] + deviation.shape[1] - 2 * FIRST - 3  # Of density times tail.
-    size = min(degree // 2 + 1, _MOST_NODES)
+    size = degree // 2 + 1 if degree < 2 * _MOST_NODES else _MOST_NODES
     own, other = piece_at(mean, start), piece_at(deviation, edge - start)
     while start < stop:
         own_end, other_end = mean[own + 1, LEFT], edge - deviation[other, LEFT]
-        end = max(min(own_end, other_end, stop), start)
+        end = max(min(min(own_end, other_end), stop), start)
         whole = upper + sign * deviation[other, UPPER]
         for node in range(size):
             z = start + (end - start) * _NODES[size, node]
@@ -181,7 +178,7 @@ def joint_tail(
 
 
 @kernel
-def sum_tails(mean: NDArray, deviation: NDArray, z: NDArray, upper: NDArray, out: NDArray) -> None:
-    """The tail of mean + deviation at each z."""
+def sum_tails(mean: NDArray, deviation: NDArray, z: NDArray, signs: NDArray, out: NDArray) -> None:
+    """The tail of mean + deviation at each z: the lower one where the sign is 1."""
     for index in range(len(z)):
-        out[index] = joint_tail(mean, deviation, -np.inf, np.inf, z[index], upper[index])
+        out[index] = joint_tail(mean, deviation, -np.inf, np.inf, z[index], signs[index])

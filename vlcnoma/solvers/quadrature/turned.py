@@ -13,26 +13,23 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance
 from vlcnoma.solvers.quadrature import panels
-from vlcnoma.solvers.quadrature.band import EVERYONE, FEW_USERS, Band, rough_quantiles
+from vlcnoma.solvers.quadrature.band import (
+    EVERYONE,
+    FEW_USERS,
+    Band,
+    Integrals,
+    fixed_cuts,
+    integrals_of,
+    rough_quantiles,
+)
 from vlcnoma.solvers.quadrature.cone import Sides, sides
 from vlcnoma.solvers.quadrature.geometry import cones, crossings, reaches
 from vlcnoma.solvers.quadrature.laws import Laws
-from vlcnoma.solvers.quadrature.table import LEFT, cdfs, densities
+from vlcnoma.solvers.quadrature.table import cdfs, densities
 
 _TOLERANCE = 2e-7  # For the 7-point rule's error. That of the 15-point rule is far smaller.
 _MOST_CORNERS = 12  # Measured laws have more, but slight ones, which halving deals with.
 _BATCH = 60_000  # Integrals times cuts times pieces of the tilt's law, between calls of `advance`.
-
-
-class _Asked(NamedTuple):
-    """The fields of a `Band` and a level, by [integral]."""
-
-    inner: NDArray
-    outer: NDArray
-    nearer: NDArray
-    farther: NDArray
-    log_scale: NDArray
-    level: NDArray
 
 
 def failing(
@@ -43,35 +40,32 @@ def failing(
     beyond: bool,
     advance: Advance,
 ) -> NDArray:
-    """As `integrals.failing`, for bands on the actual angle with equally many users."""
-    rows = np.array([(b.inner, b.outer, b.nearer, b.farther, b.log_scale) for b in bands])
-    rows = np.column_stack([np.tile(rows, (len(levels), 1)), np.repeat(levels, len(bands))])
-    fixed = fixed_cuts(laws.distance, bands[0].nearer + bands[0].farther + 1)
-    out = np.empty((len(rows), 1 if limits is None else len(limits)))
+    """As `integrals.failing`, for bands on the actual angle."""
+    every = integrals_of(bands, levels)
+    fixed = _fixed_cuts(laws.distance, bands[0].nearer + bands[0].farther + 1)
+    out = np.empty((len(every.level), 1 if limits is None else len(limits)))
     size = max(_BATCH // ((len(fixed) + 8) * (len(laws.tilt) + 8) + out.shape[1]), 1)
-    for first in range(0, len(rows), size):
-        asked = _Asked(*rows[first : first + size].T.copy())
+    for first in range(0, len(out), size):
+        asked = every.pick(slice(first, first + size))
         out[first : first + size] = _integrate(laws, asked, fixed, limits, beyond)
-        advance(len(asked.level) / len(rows))
+        advance(len(asked.level) / len(out))
     return out.reshape(len(levels), len(bands), -1).T
 
 
-def fixed_cuts(distance: NDArray, users: int) -> NDArray:
-    """The knots of the distance's law, and cuts that leave no rank's peak hidden."""
-    knots = distance[:, LEFT]
-    # Panels grow no faster than their distance from the LED.
-    cuts = 1.5 * 4.0 ** np.arange(min(math.ceil(math.log(knots[-1] / 1.5, 4)), 50))
-    if users > FEW_USERS:  # In asin √F, every rank has the standard deviation 1/(2√K).
-        angles = np.linspace(0, np.pi / 2, math.ceil(0.4 * math.sqrt(users)) + 1)[1:-1]
-        cuts = np.append(cuts, rough_quantiles(distance, np.sin(angles) ** 2))
-    return np.union1d(knots, np.clip(cuts, knots[0], knots[-1]))
+def _fixed_cuts(distance: NDArray, users: int) -> NDArray:
+    """Those of the distance's law, and some that leave no rank's peak hidden."""
+    if users <= FEW_USERS:
+        return fixed_cuts(distance)
+    # In asin √F, every rank has the standard deviation 1/(2√K).
+    angles = np.linspace(0, np.pi / 2, math.ceil(0.4 * math.sqrt(users)) + 1)[1:-1]
+    return np.union1d(fixed_cuts(distance), rough_quantiles(distance, np.sin(angles) ** 2))
 
 
 def _integrate(
-    laws: Laws, asked: _Asked, fixed: NDArray, limits: NDArray | None, beyond: bool
+    laws: Laws, asked: Integrals, fixed: NDArray, limits: NDArray | None, beyond: bool
 ) -> NDArray:
     def integrand(owner: NDArray, r: NDArray) -> tuple[NDArray, NDArray]:
-        return _integrand(laws, _Asked(*(column[owner, None] for column in asked)), r)
+        return _integrand(laws, asked.pick(owner[:, None]), r)
 
     cuts = _cuts(laws, asked, fixed)
     if limits is None:
@@ -82,7 +76,7 @@ def _integrate(
     return panels.up_to(lambda owner, r: integrand(owner, -r), *mirrored, _TOLERANCE)[:, ::-1]
 
 
-def _integrand(laws: Laws, asked: _Asked, r: NDArray) -> tuple[NDArray, NDArray]:
+def _integrand(laws: Laws, asked: Integrals, r: NDArray) -> tuple[NDArray, NDArray]:
     """w(r)·P(max(a, c(r)) < θ ≤ b | r), and its rounding error, by [panel, node]."""
     weight = densities(laws.distance, r)
     if asked.log_scale.any():
@@ -119,7 +113,7 @@ def _sides(laws: Laws, r: NDArray, cone: NDArray) -> Sides:
     return Sides(inside, outside)
 
 
-def _cuts(laws: Laws, asked: _Asked, fixed: NDArray) -> NDArray:
+def _cuts(laws: Laws, asked: Integrals, fixed: NDArray) -> NDArray:
     """The ascending distances at which the integrand is not smooth, by [integral, cut]."""
     power, level = laws.power, asked.level[:, None]
     inner, widest = asked.inner[:, None], np.minimum(asked.outer, laws.half_fov)[:, None]
@@ -138,7 +132,7 @@ def _cuts(laws: Laws, asked: _Asked, fixed: NDArray) -> NDArray:
         edge,
         np.where(bounded, np.maximum(at_widest, shrinks), np.minimum(at_widest, shrinks)),
         np.where(inner > 0, np.maximum(at_inner, edge), np.nan),
-        passes.reshape(len(level), -1),
+        passes,
     ]
     if 0 < laws.spread < math.pi:
         cuts.append(np.clip(_touches(power, laws.spread, level), shrinks, edge))
