@@ -45,9 +45,9 @@ class Analytic:
     def _by_links(
         self, scene: Scene, schemes: Sequence[str], question: Question, advance: Advance
     ) -> list[Answer]:
-        from vlcnoma.solvers.cubature.solver import solve
+        from vlcnoma.solvers.cubature.solver import solve_links
 
-        return solve(scene, schemes, question, advance, self.rough)
+        return solve_links(scene, schemes, question, advance, self.rough)
 
     def population(
         self, scene: Scene, angles_deg: NDArray, levels: NDArray, advance: Advance
@@ -57,7 +57,7 @@ class Analytic:
 
         scene = _without_noise(scene)
         if SCHEMES["full_csi"].has_quadrature(scene):
-            return population(scene, angles_deg, levels)
+            return population(scene, angles_deg, levels, advance)
         from vlcnoma.solvers.cubature.estimate import shifts_of
         from vlcnoma.solvers.cubature.population import in_view
 

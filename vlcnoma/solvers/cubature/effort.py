@@ -10,6 +10,7 @@ AIM = 2e-4  # The standard error of a probability.
 UNSEEN = 2  # A set of poses that is worth this many points, of all scrambles, may be missed.
 PILOT_POINTS = 1 << 11  # Of each scramble, to find the error and from it the points needed.
 ROUGH_POINTS = 1 << 16  # Of the optimiser's one scramble.
+MOST_ENTRIES = 1 << 17  # Of a table by cell, design and demand. Each scramble has one.
 
 
 def leds_of(scene: Scene) -> int:
@@ -46,9 +47,11 @@ def slot_points(ruled: bool, rough: bool) -> int:
     return 1 << (11 if rough else 15 if ruled else 12)
 
 
-def most_cloud_points(scene: Scene, ruled: bool, rough: bool) -> int:
-    """The most points of the cloud from which those slots take their users."""
-    return max(1 << (18 if ruled and not rough else 15), point_range(scene)[0])
+def ladder_points(scene: Scene, dimensions: int, ruled: bool, rough: bool) -> int:
+    """The points of the cloud from which those slots take their users."""
+    fewest, most = point_range(scene)
+    power = min(max(dimensions + 13, 15), 18) if ruled and not rough else 15
+    return min(max(1 << power, fewest), most)
 
 
 def population_points(scene: Scene) -> int:

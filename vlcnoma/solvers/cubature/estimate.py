@@ -79,15 +79,16 @@ def divided(part: NDArray, whole: NDArray) -> NDArray:
 
 def shifts_of(estimates: Mapping[str, Estimate]) -> tuple[Shift, ...]:
     """One for each scramble, and one for each array's floor."""
-    scrambles = len(next(iter(estimates.values())).shifts)
+    scrambles = max((len(each.shifts) for each in estimates.values()), default=0)
     shifts = [{name: each.shifts[k] for name, each in estimates.items()} for k in range(scrambles)]
     floors = [{name: each.floor} for name, each in estimates.items()]
     return (*shifts, *floors) if scrambles else ()
 
 
 def answer_of(estimates: Mapping[str, Estimate]) -> Answer:
+    """An array of the first question that is not among them is left empty."""
     means = {name: each.value for name, each in estimates.items()}
-    own = [means.pop(name) for name in ("scheduled", "outage", "alone")]
+    own = [means.pop(name, np.empty(0)) for name in ("scheduled", "outage", "alone")]
     return Answer(own[0], own[1], own[2], means, shifts_of(estimates))
 
 

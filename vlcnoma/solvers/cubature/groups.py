@@ -15,6 +15,7 @@ from vlcnoma.solvers.cubature.bounds import least_gain, most_gain
 from vlcnoma.solvers.cubature.cloud import Users
 from vlcnoma.solvers.cubature.demands import EVERY_WAY, Counted, Demands, probing
 from vlcnoma.solvers.cubature.effort import (
+    MOST_ENTRIES,
     PILOT_POINTS,
     ROUGH_POINTS,
     SCRAMBLES,
@@ -41,8 +42,6 @@ from vlcnoma.solvers.cubature.source import (
 )
 from vlcnoma.solvers.cubature.tally import Bins
 from vlcnoma.solvers.quadrature.groups import occupancy
-
-MOST_ENTRIES = 1 << 17  # Of a table by [cell, design, demand], of which each scramble has one.
 
 
 class Thresholds(NamedTuple):

@@ -148,12 +148,12 @@ def _copy(source: NDArray, target: NDArray, size: int) -> None:
 
 @device
 def _find_home(leds: NDArray, optics: _Optics, work: NDArray, by_led: NDArray) -> None:
-    """Each LED's line of sight, and the best of them.
+    """Each LED's line of sight, and the best of them: the first, if they differ only by rounding.
 
     `along` and `across` are the way to the LED, seen from the heading. The body blocks if the
     nearest that this way comes to its axis, while below its top, is less than its radius.
     """
-    per_m = F(1) / optics.height_m
+    per_m, tie = F(1) / optics.height_m, F(2e-6) * optics.falloff
     for i in range(_LANES):
         work[_GAIN + i] = DARK
         work[_LEAST + i] = work[_CHORD + i] = F(math.inf)
@@ -178,12 +178,13 @@ def _find_home(leds: NDArray, optics: _Optics, work: NDArray, by_led: NDArray) -
             best, least = work[_GAIN + i], work[_LEAST + i]
             home, distance, angle = work[_HOME + i], work[_DISTANCE + i], work[_CHORD + i]
             nearest = work[_NEAREST + i]
-            work[_GAIN + i] = gain if gain > best else best
-            work[_HOME + i] = number if gain > best else home
-            work[_DISTANCE + i] = square if gain > best else distance
-            work[_CHORD + i] = chord if gain > best else angle
-            work[_LEAST + i] = square if square < least else least
-            work[_NEAREST + i] = number if square < least else nearest
+            better, nearer = gain > best + tie, square < least * F(1 - 2e-6)
+            work[_GAIN + i] = gain if better else best
+            work[_HOME + i] = number if better else home
+            work[_DISTANCE + i] = square if better else distance
+            work[_CHORD + i] = chord if better else angle
+            work[_LEAST + i] = square if nearer else least
+            work[_NEAREST + i] = number if nearer else nearest
     for i in range(_LANES):
         by_distance = optics.nearest | (work[_GAIN + i] <= DARK)
         home, nearest = work[_HOME + i], work[_NEAREST + i]

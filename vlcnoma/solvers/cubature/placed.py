@@ -29,9 +29,9 @@ class Directions(NamedTuple):
 
     @property
     def unseen(self) -> float:
-        """As `Source.unseen`. It is 0 if nothing is random."""
+        """As `Source.unseen`."""
         weight = self.weight.astype(float)
-        return float(UNSEEN * (weight**2).mean() / len(weight)) if len(weight) > 1 else 0.0
+        return float(UNSEEN * (weight**2).mean() / len(weight))
 
 
 def random_angles(scene: Scene) -> int:
@@ -40,15 +40,13 @@ def random_angles(scene: Scene) -> int:
 
 
 def directions_of(scene: Scene, users: int, count: int, rough: bool) -> Directions:
-    """`count` points of each scramble, or a single one if nothing is random."""
+    """`count` points of each scramble."""
     curves = [tilt_curve(scene), heading_curve(scene)] * users
     axes = [axis_of(curve) for curve in curves[:2] if curve.random] * users
-    scrambles, weight, moving = 1, np.ones(1, np.float32), iter(np.empty(0))
-    if axes:
-        scrambles = 1 if rough else SCRAMBLES
-        parts = [values_at(axes, net(len(axes), k, count), range(count)) for k in range(scrambles)]
-        values, weight = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
-        moving = iter(values)
+    scrambles = 1 if rough else SCRAMBLES
+    parts = [values_at(axes, net(len(axes), k, count), range(count)) for k in range(scrambles)]
+    values, weight = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
+    moving = iter(values)
     angles = [
         next(moving) if each.random else np.full_like(weight, each.value[0]) for each in curves
     ]
@@ -79,7 +77,7 @@ def solve_placed(
 ) -> dict[str, Estimate]:
     """A role's outage depends on its own spot, and in `cells` on the last role's too."""
     roles, random = spots.shape[1], random_angles(scene)
-    out = blank_answer(len(spots), demands.levels.shape, SCRAMBLES if random and not rough else 1)
+    out = blank_answer(len(spots), demands.levels.shape, 1 if rough else SCRAMBLES)
     out["scheduled"].value[:] = 1
     for role in range(roles):
         involved = [role, roles - 1] if scene.cells and role < roles - 1 else [role]

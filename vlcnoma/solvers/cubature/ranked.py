@@ -30,7 +30,7 @@ from vlcnoma.solvers.cubature.orders import NEVER, Window, log_counts, rank_cdf,
 from vlcnoma.solvers.cubature.source import Source, key_classes
 from vlcnoma.solvers.cubature.tally import mass_by
 
-_REACH = 5  # Standard errors, over which the bend of Φ is allowed for.
+REACH = 5  # Standard errors, over which the bend of Φ is allowed for.
 
 
 class _Ask(NamedTuple):
@@ -131,7 +131,7 @@ def count_floors(
     if users.angle == "none" and users.cells == 1:  # Everyone is eligible.
         return np.zeros(len(needed)), np.zeros(len(needed))
     unseen, total = source.unseen(count) / users.cells, users.scene.users
-    moved = np.concatenate([eligible + _REACH * unseen, eligible - _REACH * unseen])
+    moved = np.concatenate([eligible + REACH * unseen, eligible - REACH * unseen])
     others = np.exp(log_counts(total - 1, moved)).reshape(2, users.cells, total)
     others = in_turn(others.max(axis=0)) * total * unseen
     return others[needed - 1], np.cumsum(others)[needed - 1]
@@ -170,11 +170,11 @@ def _by_gain(
 def _bend(counts: NDArray, window: Window, shares: NDArray, unseen: NDArray) -> NDArray:
     """What the shifts leave out of a small outage: unseen poses, and that Φ is like a power."""
     share, spread = shares[0].ravel(), np.sqrt(in_turn((shares[1:] - shares[0]) ** 2)).ravel()
-    far = _REACH * (spread + unseen)
+    far = REACH * (spread + unseen)
     moved = np.clip(share + np.stack([0 * far, spread, far, -spread, -far]), 0, 1)
     cdf = rank_cdf(counts[:1], window, moved.reshape(1, -1))[0].reshape(moved.shape)
     change = np.abs(cdf[1:] - cdf[0])
-    return np.maximum(change[1::2] / _REACH - change[::2], 0).max(axis=0).reshape(shares.shape[1:])
+    return np.maximum(change[1::2] / REACH - change[::2], 0).max(axis=0).reshape(shares.shape[1:])
 
 
 class Classes(NamedTuple):

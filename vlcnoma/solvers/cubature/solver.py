@@ -1,7 +1,10 @@
 """Put either question to the cubature, in any scene and for any scheme."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+
+import numpy as np
 
 from vlcnoma.model.budget import Budget
 from vlcnoma.model.decoding import Messages
@@ -10,36 +13,113 @@ from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES, Scheme
 from vlcnoma.solvers.cubature.cloud import Users
 from vlcnoma.solvers.cubature.demands import demands_of
+from vlcnoma.solvers.cubature.effort import MOST_ENTRIES, ladder_points
 from vlcnoma.solvers.cubature.estimate import Estimate, along_cases, answer_of, portion
-from vlcnoma.solvers.cubature.groups import MOST_ENTRIES, solve_groups, thresholds_of
-from vlcnoma.solvers.cubature.placed import solve_placed
+from vlcnoma.solvers.cubature.groups import solve_groups, thresholds_of
+from vlcnoma.solvers.cubature.means import is_ruled, placed_means, scheduled_means
+from vlcnoma.solvers.cubature.placed import random_angles, solve_placed
 from vlcnoma.solvers.cubature.ranked import solve_ranked
+from vlcnoma.solvers.cubature.slots import Dealer, GroupDealer, RankedDealer
 from vlcnoma.solvers.cubature.source import Source
+from vlcnoma.solvers.cubature.still import solve_still
+from vlcnoma.solvers.links.weighted import log_snr_unit
+
+Method = Callable[[Scene, Scheme, Question, bool, Advance], dict[str, Estimate]]
 
 
 def solve(
     scene: Scene, schemes: Sequence[str], question: Question, advance: Advance, rough: bool = False
 ) -> list[Answer]:
-    """The first question. In `cells`, if there are links, their interference counts."""
-    share = portion(advance, 1 / max(len(schemes), 1))
-    return [answer_of(_by_levels(scene, SCHEMES[name], question, rough, share)) for name in schemes]
+    """The first question, also where an exact form exists."""
+    answers, share = [], portion(advance, 1 / max(len(schemes), 1))
+    for scheme in map(SCHEMES.__getitem__, schemes):
+        if scheme.placed and not random_angles(scene):
+            answers.append(solve_still(scene, question, linked=False))
+            share(1)
+        else:
+            answers.append(answer_of(_in_parts(_by_levels, scene, scheme, question, rough, share)))
+    return answers
+
+
+def solve_links(
+    scene: Scene, schemes: Sequence[str], question: Question, advance: Advance, rough: bool = False
+) -> list[Answer]:
+    """The second question, as `protocol.answer_both` asks it."""
+    assert question.links
+    answers, share = [], portion(advance, 1 / max(len(schemes), 1))
+    for scheme in map(SCHEMES.__getitem__, schemes):
+        if scheme.placed and not random_angles(scene):
+            answer = solve_still(scene, question, linked=True)
+            share(1)
+        else:
+            answer = answer_of(_linked(scene, scheme, question, rough, share))
+        if "snr" in answer.means:
+            unit = np.broadcast_to(log_snr_unit(question.links), answer.means["snr"].shape)
+            answer = replace(answer, means={**answer.means, "log_snr_unit": unit})
+        answers.append(answer)
+    return answers
+
+
+def _linked(
+    scene: Scene, scheme: Scheme, question: Question, rough: bool, advance: Advance
+) -> dict[str, Estimate]:
+    """In `cells`, an outage at fixed shares still needs one user only, as in the first question."""
+    links = question.links
+    assert links
+    jointly = bool(links.metrics) or is_ruled(links)
+    share = portion(advance, 0.5 if jointly and scene.cells else 1)
+    found = _in_parts(_by_slots, scene, scheme, question, rough, share) if jointly else {}
+    if not scene.cells:
+        share(0 if jointly else 1)
+        return found
+    first = _in_parts(_by_levels, scene, scheme, question, rough, share)
+    if is_ruled(links):
+        noma = links.accesses.index("noma")
+        for kept, ruled in zip(first["outage"], found["outage"], strict=True):
+            kept[..., noma] = ruled[..., noma]
+    return found | first
 
 
 def _by_levels(
     scene: Scene, scheme: Scheme, question: Question, rough: bool, advance: Advance
 ) -> dict[str, Estimate]:
-    users = Users(scene, scheme.angle_in(scene), scheme.ranked)
-    cases, _, accesses = question.levels.shape
-    size, parts = max(MOST_ENTRIES // (accesses + 1) // users.cells, 1), []
+    users, demands = (
+        Users(scene, scheme.angle_in(scene), scheme.ranked),
+        demands_of(scene, question),
+    )
+    if scheme.ranked:
+        return solve_ranked(Source(users, rough=rough), question.ranks, demands, advance)
+    if scheme.grouped:
+        return solve_groups(users, thresholds_of(users, question), demands, rough, advance)
+    return solve_placed(scene, question.spots, demands, rough, advance)
+
+
+def _by_slots(
+    scene: Scene, scheme: Scheme, question: Question, rough: bool, advance: Advance
+) -> dict[str, Estimate]:
+    links, users = question.links, Users(scene, scheme.angle_in(scene), scheme.ranked)
+    assert links
+    if scheme.placed:
+        return placed_means(scene, question.spots, links, rough, advance)
+    count = ladder_points(scene, len(users.random), links.power_rule != "fixed", rough)
+    dealer_for: Callable[[int], Dealer]
+    if scheme.ranked:
+        dealer_for = partial(RankedDealer, Source(users, rough=rough), question.ranks, count)
+    else:
+        dealer_for = partial(GroupDealer, users, thresholds_of(users, question), count, rough)
+    return scheduled_means(scene, dealer_for, question.designs(scheme), links, rough, advance)
+
+
+def _in_parts(
+    method: Method, scene: Scene, scheme: Scheme, question: Question, rough: bool, advance: Advance
+) -> dict[str, Estimate]:
+    """So many cases at a time that the scrambles' tables stay small."""
+    cases, roles, _ = question.levels.shape
+    cells = Users(scene, "none", False).cells if scheme.grouped else 1
+    size, parts = max(MOST_ENTRIES // (3 * max(roles, cells)), 1), []
     for start in range(0, cases, size):
-        demands = demands_of(scene, _some_cases(question, slice(start, start + size)))
-        share = portion(advance, len(demands.levels) / cases)
-        if scheme.ranked:
-            parts.append(solve_ranked(Source(users, rough=rough), question.ranks, demands, share))
-        elif scheme.grouped:
-            parts.append(solve_groups(users, thresholds_of(users, question), demands, rough, share))
-        else:
-            parts.append(solve_placed(scene, question.spots, demands, rough, share))
+        part = _some_cases(question, slice(start, start + size))
+        parts.append(method(scene, scheme, part, rough, portion(advance, len(part.levels) / cases)))
     return along_cases(parts)
 
 

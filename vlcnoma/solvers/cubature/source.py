@@ -34,9 +34,9 @@ EVERYONE = Region(STRONG, 1.0, 1.0)
 
 
 def group_limits(users: Users, distance: NDArray, angle: NDArray) -> tuple[NDArray, NDArray]:
-    """d_th in metres, and `chord_of` θ_th, from their shares."""
-    scene = users.scene
-    return np.asarray(scene.threshold_m(distance), float), chord_of(angle * scene.half_fov_deg)
+    """d_th in metres and `chord_of` θ_th. Clipped reports can lie on d_th, and count as near."""
+    distance_m = np.asarray(users.scene.threshold_m(distance), float) * (1 + 5e-7)
+    return distance_m, chord_of(angle * users.scene.half_fov_deg)
 
 
 def members(users: Users, cloud: Cloud, role: int, distance_m: float, chord: float) -> NDArray:

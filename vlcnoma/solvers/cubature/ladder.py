@@ -1,0 +1,75 @@
+"""Pick users from a cloud by their quantile, so that a Sobol coordinate maps to a user.
+
+Points are sorted by their kind, and within a kind from the weakest up. Near coordinates then give
+like users, which is what makes Sobol points better than random ones.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.solvers.cubature.cloud import Cloud
+from vlcnoma.solvers.links.picks import Picks
+
+_INDEX_BITS, _STRENGTH_BITS = 19, 25  # Of a sort key, whose other bits are the kind.
+
+
+class Ladder(NamedTuple):
+    cloud: Cloud
+    order: NDArray  # The points' indices, by [rung].
+    kind: NDArray  # By [rung], rising.
+    reached: NDArray  # The weight below each rung, and last of all rungs.
+    first: NDArray  # The first rung of each kind, and last the number of rungs.
+
+    @property
+    def mass(self) -> NDArray:
+        """The weight of each kind."""
+        return np.diff(self.reached[self.first])
+
+    def only(self, chosen: NDArray) -> "Ladder":
+        """The ladder of some of the cloud's points."""
+        rungs = np.flatnonzero(chosen[self.order])
+        return _ladder(self.cloud, self.order[rungs], self.kind[rungs], len(self.first) - 1)
+
+    def point_at(self, kind: NDArray, share: NDArray) -> NDArray:
+        """The index of the point at each quantile of a kind, which must have some."""
+        low, high = self.first[kind], self.first[kind + 1]
+        start = self.reached[low]
+        rung = np.searchsorted(self.reached, start + share * (self.reached[high] - start), "right")
+        return self.order[np.clip(rung - 1, low, high - 1)]
+
+
+def ladder_of(cloud: Cloud, kind: NDArray, kinds: int, wanted: NDArray, cells: bool) -> Ladder:
+    """Of the `wanted` points. In `cells`, strength is gain over interference, where that counts."""
+    points = np.flatnonzero(wanted & (cloud.weight > 0))
+    strength = cloud.gain[points].astype(float)
+    lit = np.isfinite(strength)
+    if lit.any():
+        if cells:
+            strength -= np.maximum(cloud.interference[points] / 2, strength[lit].mean() - 2)
+        low, high = strength[lit].min(), strength[lit].max()
+        strength = (strength - low) * ((2**_STRENGTH_BITS - 2) / max(high - low, 1e-9)) + 1
+    keys = kind[points].astype(np.int64) << _STRENGTH_BITS | np.maximum(strength, 0).astype(int)
+    keys = np.sort(keys << _INDEX_BITS | points)
+    order = keys & ((1 << _INDEX_BITS) - 1)
+    return _ladder(cloud, order, keys >> (_INDEX_BITS + _STRENGTH_BITS), kinds)
+
+
+def _ladder(cloud: Cloud, order: NDArray, kind: NDArray, kinds: int) -> Ladder:
+    reached = np.zeros(len(order) + 1)
+    np.cumsum(cloud.weight[order], dtype=float, out=reached[1:])
+    return Ladder(cloud, order, kind, reached, np.searchsorted(kind, np.arange(kinds + 1)))
+
+
+def picks_of(users: list[tuple[Cloud, NDArray]], cells: bool) -> Picks:
+    """From each role's cloud and points."""
+    names = Picks._fields if cells else Picks._fields[:1]
+    return Picks(*(np.stack([getattr(cloud, n)[at] for cloud, at in users]) for n in names))
+
+
+def choose(chances: NDArray, share: NDArray) -> NDArray:
+    """The index at each quantile of a discrete law, which need not add up to 1."""
+    reached = np.cumsum(chances)
+    last = np.flatnonzero(chances)[-1]
+    return np.minimum(np.searchsorted(reached, share * reached[-1], "right"), last)

@@ -1,0 +1,210 @@
+"""The second question: means over the slots of `slots`, or over the poses of placed users."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.model.grid import Arrays
+from vlcnoma.model.question import Advance, Links
+from vlcnoma.model.scene import Scene
+from vlcnoma.solvers.cubature.bounds import gains_at
+from vlcnoma.solvers.cubature.effort import (
+    MOST_ENTRIES,
+    SCRAMBLES,
+    UNSEEN,
+    pose_points,
+    slot_points,
+)
+from vlcnoma.solvers.cubature.estimate import Estimate, nudged
+from vlcnoma.solvers.cubature.placed import directions_of, lights_at, random_angles
+from vlcnoma.solvers.cubature.slots import Dealer, Doubt, Slots
+from vlcnoma.solvers.cubature.sobol import net
+from vlcnoma.solvers.links.picks import Picks
+from vlcnoma.solvers.links.weighted import per_slot, weighted_alone, weighted_sums
+
+_TAILED = ("mean_snr", "ber")  # The metrics whose means can come from rare slots.
+_DEPTHS = 20.0, 10.0  # Stretched points reach about e^−this further into the low and high tail.
+_UNREACHED = 1e-12  # The chance of the slots beyond them.
+# Relative errors that scrambles do not show: classes of keys, tables of quantiles, and float32.
+_BIAS = {"snr": 2e-5, "rate": 1e-5, "rate_alone": 1e-5, "ber": 2e-4}
+
+
+def is_ruled(links: Links) -> bool:
+    """Whether some outage needs the picked users' gains together."""
+    return links.power_rule != "fixed" and "noma" in links.accesses
+
+
+def stretched(points: NDArray) -> tuple[NDArray, NDArray]:
+    """Points that crowd toward both ends of each coordinate, and their weights.
+
+    Within w of an end, x moves to t = x·exp(−depth·(1 − x/w)³), and weighs dt/dx.
+    """
+    width, weight = 0.4 / max(len(points), 2), np.ones(points.shape)
+    for depth in _DEPTHS:
+        inside = np.maximum(1 - points / width, 0)
+        shrink = np.exp(-depth * inside * inside * inside)
+        weight *= shrink * (1 + 3 * depth / width * points * inside * inside)
+        points = np.maximum(1 - points * shrink, 2**-53)
+    weights = weight.prod(axis=0)
+    return np.clip(points, 2**-53, 1 - 2**-53), weights / weights.sum()
+
+
+class _Sums:
+    """Each scramble's weighted sums for some designs, which become estimates."""
+
+    def __init__(self, links: Links, scrambles: int, designs: int) -> None:
+        self.weight = np.zeros((scrambles, designs))
+        self.sums = {
+            name: np.zeros((scrambles, designs, *shape)) for name, shape in _shapes(links).items()
+        }
+
+    def add(self, scramble: int, design: int, found: Arrays, weight: float) -> None:
+        for name in found.keys() & self.sums.keys():
+            self.sums[name][scramble, design] += weight * found[name]
+
+    def finish(self, out: dict[str, Estimate], own: slice) -> None:
+        weight = nudged(self.weight)
+        for name, sums in self.sums.items():
+            given = np.where(weight > 0, weight, np.nan).reshape(
+                weight.shape + (1,) * (sums.ndim - 2)
+            )
+            out[name].put((own,), nudged(sums) / (1 if name == "rate_alone" else given))
+
+
+def _shapes(links: Links) -> dict[str, tuple[int, ...]]:
+    """The arrays that are asked for, by [case, …]."""
+    (cases, roles), accesses = links.messages.target_rate.shape, len(links.accesses)
+    every = {
+        "outage": (is_ruled(links), (cases, roles, accesses)),
+        "snr": ("mean_snr" in links.metrics, (cases, roles)),
+        "rate": ("ergodic_rate" in links.metrics, (cases, accesses, roles)),
+        "rate_alone": ("ergodic_rate" in links.metrics, (cases,)),
+        "ber": ("ber" in links.metrics, (cases, accesses, roles)),
+    }
+    return {name: shape for name, (asked, shape) in every.items() if asked}
+
+
+def _blank(links: Links, designs: int, scrambles: int) -> dict[str, Estimate]:
+    return {
+        name: Estimate.zeros((designs, *shape), scrambles, float if name == "snr" else "f4")
+        for name, shape in _shapes(links).items()
+    }
+
+
+def _batches(links: Links, designs: int) -> list[range]:
+    size = max(MOST_ENTRIES // (4 * links.messages.target_rate.size), 1)
+    return [range(start, min(start + size, designs)) for start in range(0, designs, size)]
+
+
+def scheduled_means(
+    scene: Scene,
+    dealer_for: Callable[[int], Dealer],
+    designs: int,
+    links: Links,
+    rough: bool,
+    advance: Advance,
+) -> dict[str, Estimate]:
+    """For a ranked or a group scheme. `dealer_for` takes a scramble."""
+    scrambles = 1 if rough else SCRAMBLES
+    out, count = _blank(links, designs, scrambles), slot_points(links.power_rule != "fixed", rough)
+    for batch in _batches(links, designs):
+        sums, doubts = _Sums(links, scrambles, len(batch)), {}
+        for scramble in range(scrambles):
+            dealer = dealer_for(scramble)
+            points = net(dealer.dimensions(), scramble, count).points(count)
+            few = points[:, : slot_points(False, rough)]
+            tails = stretched(few) if set(links.metrics) & set(_TAILED) else None
+            for index, design in enumerate(batch):
+                slots = dealer.slots(design)
+                if weight := slots.weight:
+                    sums.weight[scramble, index] = weight
+                    sums.add(scramble, index, _scheduled(slots, links, points, tails), weight)
+                    if design not in doubts and not rough:
+                        doubts[design] = slots.doubt()
+                for role in range(len(links.bits) if "rate_alone" in out else 0):
+                    sums.add(scramble, index, *_alone(slots, role, links, few))
+                advance(1 / scrambles / designs)
+        sums.finish(out, slice(batch.start, batch.stop))
+        for design, doubt in doubts.items():
+            _set_floors(scene, links, out, design, doubt, UNSEEN / (scrambles * count))
+    return out
+
+
+def _scheduled(
+    slots: Slots, links: Links, points: NDArray, tails: tuple[NDArray, NDArray] | None
+) -> Arrays:
+    """Outages and rates come from the plain points, and other means from the stretched ones."""
+    found: Arrays = {}
+    plain = tuple(metric for metric in links.metrics if metric not in _TAILED)
+    if tails:
+        own = replace(links, metrics=tuple(each for each in links.metrics if each in _TAILED))
+        found |= weighted_sums(own, slots.scheduled(tails[0]), tails[1])
+    if plain or is_ruled(links):
+        even = np.full(points.shape[1], 1 / points.shape[1])
+        found |= weighted_sums(replace(links, metrics=plain), slots.scheduled(points), even)
+    return found
+
+
+def _alone(slots: Slots, role: int, links: Links, points: NDArray) -> tuple[Arrays, float]:
+    points = points[:, : points.shape[1] // 4]  # One user's rate is a smooth function of few.
+    chance, picks = slots.alone(role, points)
+    if picks is None:
+        return {}, 0.0
+    return weighted_alone(links, role, picks, np.full(points.shape[1], 1 / points.shape[1])), chance
+
+
+def _set_floors(
+    scene: Scene,
+    links: Links,
+    out: dict[str, Estimate],
+    design: int,
+    doubt: Doubt,
+    unseen_slots: float,
+) -> None:
+    """Unseen poses could fail, or have the BER of the least gain that there can be."""
+    anyone = min(float(doubt.anywhere.max()), 0.5)
+    for name, estimate in out.items():
+        if name == "outage":
+            estimate.floor[design] = np.hypot(anyone, unseen_slots)
+        elif name == "ber":
+            floor = np.full(estimate.floor.shape[1:], 0.5)
+            if not scene.cells and np.isfinite(doubt.least).any():
+                weakest = Picks(doubt.least[:, None].astype(np.float32))
+                floor = per_slot(replace(links, metrics=("ber",)), weakest)["ber"][..., 0]
+            floor = floor * (np.minimum(doubt.below, 1) + _UNREACHED)
+            if is_ruled(links):  # Then any user's pose sets the shares, and may spoil them.
+                floor[:, links.accesses.index("noma")] = anyone / 2
+            estimate.floor[design] = floor + _BIAS[name] * estimate.value[design]
+        else:
+            estimate.floor[design] = (anyone + _BIAS[name]) * estimate.value[design]
+
+
+def placed_means(
+    scene: Scene, spots: NDArray, links: Links, rough: bool, advance: Advance
+) -> dict[str, Estimate]:
+    """Each Sobol point gives the directions of all roles' users."""
+    designs, roles = spots.shape[:2]
+    joint = roles if links.power_rule != "fixed" else 1
+    count = pose_points(random_angles(scene) * joint, rough)
+    directions = directions_of(scene, roles, count, rough)
+    out = _blank(links, designs, directions.scrambles)
+    weights = directions.weight.reshape(-1, count).astype(float)
+    weights /= weights.sum(axis=1, keepdims=True)
+    least = np.stack([gains_at(scene, spots[:, role], True)[0] for role in range(roles)], axis=1)
+    fields, unseen = Picks._fields[: 3 if scene.cells else 1], np.full(roles, directions.unseen)
+    for batch in _batches(links, designs):
+        sums = _Sums(links, directions.scrambles, len(batch))
+        sums.weight[:] = 1
+        for index, design in enumerate(batch):
+            lights = lights_at(scene, spots[design : design + 1], directions.users)
+            picks = Picks(*(np.stack([getattr(each, name) for each in lights]) for name in fields))
+            for scramble, weight in enumerate(weights):
+                own = picks.at(slice(scramble * count, (scramble + 1) * count))
+                sums.add(scramble, index, weighted_sums(links, own, weight), 1)
+                advance(1 / len(weights) / designs)
+        sums.finish(out, slice(batch.start, batch.stop))
+        for design in () if rough else batch:
+            _set_floors(scene, links, out, design, Doubt(unseen, unseen, least[design]), 0)
+    return out

@@ -1,0 +1,241 @@
+"""Map Sobol points through the joint law of the users that a slot serves.
+
+In a ranked scheme, a point chooses the cell and the number N of eligible users. Then it chooses
+each role's quantile u of the keys' law: if the last role was the i-th of N and this is the j-th,
+
+    (u − u_last)/(1 − u_last) ~ Beta(j − i, N − j + 1)
+
+Last, it chooses a user among those whose key is at u. In a group scheme, it chooses the cell,
+and a member of each group.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import betaincinv, expit, logit
+
+from vlcnoma.solvers.cubature import groups
+from vlcnoma.solvers.cubature.bounds import least_gain
+from vlcnoma.solvers.cubature.cloud import Users
+from vlcnoma.solvers.cubature.estimate import divided
+from vlcnoma.solvers.cubature.ladder import Ladder, choose, ladder_of, picks_of
+from vlcnoma.solvers.cubature.orders import NEVER, Window, log_counts, rank_cdf, windows
+from vlcnoma.solvers.cubature.ranked import REACH, key_is_gain
+from vlcnoma.solvers.cubature.source import STRONG, WEAK, Source, group_limits, key_classes, members
+from vlcnoma.solvers.links.picks import Picks
+
+# A table of beta quantiles is even in asinh(logit(t)/2), where their logit is nearly linear.
+_NODES, _SPAN = 257, 3.6
+
+
+class Doubt(NamedTuple):
+    """What the clouds may have missed, by [role]."""
+
+    anywhere: NDArray  # The chance that the role's user has a pose that no point has met.
+    below: NDArray  # The same, for a pose that is weaker than all those met.
+    least: NDArray  # A bound on its ln g.
+
+
+class Slots(Protocol):
+    """The slots of one design, by one scramble's clouds. `points` are by [dimension, slot]."""
+
+    @property
+    def weight(self) -> float:
+        """How much this scramble's means count; 0 if it cannot schedule a slot."""
+
+    def scheduled(self, points: NDArray) -> Picks:
+        """The users of scheduled slots."""
+
+    def alone(self, role: int, points: NDArray) -> tuple[float, Picks | None]:
+        """The chance that the role is served alone, and its user then, unless that is nil."""
+
+    def doubt(self) -> Doubt: ...
+
+
+class Dealer(Protocol):
+    """A scheme's designs. Each scramble gets one of its own, which keeps that scramble's clouds."""
+
+    def dimensions(self) -> int: ...
+
+    def slots(self, design: int) -> Slots: ...
+
+
+@lru_cache(maxsize=4096)
+def _beta_table(first: int, second: int) -> NDArray:
+    shares = expit(2 * np.sinh(np.linspace(-_SPAN, _SPAN, _NODES)))
+    return logit(np.clip(betaincinv(first, second, shares), 1e-300, 1 - 2**-53))
+
+
+def beta_quantile(first: NDArray, second: NDArray, which: NDArray, shares: NDArray) -> NDArray:
+    """The quantiles of Beta(first[which], second[which]), to about 1e-4 of its spread."""
+    tables = np.concatenate(list(map(_beta_table, first.tolist(), second.tolist())))
+    place = (np.arcsinh(np.log(shares / (1 - shares)) / 2) / _SPAN + 1) * (_NODES // 2)
+    node = np.clip(place.astype(int), 0, _NODES - 2)
+    low, high = tables[which * _NODES + node], tables[which * _NODES + node + 1]
+    return 1 / (1 + np.exp(-(low + (place - node) * (high - low))))
+
+
+def _ranked_ladder(source: Source, scramble: int, count: int) -> tuple[Ladder, NDArray]:
+    """The eligible users by cell and class of key, and the chance to be one, by [cell]."""
+    users, cloud = source.users, source.cloud(scramble, count)
+    kind, size = cloud.cell, 1
+    if not key_is_gain(users):
+        bins = key_classes(users)
+        size = len(bins.edges) + 1
+        kind = kind * size + bins.of(cloud.key)
+    wanted = np.isfinite(cloud.key)
+    ladder = ladder_of(cloud, kind, users.cells * size, wanted, users.scene.cells)
+    by_cell = np.diff(ladder.reached[ladder.first[::size]])
+    return ladder, by_cell / (by_cell.sum() + cloud.weight[~wanted].sum(dtype=float))
+
+
+def _group_ladder(source: Source, scramble: int, count: int) -> Ladder:
+    users, cloud = source.users, source.cloud(scramble, count)
+    return ladder_of(cloud, cloud.cell, users.cells, np.isfinite(cloud.chord), users.scene.cells)
+
+
+_kept_ranked_ladder = lru_cache(maxsize=8)(_ranked_ladder)
+_kept_group_ladder = lru_cache(maxsize=8)(_group_ladder)
+
+
+class RankedDealer:
+    def __init__(self, source: Source, ranks: NDArray, count: int, scramble: int) -> None:
+        self.source, self.users, self.ranks, self.count = source, source.users, ranks, count
+        make = _kept_ranked_ladder if source.rough else _ranked_ladder
+        self.ladder, self.eligible = make(source, scramble, count)
+        self.counts = log_counts(self.users.scene.users, self.eligible)
+
+    def dimensions(self) -> int:
+        return 1 + self.ranks.shape[1] * (1 if key_is_gain(self.users) else 2)
+
+    def slots(self, design: int) -> Slots:
+        return _RankedSlots(self, self.ranks[design])
+
+    def deal(self, ranks: NDArray, window: Window, points: NDArray) -> Picks:
+        """The users at these ranks, given that the number of eligible users is in the window."""
+        ladder, cells, roles = self.ladder, self.users.cells, len(ranks)
+        counts = self.counts[:, window.fewest : window.beyond].T
+        extra, cell = np.divmod(choose(np.exp(counts - counts.max()).ravel(), points[roles]), cells)
+        drawn = window.fewest + np.arange(extra.min(), extra.max() + 1)
+        which, size = extra - extra.min(), (len(ladder.first) - 1) // cells
+        by_class = ladder.reached[ladder.first]
+        low, high = by_class[cell * size], by_class[(cell + 1) * size]
+        before, share, found = np.zeros_like(drawn), np.zeros(len(cell)), []
+        for role, rank in enumerate(ranks.tolist()):
+            place = rank + (drawn + 1) * (rank < 0)
+            step = beta_quantile(place - before, drawn - place + 1, which, points[role])
+            before, share = place, share + (1 - share) * step
+            if key_is_gain(self.users):
+                found.append((ladder.cloud, ladder.point_at(cell, share)))
+            else:
+                at = np.minimum(low + share * (high - low), np.nextafter(high, 0))
+                kind = np.searchsorted(by_class, at, "right") - 1
+                found.append((ladder.cloud, ladder.point_at(kind, points[roles + 1 + role])))
+        return picks_of(found, self.users.scene.cells)
+
+
+class _RankedSlots:
+    def __init__(self, dealer: RankedDealer, ranks: NDArray) -> None:
+        self._dealer, self._ranks = dealer, ranks
+        self._shared, self._alone = (
+            [Window(*each) for each in table[0].tolist()]
+            for table in windows(ranks[None], dealer.users.scene.users)
+        )
+
+    @property
+    def weight(self) -> float:
+        return float(self._dealer.counts[:, self._shared[0].fewest :].max() > NEVER / 2)
+
+    def scheduled(self, points: NDArray) -> Picks:
+        return self._dealer.deal(self._ranks, self._shared[0], points)
+
+    def alone(self, role: int, points: NDArray) -> tuple[float, Picks | None]:
+        window, counts = self._alone[role], self._dealer.counts
+        chance = float(np.exp(counts[:, window.fewest : window.beyond]).sum() / len(counts))
+        return chance, self._dealer.deal(self._ranks[[role]], window, points) if chance else None
+
+    def doubt(self) -> Doubt:
+        """Unseen poses take a share of the keys' law, where Φ is steepest or at its low end."""
+        dealer, users = self._dealer, self._dealer.users
+        unseen = float(divided(dealer.source.unseen(dealer.count), dealer.eligible.sum()))
+        counts = log_counts(users.scene.users, dealer.eligible.mean(keepdims=True))
+        grid = np.sin(np.linspace(0, np.pi / 2, 257)) ** 2
+        shares = np.append(grid, min(REACH * unseen, 1))[None]
+        cdfs = np.array([rank_cdf(counts, window, shares)[0][0] for window in self._shared])
+        anywhere = unseen * (np.diff(cdfs[:, :-1]) / np.diff(grid)).max(axis=1)
+        below = cdfs[:, -1] / REACH if key_is_gain(users) else anywhere
+        return Doubt(anywhere, below, np.full(len(below), least_gain(users)))
+
+
+class GroupDealer:
+    def __init__(
+        self, users: Users, designs: groups.Thresholds, count: int, rough: bool, scramble: int
+    ) -> None:
+        self.users, self.designs, self.count, self._scramble = users, designs, count, scramble
+        self._limits = group_limits(users, *designs)
+        self._ladders: dict[Source, Ladder] = {}
+        self._sources = [
+            {
+                design: source
+                for source, own in groups.sources_of(users, role, designs, rough)
+                for design in own.tolist()
+            }
+            for role in (WEAK, STRONG)
+        ]
+
+    def dimensions(self) -> int:
+        return 2 + (self.users.cells > 1)
+
+    def slots(self, design: int) -> Slots:
+        sources = [self._sources[role].get(design) for role in (WEAK, STRONG)]
+        ladders = [each and self._group(each, role, design) for role, each in enumerate(sources)]
+        unseen = np.array([each.unseen(self.count) if each else 0.0 for each in sources])
+        return _GroupSlots(self, design, ladders, unseen)
+
+    def _group(self, source: Source, role: int, design: int) -> Ladder:
+        if source not in self._ladders:
+            make = _kept_group_ladder if source.rough else _group_ladder
+            self._ladders[source] = make(source, self._scramble, self.count)
+        ladder, (distance_m, chord) = self._ladders[source], self._limits
+        return ladder.only(
+            members(self.users, ladder.cloud, role, distance_m[design], chord[design])
+        )
+
+
+class _GroupSlots:
+    def __init__(
+        self, dealer: GroupDealer, design: int, ladders: list[Ladder | None], unseen: NDArray
+    ) -> None:
+        self._users, self._ladders, self._unseen = dealer.users, ladders, unseen
+        self._design = dealer.designs.part(slice(design, design + 1))
+        masses = [each.mass if each else np.zeros(dealer.users.cells) for each in ladders]
+        self._member = np.stack(masses, axis=-1) / dealer.count
+        self._both, self._lonely = groups.filled(self._member, dealer.users.scene.users)
+
+    @property
+    def weight(self) -> float:
+        return float(self._both.mean())
+
+    def scheduled(self, points: NDArray) -> Picks:
+        return self._deal((WEAK, STRONG), self._both, points)
+
+    def alone(self, role: int, points: NDArray) -> tuple[float, Picks | None]:
+        by_cell = self._lonely[:, role]
+        return float(by_cell.mean()), self._deal(
+            (role,), by_cell, points
+        ) if by_cell.any() else None
+
+    def _deal(self, roles: tuple[int, ...], by_cell: NDArray, points: NDArray) -> Picks:
+        cell = choose(by_cell, points[-1]) if len(by_cell) > 1 else np.zeros(1, int)
+        found = [
+            (ladder.cloud, ladder.point_at(cell, points[role]))
+            for role in roles
+            if (ladder := self._ladders[role])
+        ]
+        return picks_of(found, self._users.scene.cells)
+
+    def doubt(self) -> Doubt:
+        unseen = divided(self._unseen, self._member.sum(axis=0))
+        return Doubt(unseen, unseen, np.concatenate(groups.least_gains(self._users, self._design)))
