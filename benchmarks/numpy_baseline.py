@@ -4,6 +4,8 @@ It works in batches that fit the cache, shares its draws among the schemes, neve
 slots, and avoids a sine or power where a square root will do. It counts NOMA outage only.
 """
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,6 +13,7 @@ USERS, BATCH, HEIGHT = 20, 2048, 2.0
 HALF_FOV, SPREAD = np.radians(50), np.radians(25)
 _SINR = (4.0 ** np.array([2, 10]) - 1) * 2 * np.pi / np.e
 NEEDED = np.sqrt(_SINR * 64 / [63 - _SINR[0], 1] / 1e20)
+Pick = tuple[NDArray, NDArray]  # One scheme's gains by [slot, role], and the scheduled slots.
 
 
 def _geometry(distance: NDArray, order: float) -> tuple[NDArray, NDArray]:
@@ -25,10 +28,44 @@ def _gain(angle: NDArray, path: NDArray) -> NDArray:
     return np.where(angle <= HALF_FOV, path * np.cos(angle), 0)
 
 
+def pick_ranks(gain: NDArray, actual: NDArray, mean: NDArray, distance: NDArray) -> Iterator[Pick]:
+    """Ranks 1 and 10, by each of the three keys."""
+    rows = np.arange(len(gain))[:, None]
+    for key in (actual, mean):
+        outside = USERS - np.count_nonzero(key, axis=1)
+        places = np.minimum(outside[:, None] + [0, 9], USERS - 1)
+        if key is gain:
+            yield np.sort(key, axis=1)[rows, places], outside <= 10
+        else:
+            yield gain[rows, key.argsort(axis=1)[rows, places]], outside <= 10
+    yield gain[rows, distance.argsort(axis=1)[:, [-1, -10]]], np.ones(len(gain), bool)
+
+
+def pick_groups(gain: NDArray, groups: list[tuple[NDArray, NDArray]]) -> Iterator[Pick]:
+    """The first member of each weak and strong group."""
+    rows = np.arange(len(gain))
+    for weak, strong in groups:
+        first = np.stack([weak.argmax(axis=1), strong.argmax(axis=1)], axis=1)
+        yield gain[rows[:, None], first], weak[rows, first[:, 0]] & strong[rows, first[:, 1]]
+
+
+def outage(batches: Iterable[Iterable[Pick]], needed: NDArray = NEEDED) -> NDArray:
+    """By [scheme, role]."""
+    failed, scheduled = np.zeros((3, 2)), np.zeros((3, 1))
+    for picks in batches:
+        for scheme, (gains, served) in enumerate(picks):
+            scheduled[scheme] += np.count_nonzero(served)
+            failed[scheme] += np.count_nonzero(gains[served] <= needed, axis=0)
+    return failed / scheduled
+
+
 def simulate(slots: int, ranked: bool, noisy: bool = False, order: float = 1) -> NDArray:
     """The outage by [scheme, role], for the three ranked or the three group schemes."""
-    random, rows = np.random.default_rng(1), np.arange(BATCH)[:, None]
-    failed, scheduled = np.zeros((3, 2)), np.zeros((3, 1))
+    return outage(_batches(slots, ranked, noisy, order))
+
+
+def _batches(slots: int, ranked: bool, noisy: bool, order: float) -> Iterator[Iterator[Pick]]:
+    random = np.random.default_rng(1)
     for _ in range(slots // BATCH):
         distance = random.uniform(0, 10, (BATCH, USERS))
         mean = random.uniform(SPREAD, np.pi - SPREAD, distance.shape)
@@ -42,27 +79,12 @@ def simulate(slots: int, ranked: bool, noisy: bool = False, order: float = 1) ->
             facing -= random.normal(0, np.radians(2.5), distance.shape)
             angle = np.abs(facing - actual)
             reported = _gain(angle, path)
-        mean_angle, picks = np.abs(facing - mean), []
+        mean_angle = np.abs(facing - mean)
         if ranked:
-            for key in (reported, _gain(mean_angle, path)):
-                outside = USERS - np.count_nonzero(key, axis=1)
-                places = np.minimum(outside[:, None] + [0, 9], USERS - 1)
-                if key is gain:
-                    picks.append((np.sort(key, axis=1)[rows, places], outside <= 10))
-                else:
-                    picks.append((gain[rows, key.argsort(axis=1)[rows, places]], outside <= 10))
-            picks.append((gain[rows, distance.argsort(axis=1)[:, [-1, -10]]], np.ones(BATCH, bool)))
-        else:
-            near, cut = distance <= 1, HALF_FOV / 10
-            groups = [
-                (~near & (a > cut) & (a <= HALF_FOV), near & (a <= cut))
-                for a in (angle, mean_angle)
-            ]
-            for weak, strong in [*groups, (~near, near)]:
-                first = np.stack([weak.argmax(axis=1), strong.argmax(axis=1)], axis=1)
-                both = weak[rows[:, 0], first[:, 0]] & strong[rows[:, 0], first[:, 1]]
-                picks.append((gain[rows, first], both))
-        for scheme, (gains, served) in enumerate(picks):
-            scheduled[scheme] += np.count_nonzero(served)
-            failed[scheme] += np.count_nonzero(gains[served] <= NEEDED, axis=0)
-    return failed / scheduled
+            yield pick_ranks(gain, reported, _gain(mean_angle, path), distance)
+            continue
+        near, cut = distance <= 1, HALF_FOV / 10
+        groups = [
+            (~near & (a > cut) & (a <= HALF_FOV), near & (a <= cut)) for a in (angle, mean_angle)
+        ]
+        yield pick_groups(gain, [*groups, (~near, near)])

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance, Answer, Population, Question
+from vlcnoma.model.results import tally
 from vlcnoma.model.scene import Scene
 from vlcnoma.solvers.protocol import Workload, answer_both
 from vlcnoma.solvers.simulation import cost
+from vlcnoma.solvers.simulation.shortcuts import has_one_outcome
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class Simulation:
     def solve(
         self, scene: Scene, schemes: Sequence[str], question: Question, advance: Advance
     ) -> list[Answer]:
-        if len(self.slots) > 1 and cost.has_one_outcome(scene, schemes):
+        if len(self.slots) > 1 and has_one_outcome(scene, schemes):
             answers = Simulation(range(1), self.seed).solve(scene, schemes, question, advance)
             return [_repeated(answer, len(self.slots)) for answer in answers]
         return answer_both(self._by_levels, self._by_links, scene, schemes, question, advance)
@@ -48,7 +50,7 @@ class Simulation:
         return sampled_population(scene, angles_deg, levels, advance, self.slots, self.seed)
 
     def seconds(self, work: Workload) -> float:
-        return len(self.slots) * cost.slot_seconds(work)
+        return cost.seconds(work, len(self.slots))
 
     def population_seconds(self, scene: Scene, levels: int) -> float:
         return len(self.slots) * cost.population_slot_seconds(scene)
@@ -61,5 +63,5 @@ def _repeated(answer: Answer, times: int) -> Answer:
         scheduled=answer.scheduled * times,
         outage=answer.outage * times,
         alone=answer.alone * times,
-        means={name: totals * times for name, totals in answer.means.items()},
+        means={name: tally.times(totals, times) for name, totals in answer.means.items()},
     )

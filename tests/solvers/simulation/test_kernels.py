@@ -16,7 +16,7 @@ from vlcnoma.solvers.simulation import draw, random, vector
 from vlcnoma.solvers.simulation.bins import Bins, histograms
 from vlcnoma.solvers.simulation.engine.arrays import rows_in
 from vlcnoma.solvers.simulation.engine.lanes import WIDTH, count
-from vlcnoma.solvers.simulation.engine.program import BLOCK, Program, rows
+from vlcnoma.solvers.simulation.engine.program import BLOCK, Program, rows, run_once
 from vlcnoma.solvers.simulation.engine.steps import Step
 from vlcnoma.solvers.simulation.sorting import sort_keys, sorting_network
 from vlcnoma.solvers.simulation.vector import QUARTER
@@ -27,12 +27,6 @@ def own_cache(tmp_path, monkeypatch):
     """The cache follows edits to the package, and not to the steps in this file."""
     monkeypatch.setenv("VLCNOMA_CACHE", str(tmp_path))
     return tmp_path
-
-
-def run_once(function, *arguments):
-    program = Program()
-    program.add(Step(function), *arguments)
-    program.run(range(WIDTH), silent)
 
 
 def test_xoshiro128_plus_plus_known_outputs():
@@ -73,7 +67,7 @@ def test_polynomials(own_cache):
     given = np.geomspace(1e-9, QUARTER, size), np.linspace(-3e10, 3e10, size)
     given = np.array([*given, np.linspace(-87, 87, size)], np.float32)
     out = rows(6, 640)
-    run_once(apply, *given.reshape(3, -1, WIDTH), out)
+    run_once(Step(apply), *given.reshape(3, -1, WIDTH), out)
     (x, angle, power), found = given.astype(float), out.reshape(6, -1)
     np.testing.assert_allclose(found[0], np.log(x), rtol=2e-7, atol=1e-7)
     np.testing.assert_allclose(found[1] * radians, np.arctan(x), rtol=3e-7)

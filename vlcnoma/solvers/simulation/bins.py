@@ -16,6 +16,7 @@ from vlcnoma.solvers.simulation.engine.lanes import (
     lane_numbers,
     lesser,
     when,
+    where,
 )
 from vlcnoma.solvers.simulation.engine.program import START, STOP, Program, rows
 from vlcnoma.solvers.simulation.engine.steps import Step
@@ -87,10 +88,12 @@ def histograms(program: Program, bins: Bins, values: NDArray) -> NDArray:
 def histograms_by_kind(
     program: Program, bins: Bins, values: NDArray, kinds: NDArray, size: int
 ) -> NDArray:
-    """Counts by [kind, bin], where each value has a kind of its own, below `size`."""
-    counts = np.zeros((size, len(bins.edges)), np.int64)
-    program.add(_count, program.tile, bins_of(program, bins, values), kinds, counts)
-    return counts
+    """The same by [kind, bin], where each value has a kind of its own, below `size`."""
+    counts = np.zeros((size + 1, len(bins.edges)), np.int64)  # Idle lanes add to a last kind.
+    found, places = bins_of(program, bins, values), rows(len(values), dtype=int32)
+    program.add(_place, program.tile, found, kinds, counts.shape, places)
+    program.add(_add_one, places.view(np.uint32).ravel(), counts.ravel())
+    return counts[:-1]
 
 
 @Step
@@ -109,20 +112,32 @@ def _find(edges: NDArray, search: Search, values: NDArray, found: NDArray) -> No
         found[row] = index
 
 
+def _counted(tile: NDArray) -> Lanes:
+    return (lane_numbers() >= tile[START]) & (lane_numbers() < tile[STOP])
+
+
 @Step
-def _count(tile: NDArray, found: NDArray, kinds: NDArray, counts: NDArray) -> None:
-    start, stop = tile[START], tile[STOP]
+def _place(
+    tile: NDArray, found: NDArray, kinds: NDArray, shape: tuple[int, int], out: NDArray
+) -> None:
+    counted = _counted(tile)
     for row in count(rows_in(found)):
-        for lane in count(stop, start):
-            counts[kinds[row, lane], found[row, lane]] += 1
+        out[row] = where(counted, kinds[row], shape[0] - 1) * shape[1] + found[row]
+
+
+@Step
+def _add_one(places: NDArray, counts: NDArray) -> None:
+    for group in count(rows_in(places) // 4):
+        for place in [places[4 * group + index] for index in range(4)]:
+            counts[place] += 1
 
 
 @Step
 def _count_by_edge(tile: NDArray, edges: NDArray, values: NDArray, counts: NDArray) -> None:
-    counted = (lane_numbers() >= tile[START]) & (lane_numbers() < tile[STOP])
+    counted = _counted(tile)
     for row in count(rows_in(values)):
         value, left = values[row], Variable(counted)
         for edge in count(rows_in(edges)):
-            within: Lanes = left & (value <= edges[edge])
+            within = left & (value <= edges[edge])
             counts[row, edge] += how_many(within)
             left.set(left ^ within)

@@ -1,41 +1,104 @@
 """Rough times of the kernels, fitted to the benchmark machine."""
 
 import math
-from collections.abc import Sequence
 
 from vlcnoma.model.scene import Scene
-from vlcnoma.model.schemes import SCHEMES
+from vlcnoma.model.schemes import SCHEMES, Angle
 from vlcnoma.solvers.protocol import Workload
+from vlcnoma.solvers.simulation import links_cost
+from vlcnoma.solvers.simulation.shortcuts import (
+    DESIGNS_AT_ONCE,
+    MAP_FROM,
+    has_one_outcome,
+    is_narrow,
+    is_still,
+)
 
-MAP_FROM = 48  # Threshold pairs from which filling a whole map is faster than scanning each.
 
-
-def slot_seconds(work: Workload) -> float:
-    scene, users = work.scene, work.scene.users
-    laws = scene.distance, scene.mean_angle, scene.deviation
-    nanoseconds = users * (3.3 + 12 * scene.noisy + 2.3 * sum(x.kind != "uniform" for x in laws))
-    for name in work.schemes:
-        if SCHEMES[name].ranked:
-            sorting = users * (0.5 + 0.03 * math.log2(users) ** 2)
-            nanoseconds += sorting + sum(work.ranks) * (6 + users / 8)
-        elif work.distance_thresholds * work.angle_thresholds >= MAP_FROM:
-            nanoseconds += 40 * users + 45 * work.designs(name) / work.distance_thresholds
-        else:
-            nanoseconds += work.designs(name) * (6 + users / 3)
-    return nanoseconds * 1e-9
+def seconds(work: Workload, slots: int) -> float:
+    scene, setup = work.scene, 2e-3
+    if "placed" in work.schemes:
+        leds = len(scene.room.leds_m) if scene.room else 1
+        setup += work.spots * ((2e-7 * leds if is_still(scene) else 3e-5) + 1e-4 * work.linked)
+    each = 0.0 if scene.cells else 1e-9 * _counting(work)
+    if work.linked:
+        each += 1e-9 * _picking(work) + links_cost.slot_seconds(work)
+    return setup + each * (1 if has_one_outcome(scene, work.schemes) else slots)
 
 
 def population_slot_seconds(scene: Scene) -> float:
-    return 6e-8 * scene.users
+    return 1e-9 * scene.users * (_draws(scene) + _view(scene) + 8)
 
 
-def is_still(scene: Scene) -> bool:
-    """Whether a placed user has the same gain in every slot."""
-    if any(law.low < law.high for law in (scene.mean_angle, scene.deviation)) or scene.body:
-        return False
-    return scene.heading_spread_deg == 0 or scene.mean_angle.low + scene.deviation.low == 90
+# The functions below give nanoseconds for a slot, or for one user in it.
 
 
-def has_one_outcome(scene: Scene, schemes: Sequence[str]) -> bool:
-    """Whether all slots are alike, so that one of them is enough."""
-    return is_still(scene) and all(SCHEMES[name].placed for name in schemes)
+def _counting(work: Workload) -> float:
+    """The first question."""
+    users, search = work.scene.users, 1.5 if work.cases < 3 else 3.0
+    total = _geometry(work)
+    for name in work.schemes:
+        scheme, designs = SCHEMES[name], work.designs(name)
+        if scheme.placed:
+            # Roles that are swept one against another share their spots.
+            spots = work.roles * designs ** (1 / work.roles)
+            total += spots * (_placed(work.scene) + (0.2 if work.cases < 8 else search))
+        elif scheme.ranked:
+            total += _sorting(users) + sum(work.ranks) * (1 + search + users / 20)
+        elif designs >= MAP_FROM:
+            rows = designs / work.distance_thresholds
+            total += users * (6 + 0.04 * work.distance_thresholds + 0.12 * rows) + 20 * rows
+        else:
+            total += designs * (2 * search + users / 7)
+    return total
+
+
+def _picking(work: Workload) -> float:
+    """The picks for the second question."""
+    scene, most = work.scene, max(map(work.designs, work.schemes), default=0)
+    passes = math.ceil(most / DESIGNS_AT_ONCE)
+    total = passes * _geometry(work)
+    for name in work.schemes:
+        scheme = SCHEMES[name]
+        finding = _placed(scene) if scheme.placed else scene.users / 10
+        total += work.designs(name) * work.roles * (finding + 1 + 2 * scene.cells)
+        total += passes * _sorting(scene.users) * scheme.ranked
+    return total
+
+
+def _sorting(users: int) -> float:
+    return users * (0.1 + 0.035 * math.log2(users) ** 2)
+
+
+def _geometry(work: Workload) -> float:
+    """For all schemes but `placed`."""
+    scene = work.scene
+    schemes = [SCHEMES[name] for name in work.schemes if not SCHEMES[name].placed]
+    if not schemes:
+        return 0.0
+    reported: set[Angle] = {scheme.angle_in(scene) for scheme in schemes} - {"none"}
+    views = 1 + len(reported if scene.noisy else reported - {"actual"})
+    noise = scene.noisy * (3.0 if scene.room else 2.3)
+    return scene.users * (_draws(scene) + noise + views * _view(scene))
+
+
+def _placed(scene: Scene) -> float:
+    return 0.0 if is_still(scene) else 0.6 + _view(scene)
+
+
+def _draws(scene: Scene) -> float:
+    """A user's pose, and what all views of it share."""
+    laws = scene.distance, scene.mean_angle, scene.deviation
+    shared = {"plane": 1.1, "turned": 1.4, "room": 1.1}[scene.geometry]
+    return shared + 0.7 * sum(law.kind != "uniform" for law in laws)
+
+
+def _view(scene: Scene) -> float:
+    """A user's gain at one pose: the true one, or a reported one."""
+    if not scene.room:
+        return 0.6
+    leds = len(scene.room.leds_m)
+    each = 3.0 if is_narrow(scene) else 0.65 if math.isclose(scene.order, 1) else 1.3
+    each = (each + 0.3 * bool(scene.body)) * (1.7 if scene.cells else 1)
+    reflections = 12 + 4 * leds if scene.cells and leds > 1 else 6
+    return 0.6 + scene.cells + leds * each + reflections * bool(scene.lighting)

@@ -9,7 +9,7 @@ from numpy import float32, int32
 from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Law
-from vlcnoma.solvers.simulation.engine.arrays import neighbours, rows_in
+from vlcnoma.solvers.simulation.engine.arrays import interpolated, rows_in
 from vlcnoma.solvers.simulation.engine.lanes import Lanes, count, fma, where
 from vlcnoma.solvers.simulation.engine.program import Program, rows
 from vlcnoma.solvers.simulation.engine.steps import Step
@@ -43,8 +43,7 @@ class Tabulated(NamedTuple):
         place = (tail.astype(float32) + 0.5).view(int32)
         index = (place >> _SHIFT) + where(upper, int32(_STEPS - _FIRST), int32(-_FIRST))
         part = (place & ((1 << _SHIFT) - 1)).astype(float32) * 2.0**-_SHIFT
-        below, above = neighbours(self.table, index)
-        return fma(part, above - below, below)
+        return interpolated(self.table, index, [part])
 
 
 Sampler = Uniform | Tabulated

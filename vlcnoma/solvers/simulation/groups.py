@@ -24,13 +24,13 @@ from vlcnoma.solvers.simulation.choices import (
     WEAK,
     Choices,
 )
-from vlcnoma.solvers.simulation.cost import MAP_FROM
 from vlcnoma.solvers.simulation.engine.arrays import rows_in
 from vlcnoma.solvers.simulation.engine.lanes import Variable, count, where
 from vlcnoma.solvers.simulation.engine.program import constant_rows, rows
 from vlcnoma.solvers.simulation.engine.steps import Step
 from vlcnoma.solvers.simulation.geometry.base import ANY_ANGLE, Cuts, Geometry, Reports
 from vlcnoma.solvers.simulation.group_map import count_map
+from vlcnoma.solvers.simulation.shortcuts import MAP_FROM
 
 _EMPTY = np.inf  # In place of a member's value, where a group has none.
 

@@ -21,8 +21,7 @@ from vlcnoma.solvers.simulation.geometry.choice import geometry_of
 from vlcnoma.solvers.simulation.groups import choose_groups
 from vlcnoma.solvers.simulation.placed import choose_placed
 from vlcnoma.solvers.simulation.ranked import choose_ranked
-
-_DESIGNS_AT_ONCE = 64  # Of each scheme. They share one pass over the slots.
+from vlcnoma.solvers.simulation.shortcuts import DESIGNS_AT_ONCE
 
 
 class Picked(NamedTuple):
@@ -39,7 +38,7 @@ class _Block(NamedTuple):
 
     scheme: int
     designs: range
-    gains: list[NDArray | None]  # As in `Picks`, by [design, role, slot].
+    gains: list[NDArray]  # Those that `Picks` has, by [design, role, slot].
     served: NDArray  # By [design, slot].
 
 
@@ -58,23 +57,19 @@ def picked(
     """
     designs = [range(question.designs(SCHEMES[name])) for name in schemes]
     work = sum(map(len, designs)) * len(slots)
-    for start in range(0, max(map(len, designs), default=0), _DESIGNS_AT_ONCE):
+    for start in range(0, max(map(len, designs), default=0), DESIGNS_AT_ONCE):
         program = Program()
-        some = [each[start : start + _DESIGNS_AT_ONCE] for each in designs]
+        some = [each[start : start + DESIGNS_AT_ONCE] for each in designs]
         blocks = _add_steps(program, scene, schemes, question, some, seed)
         for first in range(slots.start - slots.start % BLOCK, slots.stop, BLOCK):
             part = slice(max(slots.start - first, 0), min(slots.stop - first, BLOCK))
             program.run(range(first, first + part.stop), advance, share=0.0)
             for block in blocks:
                 for index, design in enumerate(block.designs):
-                    gain, *others = (_cut(each, index, part) for each in block.gains)
+                    gains = (np.ascontiguousarray(each[index, :, part]) for each in block.gains)
                     served = block.served[index, part]
-                    yield Picked(block.scheme, design, Picks(gain, *others), served)
+                    yield Picked(block.scheme, design, Picks(*gains), served)
                     advance(len(served) / work)
-
-
-def _cut(gains: NDArray | None, design: int, slots: slice) -> NDArray | None:
-    return None if gains is None else np.ascontiguousarray(gains[design, :, slots])
 
 
 def _add_steps(
@@ -104,17 +99,14 @@ def _add_steps(
     return blocks
 
 
-def _kept(
-    program: Program, received: Received, choices: Choices
-) -> tuple[list[NDArray | None], NDArray]:
+def _kept(program: Program, received: Received, choices: Choices) -> tuple[list[NDArray], NDArray]:
     shape, tiles = choices.user.shape[:2], BLOCK // WIDTH
-    served = rows(shape[0], tiles, dtype=int32)
-    gains: list[NDArray | None] = []
+    served, gains = rows(shape[0], tiles, dtype=int32), []
     for values in received:
         if values is not None:
             kept = rows(*shape, tiles)
             program.add(_keep, program.tile, choices, values, kept, served)
-        gains.append(None if values is None else kept.reshape(*shape, BLOCK))
+            gains.append(kept.reshape(*shape, BLOCK))
     return gains, served.reshape(-1, BLOCK)
 
 

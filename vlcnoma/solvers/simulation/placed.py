@@ -12,10 +12,10 @@ from vlcnoma.model.question import Advance, Answer, Question
 from vlcnoma.model.scene import Scene
 from vlcnoma.solvers.simulation.bins import Bins, histograms
 from vlcnoma.solvers.simulation.choices import SCHEDULED, Choices
-from vlcnoma.solvers.simulation.cost import is_still
 from vlcnoma.solvers.simulation.engine.program import Program, constant_rows
 from vlcnoma.solvers.simulation.geometry.base import Received, Spots
 from vlcnoma.solvers.simulation.geometry.choice import received_at
+from vlcnoma.solvers.simulation.shortcuts import is_still
 
 _USERS_AT_ONCE = 64  # Their rows stay in the cache, and they share the cost of the draws.
 _STILL_AT_ONCE = 2048

@@ -31,7 +31,8 @@ def solve(
     share, answers = len(drawn) / max(len(schemes), 1), {}
     if drawn:
         geometry, readers = geometry_of(Program(), scene, seed), {}
-        for name in drawn:
+        # What group schemes ask of a geometry includes what ranked ones do, so they go first.
+        for name in sorted(drawn, key=lambda name: (SCHEMES[name].ranked, SCHEMES[name].angle)):
             count = count_ranked if SCHEMES[name].ranked else count_groups
             readers[name] = count(geometry, SCHEMES[name].angle_in(scene), question, bins)
         geometry.program.run(slots, advance, share)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy import float32, int32
 
-from vlcnoma.solvers.simulation.engine.lanes import Lanes, fma, greater, lesser, where
+from vlcnoma.solvers.simulation.engine.lanes import Lanes, fma, lesser, where
 
 # Angles have this many units to 90°. The plane keeps them as int32: floats would be too coarse at
 # the edge of a 180° field of view, where the outage at high SNR is decided within a microradian.
@@ -24,6 +24,7 @@ def _fit(function: Any, degree: int, low: float, high: float) -> tuple[float32, 
 
 
 _SINE = _fit(lambda z: np.sin(np.sqrt(z) * np.pi / 2) / np.sqrt(z), 4, 0, 1)
+_COSINE = (*_fit(lambda z: (np.cos(np.sqrt(z) * np.pi / 2) - 1) / z, 4, 0, 1), float32(1))
 _ARCTAN = _fit(lambda z: np.arctan(np.sqrt(z)) / np.sqrt(z) * QUARTER * 2 / np.pi, 7, 0, 1)
 _LOG = _fit(lambda z: np.log1p(z) / z, 7, np.sqrt(0.5) - 1, np.sqrt(2) - 1)
 _POWER_OF_TWO = (*_fit(lambda z: np.expm1(z * np.log(2)) / z, 5, -0.5, 0.5), float32(1))
@@ -38,6 +39,11 @@ def _polynomial(coefficients: tuple[float32, ...], z: Lanes) -> Lanes:
     return total
 
 
+def nearest_whole(x: Lanes) -> Lanes:
+    """For |x| below 2²²."""
+    return (x + _ROUNDER) - _ROUNDER
+
+
 def sine(angle: Lanes) -> Lanes:
     """sin of an angle within ±QUARTER, with a small relative error near 0."""
     x = angle * (1 / QUARTER)
@@ -45,11 +51,13 @@ def sine(angle: Lanes) -> Lanes:
 
 
 def sine_and_cosine(angle: Lanes) -> tuple[Lanes, Lanes]:
-    """Of any angle up to a million turns."""
-    turns = fma(angle, 0.25 / QUARTER, _ROUNDER) - _ROUNDER
-    angle = fma(turns, -4 * QUARTER, angle)
-    mirrored = greater(lesser(angle, 2 * QUARTER - angle), -2 * QUARTER - angle)
-    return sine(mirrored), sine(QUARTER - abs(angle))
+    """Of any angle up to a million turns. Each half turn changes the sign of both."""
+    x = angle * (1 / QUARTER)
+    shifted = fma(x, 0.5, _ROUNDER)  # Its low bits are the nearest number of half turns.
+    x, sign = fma(shifted - _ROUNDER, -2, x), shifted.view(int32) << 31
+    values = x * _polynomial(_SINE, x * x), _polynomial(_COSINE, x * x)
+    first, second = ((value.view(int32) ^ sign).view(float32) for value in values)
+    return first, second
 
 
 def arctan(ratio: Lanes) -> Lanes:

@@ -7,10 +7,12 @@ An array that has a value for each slot has the lanes as its last axis. Indexing
     table[index]            with lanes in `index`, each lane looks up its own entry
 """
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
+from numba.core import cgutils
 
 from vlcnoma.solvers.simulation.engine.lanes import (
     BUILDER,
@@ -34,7 +36,7 @@ class Array:
     def __getitem__(self, index: Any) -> Lanes:
         offset, row = self._offset(index)
         if offset.wide:
-            return Value(self._gather(offset, self._element), self.dtype)
+            return Value(self.runs(_one_by_one(offset), 1), self.dtype)
         return Value(BUILDER.get().load(self._place(offset, row), align=4), self.dtype)
 
     def __setitem__(self, index: Any, value: Lanes) -> None:
@@ -60,14 +62,40 @@ class Array:
         kind = ir.VectorType(self._element, WIDTH) if row else self._element
         return builder.bitcast(place, kind.as_pointer())
 
-    def _gather(self, offset: Value, element: ir.Type) -> Any:
-        builder = BUILDER.get()
-        places = builder.gep(self._data, [offset.code], True, source_etype=self._element)
-        places.type = ir.VectorType(self._data.type, WIDTH)  # llvmlite expects one pointer.
-        places = builder.bitcast(places, ir.VectorType(element.as_pointer(), WIDTH))
-        result, every = ir.VectorType(element, WIDTH), ir.VectorType(ir.IntType(1), WIDTH)(1)
-        name = f"llvm.masked.gather.v{WIDTH}{element.intrinsic_name}.v{WIDTH}p0"
-        return call(name, result, places, _WHOLE(4), every, result(ir.Undefined))
+    def runs(self, offsets: list[Value], length: int, shift: Lanes = 0) -> Any:
+        """One long vector of the `length` elements from each offset + shift on.
+
+        Plain loads were faster than the gather instruction where we measured, and exist everywhere.
+        """
+        builder, kind = BUILDER.get(), ir.VectorType(self._element, length).as_pointer()
+        start = builder.gep(self._data, [code_of(shift, np.dtype(np.int64), False)])
+        places = [builder.bitcast(builder.gep(start, [each.code]), kind) for each in offsets]
+        runs = [builder.load(place, align=4) for place in places]
+        while len(runs) > 1:
+            pairs = zip(runs[::2], runs[1::2], strict=True)
+            runs = [
+                _shuffled(first, range(2 * first.type.count), second) for first, second in pairs
+            ]
+        return runs[0]
+
+
+def _shuffled(vector: Any, order: Iterable[int], second: Any = None) -> Any:
+    places = list(order)
+    mask = ir.VectorType(_WHOLE, len(places))(places)
+    return BUILDER.get().shuffle_vector(vector, second or vector, mask)
+
+
+def _one_by_one(index: Value) -> list[Value]:
+    """Each lane's int32, which is not negative. The way through memory is the fastest."""
+    builder = BUILDER.get()
+    place = cgutils.alloca_once(builder, index.code.type)
+    builder.store(index.code, place)
+    first = builder.bitcast(place, _WHOLE.as_pointer())
+    # An atomic load is an ordinary one that the compiler does not turn back into a shuffle.
+    loads = (
+        builder.load_atomic(builder.gep(first, [_WHOLE(i)]), "monotonic", 4) for i in range(WIDTH)
+    )
+    return [Value(each, np.uint32).astype(np.int64) for each in loads]
 
 
 def rows_in(array: Any) -> Lanes:
@@ -75,13 +103,36 @@ def rows_in(array: Any) -> Lanes:
     return array.shape[0]
 
 
-def neighbours(table: Any, index: Lanes) -> tuple[Lanes, Lanes]:
-    """table[index] and table[index + 1] of a float32 table, for the price of one look-up."""
-    builder = BUILDER.get()
-    both = table._gather(index, ir.IntType(64))
-    both = builder.bitcast(both, ir.VectorType(ir.FloatType(), 2 * WIDTH))
-    first, second = (
-        builder.shuffle_vector(both, both, ir.VectorType(_WHOLE, WIDTH)(list(places)))
-        for places in (range(0, 2 * WIDTH, 2), range(1, 2 * WIDTH, 2))
-    )
-    return Value(first, np.float32), Value(second, np.float32)
+def prefetch(table: Any, index: Lanes) -> None:
+    """Start to bring a number into the cache, without waiting for it."""
+    reading, to_second_level, data = _WHOLE(0), _WHOLE(2), _WHOLE(1)
+    place = table._place(index.astype(np.int64), False)
+    call("llvm.prefetch.p0", ir.VoidType(), place, reading, to_second_level, data)
+
+
+def interpolated(
+    table: Any, index: Lanes, shares: Sequence[Lanes], apart: Sequence[tuple[Lanes, Lanes]] = ()
+) -> Lanes:
+    """Linear interpolation in a float32 table, along one axis for each of `shares`.
+
+    A cell's 2ⁿ corners lie side by side from table[index] on, the first share's axis running
+    fastest. Each (step, share) in `apart` adds an axis whose other corners lie `step` further on.
+    """
+    builder, offsets = BUILDER.get(), _one_by_one(index)
+
+    def between(low: Any, high: Any, share: Lanes) -> Any:
+        size = low.type.count
+        weights = _shuffled(share.code, (place * WIDTH // size for place in range(size)))
+        return call(f"llvm.fma.v{size}f32", low.type, weights, builder.fsub(high, low), low)
+
+    def across(shift: Lanes, axes: Sequence[tuple[Lanes, Lanes]]) -> Any:
+        if not axes:
+            return table.runs(offsets, 1 << len(shares), shift)
+        (step, share), *others = axes
+        return between(across(shift, others), across(shift + step, others), share)
+
+    corners = across(0, apart)
+    for share in shares:
+        low, high = (_shuffled(corners, range(side, corners.type.count, 2)) for side in (0, 1))
+        corners = between(low, high, share)
+    return Value(corners, np.float32)

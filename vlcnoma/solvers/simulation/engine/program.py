@@ -9,7 +9,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from vlcnoma.jit import kernel
-from vlcnoma.model.question import Advance
+from vlcnoma.model.question import Advance, silent
 from vlcnoma.solvers.simulation.engine.lanes import WIDTH
 from vlcnoma.solvers.simulation.engine.steps import STEP_TYPE, WORD, Step, pack
 
@@ -47,6 +47,13 @@ class Program:
                 self._batch *= 4
             advance(share * max(stop - max(start, slots.start), 0) / len(slots))
             start = stop
+
+
+def run_once(step: Step, *arguments: Any) -> None:
+    """For a step whose results are the same in every slot."""
+    program = Program()
+    program.add(step, *arguments)
+    program.run(range(WIDTH), silent)
 
 
 def rows(*shape: int, dtype: Any = np.float32) -> NDArray:

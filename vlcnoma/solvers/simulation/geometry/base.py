@@ -47,6 +47,13 @@ class Cuts(NamedTuple):
     widest: int32  # The largest angle that is in view.
 
 
+class Tilt(NamedTuple):
+    """φ − 90° or φ̄ − 90°, in the angle units of `vector.py`."""
+
+    parts: tuple[NDArray, ...]  # It is their sum, by [user, lane].
+    fixed_deg: float | None  # Its value, if that is the same for all users and slots.
+
+
 class Spots(NamedTuple):
     """Placed users, who stand in for the scene's. All with one role share that role's angles."""
 
@@ -73,10 +80,10 @@ class Geometry(ABC):
     """Each method adds steps to a program, and returns the arrays that those will fill.
 
     So nothing is compiled or computed that no scheme reads. `angle` is what a scheme's users
-    report besides their position. A tilt is φ − 90°, in the angle units of `vector.py`.
+    report besides their position. Angles are in the units of `vector.py`.
     """
 
-    mean_tilt: NDArray  # Of φ̄, by [user, lane].
+    mean_tilt: NDArray  # φ̄ − 90°, by [user, lane].
     deviation: NDArray  # φ − φ̄.
 
     def __init__(self, program: Program, scene: Scene, seed: int, spots: Spots | None) -> None:
@@ -108,6 +115,13 @@ class Geometry(ABC):
         """Of the deviation and the mean tilt."""
         deviation = sampler(self.scene.deviation, 0.0, PER_DEGREE)
         return deviation, sampler(self.scene.mean_angle, 90.0, PER_DEGREE)
+
+    def tilt(self, mean_tilt: NDArray, angle: Angle) -> Tilt:
+        """From the true mean tilt or a reported one. A posture fixes the true one."""
+        parts, laws = (mean_tilt, self.deviation), (self.scene.mean_angle, self.scene.deviation)
+        used = 1 if angle == "mean" else 2
+        fixed = mean_tilt is self.mean_tilt and all(law.low == law.high for law in laws[:used])
+        return Tilt(parts[:used], sum(law.low for law in laws[:used]) - 90 if fixed else None)
 
     def draw_users(self, laws: Sequence[Sampler], words: NDArray | None = None) -> list[NDArray]:
         """As `draw`, for the scene's users or the placed ones."""

@@ -4,7 +4,6 @@ With v = (Δx/ℓ, Δy/ℓ, 1) pointing to the LED and n the receiver's normal, 
 Gains stay linear, which is fastest, unless a narrow beam would make them underflow.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,6 @@ from numpy import float32
 from vlcnoma.solvers.simulation.engine.lanes import Lanes, fma, greater, lesser, where
 from vlcnoma.solvers.simulation.vector import exp, log
 
-_LEAST_LINEAR = -25  # ln g below which g², at a grazing angle, may leave the range of float32.
 _TINY = 1e-37
 
 
@@ -74,9 +72,9 @@ class Beam(NamedTuple):
         return dot * exp(self.exponent * log(squared))
 
 
-def beam_of(order: float, longest: float) -> Beam:
-    """For the Lambertian order m, and LEDs that are at most `longest`·ℓ away on the floor plan."""
+def beam_of(order: float, narrow: bool) -> Beam:
+    """For the Lambertian order m."""
     exponent = float32(-(order + 3) / 2)
-    if 2 * float(exponent) * math.log(math.hypot(longest, 1)) < _LEAST_LINEAR:
+    if narrow:
         return Beam(Logarithmic(), exponent)
     return Beam(Linear(), None if exponent == -2 else exponent)

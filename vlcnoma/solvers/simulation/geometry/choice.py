@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 from vlcnoma.model.scene import Scene
-from vlcnoma.solvers.simulation.cost import is_still
 from vlcnoma.solvers.simulation.engine.program import Program
 from vlcnoma.solvers.simulation.geometry.base import Geometry, Received, Spots
 from vlcnoma.solvers.simulation.geometry.plane import Plane
 from vlcnoma.solvers.simulation.geometry.room import InRoom
 from vlcnoma.solvers.simulation.geometry.still import received_when_still
 from vlcnoma.solvers.simulation.geometry.turned import Turned
+from vlcnoma.solvers.simulation.shortcuts import is_still
 
-_GEOMETRIES = {"plane": Plane, "turned": Turned, "room": InRoom}
+_GEOMETRIES: dict[str, type[Geometry]] = {"plane": Plane, "turned": Turned, "room": InRoom}
 
 
 def geometry_of(program: Program, scene: Scene, seed: int, spots: Spots | None = None) -> Geometry:

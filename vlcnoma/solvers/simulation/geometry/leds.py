@@ -7,7 +7,7 @@ from numpy import float32, int32
 from numpy.typing import NDArray
 
 from vlcnoma.solvers.simulation.engine.arrays import rows_in
-from vlcnoma.solvers.simulation.engine.lanes import Variable, count, fma, greater, where
+from vlcnoma.solvers.simulation.engine.lanes import Variable, count, fma, where
 from vlcnoma.solvers.simulation.engine.steps import Step
 from vlcnoma.solvers.simulation.geometry.base import HIDDEN, Received
 from vlcnoma.solvers.simulation.geometry.beam import Beam, Scale
@@ -40,9 +40,8 @@ class Home(NamedTuple):
 class Survey(NamedTuple):
     """Lines of sight. Gains are on the beam's scale."""
 
-    home: Home
-    total: NDArray  # By [user, lane].
-    each: NDArray | None  # By [LED, user, lane], in `cells`.
+    direct: NDArray  # Of each LED, by [LED, user, lane] in `cells`; else their sum by [user, lane].
+    home: Home | None  # None where no scheme asks.
 
 
 @Step
@@ -64,10 +63,12 @@ def survey_leds(
     tilt: Direction,
     heading: Direction,
     optics: Optics,
-    nearest: NDArray,
+    nearest: NDArray | None,
     out: Survey,
 ) -> None:
     """The home LED has the best line of sight, or is `nearest` if none is in view.
+
+    Only `cells` gives `nearest`. Elsewhere nothing reads the home LED's number.
 
     With v as in `beam.py`, cos θ = n·v/|v|, so an LED is in view where n·v ≥ cos Θ·|v|.
     """
@@ -75,8 +76,9 @@ def survey_leds(
     for user in count(rows_in(position.x)):
         x, y = position.x[user], position.y[user]
         lean, upright = tilt.sine[user] * optics.per_height, tilt.cosine[user]
-        total, best, home = Variable(scale.dark), Variable(scale.dark), Variable(nearest[user])
+        total, best = Variable(scale.dark), Variable(scale.dark)
         home_squared, home_dot = Variable(0), Variable(0)
+        home = Variable(0 if nearest is None else nearest[user], int32)
         for led in count(rows_in(optics.leds)):
             east, north = optics.leds[led, 0] - x, optics.leds[led, 1] - y
             squared = fma(east, east, north * north)
@@ -86,16 +88,21 @@ def survey_leds(
             if optics.shadow is not None:
                 seen &= ~optics.shadow.hides(along, squared)
             gain = where(seen, optics.beam.gain(dot, length_squared), scale.dark)
-            if out.each is None:
+            if nearest is None:
                 total.set(scale.plus(total, gain))
             else:
-                out.each[led, user] = gain
+                out.direct[led, user] = gain
             better = gain > best
             for kept, new in ((best, gain), (home, led), (home_squared, squared), (home_dot, dot)):
                 kept.set(new, only=better)
-        sine_squared = greater(1 - home_dot * home_dot / fma(home_squared, per_area, 1), 0)
-        out.home.angle[user] = where(best > scale.dark, abs(sine_squared).view(int32), HIDDEN)
-        out.home.led[user], out.home.distance[user], out.total[user] = home, home_squared, total
+        if nearest is None:
+            out.direct[user] = total
+        if out.home is not None:  # If not, the compiler drops what kept track of it.
+            sine_squared = abs(1 - home_dot * home_dot / fma(home_squared, per_area, 1))
+            out.home.angle[user] = where(best > scale.dark, sine_squared.view(int32), HIDDEN)
+            out.home.distance[user] = home_squared
+            if nearest is not None:
+                out.home.led[user] = home
 
 
 @Step

@@ -86,7 +86,9 @@ class OneLed(Geometry):
         distance_std = scene.distance_noise_m / scene.height_m
         angle_std = min(scene.angle_noise_deg, self.most_angle_noise_deg) * PER_DEGREE
         return Stance(
-            self.misreported(self.distance, in_distance, distance_std, -self.nearest, np.inf),
+            self.misreported(
+                self.distance, in_distance, distance_std, -float(self.nearest), np.inf
+            ),
             self.misreported(self.mean_tilt, in_angle, angle_std, -np.inf, np.inf),
         )
 

@@ -5,6 +5,7 @@ With the tilt t = φ − 90° and the heading ω, its normal is n = (sin t·cos 
 
 from typing import NamedTuple
 
+import numpy as np
 from numpy import float32
 from numpy.typing import NDArray
 
@@ -12,7 +13,7 @@ from vlcnoma.model.scene import Body, Law, Scene
 from vlcnoma.solvers.simulation.draw import Sampler, sampler
 from vlcnoma.solvers.simulation.engine.arrays import rows_in
 from vlcnoma.solvers.simulation.engine.lanes import Lanes, count, fma, where
-from vlcnoma.solvers.simulation.engine.program import Program, rows
+from vlcnoma.solvers.simulation.engine.program import Program, constant_rows, rows, run_once
 from vlcnoma.solvers.simulation.engine.steps import Step
 from vlcnoma.solvers.simulation.vector import PER_DEGREE, sine_and_cosine
 
@@ -32,10 +33,16 @@ def heading_law(scene: Scene) -> Sampler:
     return sampler(Law("uniform", -spread, spread), 0.0, PER_DEGREE)
 
 
-def direction_of(program: Program, *parts: NDArray) -> Direction:
-    """Of the sum of some angles."""
-    direction = Direction(rows(len(parts[0])), rows(len(parts[0])))
-    program.add(_direction, parts, direction)
+def direction_of(
+    program: Program, parts: tuple[NDArray, ...], fixed_deg: float | None
+) -> Direction:
+    """Of a sum of angles, as in `Tilt`."""
+    users = len(parts[0])
+    direction = Direction(*rows(2, users))
+    if fixed_deg is None:
+        program.add(_direction, parts, direction)
+    else:
+        run_once(_direction, (constant_rows(np.full(users, fixed_deg * PER_DEGREE)),), direction)
     return direction
 
 

@@ -19,6 +19,7 @@ from vlcnoma.solvers.simulation.geometry.base import (
     Received,
     Reports,
     Spots,
+    Tilt,
     angle_cuts,
     once,
 )
@@ -30,8 +31,9 @@ from vlcnoma.solvers.simulation.geometry.receiver import (
     heading_law,
     shadow_of,
 )
-from vlcnoma.solvers.simulation.geometry.reflections import reflected_gains
+from vlcnoma.solvers.simulation.geometry.reflections import Reflections
 from vlcnoma.solvers.simulation.random import CELL, stream
+from vlcnoma.solvers.simulation.shortcuts import is_narrow
 from vlcnoma.solvers.simulation.vector import PER_DEGREE
 
 
@@ -55,13 +57,16 @@ class InRoom(Geometry):
         x, y, self.deviation, self.mean_tilt, self._heading_angle = drawn
         if spots:
             x, y = map(constant_rows, (spots.place_m - self._centre).T)
-        self._position, self._heading = Position(x, y), direction_of(program, self._heading_angle)
+        self._position, self._heading = (
+            Position(x, y),
+            direction_of(program, (self._heading_angle,), None),
+        )
         per_height = min(1 / scene.height_m, 1e15)  # Keeps |v|² within float32.
         self._optics = Optics(
             leds=(np.array(scene.room.leds_m) - self._centre).astype(float32),
             per_height=float32(per_height),
             least_cosine_squared=float32(np.cos(np.radians(self.half_fov_deg)) ** 2),
-            beam=beam_of(scene.order, 2 * scene.room.half_diagonal_m * per_height),
+            beam=beam_of(scene.order, is_narrow(scene)),
             shadow=shadow_of(scene.body, scene.height_m, unit_m=1.0),
         )
 
@@ -102,10 +107,8 @@ class InRoom(Geometry):
         tilt = self.misreported(self.mean_tilt, in_angle, std, -np.inf, np.inf)
         return Stance(Position(x, y), tilt)
 
-    def _tilt(self, noisy: bool, angle: Angle) -> tuple[NDArray, ...]:
-        """The parts whose sum is the tilt."""
-        mean = self._stance(noisy).mean_tilt
-        return (mean,) if angle == "mean" else (mean, self.deviation)
+    def _tilt(self, noisy: bool, angle: Angle) -> Tilt:
+        return self.tilt(self._stance(noisy).mean_tilt, angle)
 
     def _empty_home(self) -> Home:
         return Home(rows(self.users, dtype=int32), rows(self.users), rows(self.users, dtype=int32))
@@ -114,40 +117,54 @@ class InRoom(Geometry):
     def _home(self, angle: Angle) -> Home:
         """As reported."""
         if angle != "none":
-            return self._survey(self.scene.noisy, angle).home
+            home = self._survey(self.scene.noisy, angle, True).home
+            assert home is not None
+            return home
         position, nearest = self._stance(self.scene.noisy).position, self._empty_home()
         self.program.add(leds.find_nearest, position, self._optics.leds, nearest)
         return nearest
 
+    def _direct(self, noisy: bool, angle: Angle) -> NDArray:
+        """`Survey.direct`. A survey that finds the home LED too is slower, unless it is there."""
+        homed = self.scene.cells or (InRoom._survey.__qualname__, noisy, angle, True) in self.formed
+        return self._survey(noisy, angle, homed).direct
+
     @once
-    def _survey(self, noisy: bool, angle: Angle) -> Survey:
+    def _survey(self, noisy: bool, angle: Angle, homed: bool) -> Survey:
         cells, position = self.scene.cells, self._stance(noisy).position
-        each = rows(len(self._optics.leds), self.users) if cells else None
-        survey = Survey(self._empty_home(), rows(self.users), each)
-        nearest = self._home("none") if cells else self._empty_home()  # Only cells read its number.
+        direct = rows(len(self._optics.leds), self.users) if cells else rows(self.users)
+        survey = Survey(direct, self._empty_home() if homed else None)
+        nearest = self._home("none").led if cells else None
         facing = direction_of(self.program, *self._tilt(noisy, angle)), self._heading
-        self.program.add(leds.survey_leds, position, *facing, self._optics, nearest.led, survey)
+        self.program.add(leds.survey_leds, position, *facing, self._optics, nearest, survey)
         return survey
+
+    @once
+    def _reflections(self, noisy: bool) -> Reflections:
+        assert self.scene.reflected is not None
+        position, placed = self._stance(noisy).position, self.spots is not None
+        return Reflections(
+            self.program, self.scene.reflected, position, placed, self._heading_angle
+        )
 
     @once
     def _reflected(self, noisy: bool, angle: Angle) -> NDArray | None:
         if self.scene.reflected is None:
             return None
-        pose = self._stance(noisy).position, self._tilt(noisy, angle), self._heading_angle
-        return reflected_gains(self.program, self.scene.reflected, *pose)
+        return self._reflections(noisy).gains(self._tilt(noisy, angle))
 
     @once
     def _served(self, noisy: bool, angle: Angle, home_by: Angle) -> Received:
         """The gains at a pose. In `cells`, the report `home_by` chooses the serving LED."""
-        survey, reflected = self._survey(noisy, angle), self._reflected(noisy, angle)
+        direct, reflected = self._direct(noisy, angle), self._reflected(noisy, angle)
         scale, gain = self._optics.beam.scale, rows(self.users)
         if not self.scene.cells:
-            self.program.add(leds.serve_jointly, survey.total, reflected, scale, gain)
+            self.program.add(leds.serve_jointly, direct, reflected, scale, gain)
             return Received(gain)
         serving, received = self._home(home_by).led, Received(gain, *rows(2, self.users))
         if self.spots:
             serving = self.chosen_rows(serving, self.spots.leader)
-        self.program.add(leds.serve_in_cells, survey.each, reflected, scale, serving, received)
+        self.program.add(leds.serve_in_cells, direct, reflected, scale, serving, received)
         return received
 
     @once

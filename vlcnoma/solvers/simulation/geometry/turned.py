@@ -1,7 +1,9 @@
 """One LED, and receivers that turn: the heading ω counts from the LED's direction.
 
-The unit vector to the LED is u = (d, 0, ℓ)/√(d² + ℓ²), and cos θ = n·u. Angles are compared by the
-squared chord |n − u|² = 4·sin²(θ/2), which stays precise at small θ, where cos θ does not.
+Let the LED be β = atan(d/ℓ) from overhead, and the receiver tilt by t. Angles are compared by the
+squared chord between the normal and the LED's direction, which unlike cos θ is precise at small θ:
+
+    2 − 2·cos θ = (sin t − sin β)² + (cos t − cos β)² + 4·sin t·sin β·sin²(ω/2)
 """
 
 from typing import NamedTuple
@@ -33,14 +35,17 @@ from vlcnoma.solvers.simulation.geometry.receiver import (
     heading_law,
     shadow_of,
 )
-from vlcnoma.solvers.simulation.vector import log
+from vlcnoma.solvers.simulation.vector import log, sine
+
+_BLOCKED = -9.0
 
 
-class Sight(NamedTuple):
-    """How the LED is seen, by [user, lane]."""
+class Bearing(NamedTuple):
+    """The parts of the chord that do not depend on the tilt, by [user, lane]."""
 
-    angle: NDArray  # The bits of the squared chord; HIDDEN if out of view or blocked.
-    cosine: NDArray  # cos θ
+    sine: NDArray  # sin β
+    cosine: NDArray  # cos β; or _BLOCKED, which makes the chord too long for any view.
+    turn: NDArray  # 4·sin β·sin²(ω/2)
 
 
 class Turned(OneLed):
@@ -48,31 +53,33 @@ class Turned(OneLed):
 
     def __init__(self, program: Program, scene: Scene, seed: int, spots: Spots | None) -> None:
         super().__init__(program, scene, seed, spots)
-        self._heading = direction_of(program, *self.draw_poses(heading_law(scene)))
+        (self._heading,) = self.draw_poses(heading_law(scene))
 
     def cuts(self, distance_thresholds: NDArray, angle_thresholds: NDArray) -> Cuts:
         angles = angle_cuts(angle_thresholds, _squared_chord(angle_thresholds * self.half_fov_deg))
         return Cuts(self.distance_cuts(distance_thresholds), angles, ANY_ANGLE)
 
+    @once
     def angles(self, noisy: bool, angle: Angle) -> NDArray:
-        return self._sight(noisy, angle).angle
+        """The bits of the squared chord."""
+        tilt = direction_of(self.program, *self.tilt(self.stance(noisy).mean_tilt, angle))
+        widest = float32(np.minimum(_squared_chord(self.half_fov_deg), 2 - 2**-23))  # So cos θ > 0.
+        bearing, angles = self._bearing(noisy), rows(self.users, dtype=int32)
+        self.program.add(_angles, bearing, tilt, widest, angles)
+        return angles
 
     @once
     def gains(self, noisy: bool, angle: Angle) -> NDArray:
-        sight, paths, gains = self._sight(noisy, angle), self.paths(noisy), rows(self.users)
-        self.program.add(_gains, sight, paths, gains)
+        angles, paths, gains = self.angles(noisy, angle), self.paths(noisy), rows(self.users)
+        self.program.add(_gains, angles, paths, gains)
         return gains
 
     @once
-    def _sight(self, noisy: bool, angle: Angle) -> Sight:
-        scene, (distance, mean_tilt) = self.scene, self.stance(noisy)
-        parts = [mean_tilt] if angle == "mean" else [mean_tilt, self.deviation]
-        facing = direction_of(self.program, *parts), self._heading
-        widest = float32(_squared_chord(self.half_fov_deg))
-        shadow = shadow_of(scene.body, scene.height_m, unit_m=scene.height_m)
-        sight = Sight(rows(self.users, dtype=int32), rows(self.users))
-        self.program.add(_look, distance, self.nearest, *facing, widest, shadow, sight)
-        return sight
+    def _bearing(self, noisy: bool) -> Bearing:
+        distance, bearing = self.stance(noisy).distance, Bearing(*rows(3, self.users))
+        shadow = shadow_of(self.scene.body, self.scene.height_m, unit_m=self.scene.height_m)
+        self.program.add(_bearings, distance, self.nearest, self._heading, shadow, bearing)
+        return bearing
 
 
 def _squared_chord(angle_deg: NDArray | float) -> NDArray:
@@ -80,31 +87,29 @@ def _squared_chord(angle_deg: NDArray | float) -> NDArray:
 
 
 @Step
-def _look(
-    distance: NDArray,
-    nearest: float32,
-    tilt: Direction,
-    heading: Direction,
-    widest: float32,
-    shadow: Shadow | None,
-    out: Sight,
+def _bearings(
+    distance: NDArray, nearest: float32, heading: NDArray, shadow: Shadow | None, out: Bearing
 ) -> None:
     for user in count(rows_in(distance)):
-        ratio = lesser(distance[user] + nearest, FAR)
-        led_z = 1 / sqrt(fma(ratio, ratio, 1))
-        led_x = ratio * led_z
-        x, y = tilt.sine[user] * heading.cosine[user], tilt.sine[user] * heading.sine[user]
-        z = tilt.cosine[user]
-        chord = fma(x - led_x, x - led_x, fma(z - led_z, z - led_z, y * y))
-        cosine = fma(x, led_x, z * led_z)
-        seen = (chord <= widest) & (cosine > 1e-30)
+        ratio, half = lesser(distance[user] + nearest, FAR), sine(heading[user] * 0.5)
+        cosine, versine = 1 / sqrt(fma(ratio, ratio, 1)), 2 * half * half  # 1 − cos ω
+        out.sine[user], out.turn[user] = ratio * cosine, 2 * (ratio * cosine) * versine
         if shadow is not None:
-            seen &= ~shadow.hides(ratio * heading.cosine[user], ratio * ratio)
-        out.angle[user], out.cosine[user] = where(seen, chord.view(int32), HIDDEN), cosine
+            blocked = shadow.hides(fma(-versine, ratio, ratio), ratio * ratio)
+            cosine = where(blocked, _BLOCKED, cosine)
+        out.cosine[user] = cosine
 
 
 @Step
-def _gains(sight: Sight, paths: NDArray, out: NDArray) -> None:
+def _angles(bearing: Bearing, tilt: Direction, widest: float32, out: NDArray) -> None:
     for user in count(rows_in(out)):
-        gain = log(sight.cosine[user]) + paths[user]
-        out[user] = where(sight.angle[user] != HIDDEN, gain, -np.inf)
+        across, up = tilt.sine[user] - bearing.sine[user], tilt.cosine[user] - bearing.cosine[user]
+        chord = abs(fma(across, across, fma(up, up, tilt.sine[user] * bearing.turn[user])))
+        out[user] = where(chord <= widest, chord.view(int32), HIDDEN)
+
+
+@Step
+def _gains(angles: NDArray, paths: NDArray, out: NDArray) -> None:
+    for user in count(rows_in(out)):
+        cosine = fma(angles[user].view(float32), -0.5, 1)
+        out[user] = where(angles[user] != HIDDEN, log(cosine) + paths[user], -np.inf)
