@@ -66,7 +66,7 @@ def draw(layout: Layout) -> StyledFigure:
         lines = _head(figure.suptitle, axes[0], layout.spec.title, key.notes, width)
         figure.set_figheight(figure.get_figheight() + 0.13 * max(lines - 1, 0))
         ConstrainedLayoutEngine(compress=_on_floor(layout)).execute(figure)
-        figure.set_layout_engine("none")  # Or each file would lay it out again.
+        figure.set_layout_engine(None)  # Or each file would draw it twice.
     return figure
 
 

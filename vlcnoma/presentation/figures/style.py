@@ -23,6 +23,9 @@ RC: Any = {
     "axes.axisbelow": True,
     "pdf.fonttype": 42,  # Journals refuse Type 3 fonts.
     "savefig.dpi": 200,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+    "text.usetex": False,  # Users' text stays text.
 }
 
 
