@@ -8,8 +8,8 @@ const MOST_LINE_POINTS = 12000;
 const MOST_MARKS = 200;
 const MOST_CELLS_A_SIDE = 512;
 
-/** Text that Plotly will not read as markup. */
-const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+/** Text that Plotly will not read as markup or as a template. */
+const literal = (text) => text.replace(/[&<>%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 const titled = (label, units) => literal(units ? `${label} (${units})` : label);
 const pick = (values, positions) => positions.map((i) => values[i]);
 const resultTitle = (view) => titled(variables.get(view.result).label, unitsOf(view));

@@ -91,6 +91,7 @@ def arrange(dataset: xr.Dataset, spec: Figure, one_panel: bool = False) -> Layou
     if not spec.y:
         data = data.isel({x: slice(None, None, -(-data.sizes[x] // _MOST_ON_A_LINE))})
     fixed = _selected_before(data) | places.fixed
+    fixed = {dim: at for dim, at in fixed.items() if (dim, at) != ("user", "user")}  # A lone role.
     data = reading.ordered(
         data.sel(places.fixed).compute(), set(every + spec.together) - {x, spec.y}
     )

@@ -19,7 +19,7 @@ from vlcnoma.presentation.figures.fonts import families_for, without_glyph_warni
 from vlcnoma.presentation.figures.lines import draw_lines
 from vlcnoma.presentation.figures.maps import draw_maps, floor_sides
 from vlcnoma.presentation.figures.style import GREY, RC, Key, literal
-from vlcnoma.presentation.labels import selection_label
+from vlcnoma.presentation.labels import selection_label, value_label
 from vlcnoma.study.figures import is_floor_plan
 
 _NOTE_LETTERS_AN_INCH = 18
@@ -53,10 +53,9 @@ def draw(layout: Layout) -> StyledFigure:
             spare.remove()
         key = _draw_panels(axes, layout)
         for index, (ax, panel) in enumerate(zip(axes, layout.panels, strict=True)):
-            title = literal(selection_label(layout.data, panel))
-            ax.set_title(
-                title.replace(", ", ",\n", 1) if len(title) > 100 / columns else title, y=1
-            )
+            parts = [literal(value_label(layout.data[dim], at)) for dim, at in panel.items()]
+            joint = ",\n" if len(", ".join(parts)) > 100 / columns else ", "
+            ax.set_title(joint.join(parts), y=1)
             ax.set_ylabel("" if index % columns else axes[0].get_ylabel())
             lowest = index + columns >= len(axes)
             ax.set_xlabel(ax.get_xlabel() if lowest else "")

@@ -137,6 +137,7 @@ def _draw_references(ax: Axes, layout: Layout) -> None:
             place, frame = (0, each.value), ("axes fraction", "data")
             text = ax.annotate(literal(each.label), place, (3, 2), frame, "offset points")
             text.set(color=GREY, fontsize=7, in_layout=False)
+            ax.margins(y=0.09)  # Room for the label, if the line is the highest.
 
 
 def _horizontal_axis(ax: Axes, layout: Layout) -> None:

@@ -132,7 +132,7 @@ def _label_axes(ax: Axes, cells: xr.DataArray, columns: int) -> None:
         axis.set_label_text(literal(axis_label(coordinate)))
         if _log(coordinate):
             set_scale("log")
-        elif coordinate.size <= 14 / columns:
+        elif coordinate.size <= 14 / columns and not _on_floor(coordinate):
             axis.set_ticks(coordinate.to_numpy())
 
 
@@ -156,9 +156,12 @@ def _write_values(ax: Axes, cells: xr.DataArray, norm: Normalize) -> None:
             written.set(horizontalalignment="center", verticalalignment="center", in_layout=False)
 
 
+def _on_floor(coordinate: xr.DataArray) -> bool:
+    return str(coordinate.name).endswith(("_x_m", "_y_m"))
+
+
 def _log(coordinate: xr.DataArray) -> bool:
-    on_floor = str(coordinate.name).endswith(("_x_m", "_y_m"))
-    return not on_floor and reading.is_logarithmic(coordinate.to_numpy())
+    return not _on_floor(coordinate) and reading.is_logarithmic(coordinate.to_numpy())
 
 
 def _edges(coordinate: xr.DataArray) -> NDArray:
