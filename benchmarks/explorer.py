@@ -18,8 +18,8 @@ _THRESHOLD = np.linspace(0, 1, 101)
 CASES = {
     "six schemes' curves": (
         {
-            "strong_power_share": np.linspace(0.001, 0.028, 28),
-            "weak_target_rate": np.linspace(0.1, 3, 30),
+            "strong_power_share": np.linspace(0.001, 0.02, 28),
+            "weak_target_rate": np.linspace(0.1, 2, 30),
             "snr_db": range(140, 261),
         },
         "result=throughput",

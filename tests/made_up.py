@@ -13,7 +13,8 @@ LEDS = [[2, 2], [6, 2]]
 
 def made_up(parameters=None, **keys):
     """Every value is another, between 0.2 and 0.8, and lies inside its interval."""
-    study = resolve({"parameters": parameters} | keys, Problems())
+    given = {name: value for name, value in (parameters or {}).items() if value is not None}
+    study = resolve({"parameters": given} | keys, Problems())
     arrays, random = empty_arrays(study), np.random.default_rng(1)
     for name, array in arrays.items():
         flag = name in ("feasible", "exact")

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from conftest import DATA
+from made_up import coverage, made_up
 
 FILE = DATA / "format1.nc"
 ONE = ["solver=analytic", "scheme=two_bit", "access=noma", "fov_deg=100"]
@@ -12,8 +13,8 @@ ONE = ["solver=analytic", "scheme=two_bit", "access=noma", "fov_deg=100"]
 
 @pytest.fixture
 def rows(cli):
-    def rows(*arguments):
-        result = cli("query", FILE, *arguments, "--format", "csv")
+    def rows(*arguments, file=FILE):
+        result = cli("query", file, *arguments, "--format", "csv")
         assert result.exit_code == 0, result.output
         return pd.read_csv(io.StringIO(result.stdout))
 
@@ -100,3 +101,46 @@ def test_text_stays_text_and_json_has_no_nan(cli, tmp_path):
     assert "title,'=1+1" in cli("query", tmp_path / "odd.nc", "--format", "csv").stdout
     result = cli("query", tmp_path / "odd.nc", "throughput", "--format", "json")
     assert {row["throughput"] for row in json.loads(result.stdout)} == {None}
+
+
+def test_wide_takes_several_dimensions(rows):
+    terms = "outage", "solver=analytic", "scheme=two_bit", "access=noma"
+    both = rows(*terms, "--wide", "user,fov_deg")
+    assert both.equals(rows(*terms, "--wide", "user", "--wide", "fov_deg"))
+    assert both.strong_fov_deg_180.equals(rows(*terms, "user=strong", "fov_deg=180").outage)
+
+
+def test_rates_in_megabits_and_the_power_needed(rows, tmp_path):
+    swept = {"bandwidth_mhz": [10, 40], "led_power_w": [100, 0.01, 1]}
+    dataset, file = made_up(swept, schemes="full_csi", metrics="ber"), tmp_path / "a.nc"
+    dataset["throughput"][...] = [5, 1, 3]
+    dataset["ber"][...] = [1e-2, 1e-2, 1e-4]
+    dataset.to_netcdf(file)
+    one, units = ("solver=analytic", "access=noma"), ("--units", "Mbit/s")
+    rates = rows("throughput", *one, "led_power_w=30dBm", *units, file=file)
+    assert rates.throughput.tolist() == [30, 120]
+    needed = rows("throughput", *one, "--snr-for", 40, *units, file=file)
+    assert needed.required_led_power_w.tolist() == pytest.approx([10, 0.01])
+    assert "lost_at" not in needed
+    turning = rows("ber", *one, "--snr-for", 1e-3, file=file).iloc[0]
+    assert turning[["required_led_power_w", "lost_at"]].tolist() == pytest.approx([0.1, 10])
+    assert set(rows("ber", "--best", "led_power_w", file=file).best_led_power_w) == {1}
+    tied = rows("ber", "led_power_w=100,0.01", "--best", "led_power_w", file=file)
+    assert set(tied.best_led_power_w) == {0.01}
+
+
+@pytest.mark.parametrize(
+    ("term", "kept"),
+    [
+        ("bounces=all", ["all"]),
+        ("bounces=1.0,ALL", ["1", "all"]),
+        ("bounces=1:5", ["3", "1"]),
+        ("bounces=2:", ["all", "3"]),
+        ("led_positions_m=[[1,3], [2,2.5]]", ["all", "3", "1"]),
+    ],
+)
+def test_words_and_layouts_can_be_selected(rows, tmp_path, term, kept):
+    layout = {"led_columns": None, "led_positions_m": [[1, 3], [2, 2.5]]}
+    coverage(**layout, wall_reflectivity=0.5, bounces=["all", 3, 1]).to_netcdf(tmp_path / "a.nc")
+    found = rows("outage", term, file=tmp_path / "a.nc")
+    assert found.bounces.astype(str).unique().tolist() == kept

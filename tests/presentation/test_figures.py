@@ -1,18 +1,19 @@
-"""What figures and the report show."""
+"""What the figures of a study show."""
+
+import json
 
 import numpy as np
 import pytest
-from conftest import ROOT
+from made_up import coverage, made_up
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from vlcnoma.pipeline.local import solve_study
 from vlcnoma.presentation.figures.arrange import arrange
 from vlcnoma.presentation.figures.compose import draw
-from vlcnoma.presentation.figures.render import figures_of
+from vlcnoma.presentation.figures.render import figures_of, render
 from vlcnoma.presentation.labels import COLOURS
-from vlcnoma.presentation.report.claims import CLAIMS, judge_claims
 from vlcnoma.study.problems import Problems
-from vlcnoma.study.resolve import load_study, resolve
+from vlcnoma.study.resolve import resolve
 
 SCHEMES = ["full_csi", "two_bit"]
 
@@ -100,21 +101,34 @@ def test_a_files_name_is_not_read_as_mathematics(save_samples):
     assert r"\$\bad{\$" in found["sum_rate"].axes[0].get_xticklabels()[0].get_text()
 
 
-def test_the_papers_claims():
-    from dataclasses import replace
+def test_the_default_of_a_spot_or_both_thresholds_is_a_map():
+    long = {"led_power_w": np.arange(1, 20)}
+    room = figures_of(coverage(**long))
+    assert [(each.name, each.x, each.y) for each in room] == [
+        (f"{name}_map", "user_x_m", "user_y_m") for name in ("sum_rate", "throughput", "outage")
+    ]
+    cuts = dict.fromkeys(["angle_threshold", "distance_threshold"], np.linspace(0, 1, 5))
+    dataset = made_up(cuts | {"snr_db": range(200, 139, -2), "fov_deg": [100, 180]})
+    layout = arrange(dataset, figures_of(dataset)[0])
+    assert (layout.x, layout.spec.y) == ("distance_threshold", "angle_threshold")
+    assert [panel["snr_db"] for panel in layout.panels[:4]] == [140, 160, 180, 200]
+    assert {panel["scheme"] for panel in layout.panels} == {"two_bit", "two_bit_mean", "one_bit"}
 
-    datasets = {}
-    for name in {claim.study for claim in CLAIMS}:
-        study = load_study(ROOT / "config/studies" / f"{name}.yaml", trials=200_000)[0]
-        if "snr_db" in study.swept:
-            study = replace(study, parameters=study.parameters | {"snr_db": [170.0, 185.0, 260.0]})
-        datasets[name] = solve_study(study)
-    outcomes = {claim.says: (value, holds) for claim, value, holds in judge_claims(datasets)}
-    assert len(outcomes) == len(CLAIMS)
-    loss, holds = outcomes["distance loses up to 8 to full_csi"]
-    assert holds
-    assert list(map(float, loss.split(" / "))) == pytest.approx([7.84, 4.15], abs=0.03)
-    assert not outcomes["The same in throughput, which the paper does not compute"][1]
-    # A user's study that only shares the name is not judged.
-    other = replace(study, parameters=study.parameters | {"height_m": 3.0}, trials=10)
-    assert list(judge_claims({name: solve_study(other)})) == []
+
+def test_default_figures_follow_the_declared_results():
+    dataset = made_up({"snr_db": [1, 2]}, metrics=["ber", "mean_snr"], schemes="full_csi")
+    logs = {each.name: arrange(dataset, each).log for each in figures_of(dataset)}
+    linear = dict.fromkeys(["sum_rate", "throughput", "mean_snr_db"], False)
+    assert logs == linear | {"outage": True, "ber": True}
+
+
+def test_the_stored_keys_of_a_figure_reach_its_files(tmp_path):
+    keys = {"variable": "throughput", "units": "Mbps", "reference": {"value": "1/4", "label": "a"}}
+    dataset = made_up({"led_power_w": [1, 2]}, schemes="full_csi", figures=[keys])
+    layout = arrange(dataset, *figures_of(dataset))
+    assert (layout.data.throughput.units, layout.spec.reference[0].value) == ("Mbit/s", 0.25)
+    render(dataset, tmp_path / "a")
+    assert (tmp_path / "a/throughput.png").read_bytes().startswith(b"\x89PNG")
+    assert b"/Type3" not in (tmp_path / "a/throughput.pdf").read_bytes()
+    captions = json.loads((tmp_path / "a/figures.json").read_text())
+    assert captions == {"throughput": "Throughput against: LED power. Shown: Full CSI."}

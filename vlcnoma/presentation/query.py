@@ -14,7 +14,8 @@ from vlcnoma.model.results.result import RATE
 from vlcnoma.presentation import reading
 from vlcnoma.presentation.reading import labels_of, lower_is_better
 from vlcnoma.study import values
-from vlcnoma.study.figures import MEGABITS, Label, as_number, listed, match, rate_units
+from vlcnoma.study.figures import MEGABITS, Label, listed, match, rate_units
+from vlcnoma.study.maps import as_number
 
 TARGETS = (
     "throughput",

@@ -14,7 +14,8 @@ from vlcnoma.model.results.declared import DISTRIBUTIONS, RESULTS
 from vlcnoma.model.results.result import RATE
 from vlcnoma.model.room import Room, room_at
 from vlcnoma.model.schemes import SCHEMES
-from vlcnoma.study.figures import MEGABITS, NO_BANDWIDTH, Label, in_order
+from vlcnoma.study.figures import MEGABITS, NO_BANDWIDTH, Label
+from vlcnoma.study.maps import in_order
 from vlcnoma.study.study import Study
 
 Data = TypeVar("Data", xr.Dataset, xr.DataArray)

@@ -8,12 +8,13 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
-from vlcnoma.model.parameters import THRESHOLDS, parameters
+from vlcnoma.model.parameters import THRESHOLDS
 from vlcnoma.model.results.limits import GOALS
 from vlcnoma.model.results.result import RATE
 from vlcnoma.study import values
 from vlcnoma.study.keys import Flag, Keys, Text, Word
 from vlcnoma.study.layout import Variable, coordinates, dimensions, variables
+from vlcnoma.study.maps import as_number
 from vlcnoma.study.problems import Problems, shown
 from vlcnoma.study.study import Json, Study
 
@@ -135,31 +136,6 @@ def match(wanted: Any, available: Sequence[Label], units: str = "1") -> Label:
     if not found:
         raise ValueError(f"{shown(wanted)} is not in the grid; valid: {listed(available)}")
     return found[0]
-
-
-def as_number(item: Label) -> float:
-    """A value as a number, or NaN. Beside the word `all`, a dataset stores `bounces` as text."""
-    try:
-        return float(item)
-    except (TypeError, ValueError):
-        return math.nan
-
-
-def in_order(dim: str, labels: Sequence[Label]) -> list[Label]:
-    """A sweep's values in an order that does not depend on how they were typed.
-
-    Numbers rise, and choices follow their declaration. Schemes and roles stay as they are.
-    """
-    parameter = parameters().get(dim)
-    if not any(isinstance(item, str) for item in labels):
-        return sorted(labels)
-    if parameter is None:
-        return list(labels)
-    if parameter.choices and set(labels) <= set(parameter.choices):
-        return sorted(labels, key=parameter.choices.index)
-    return sorted(
-        labels, key=lambda at: (1, at) if math.isnan(as_number(at)) else (0, as_number(at))
-    )
 
 
 def listed(available: Sequence[Label], most: int = 24) -> str:

@@ -4,8 +4,8 @@ const DASHES = ["solid", "dash", "dot", "dashdot", "longdash", "longdashdot"];
 const SYMBOLS = ["circle", "square", "triangle-up", "diamond", "pentagon", "triangle-left"];
 const NEUTRAL = "#222222";
 // So that a slider answers at once: the most that one view draws. The CSV has every point.
-const MOST_LINE_POINTS = 12000;
-const MOST_MARKS = 200;
+const MOST_LINE_POINTS = 6000;
+const MOST_MARKS = 150;
 const MOST_CELLS_A_SIDE = 512;
 
 /** Text that Plotly will not read as markup or as a template. */
