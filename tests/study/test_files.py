@@ -150,6 +150,10 @@ def test_tex_that_is_typed_safely_stays(load, typed):
     assert (study.title, study.caption, warnings) == (r"$\theta$", "two\nlines", [])
 
 
+def test_a_pasted_code_fence(load):
+    assert load("```yaml\ntrials: 5\n```\n")[0].trials == 5
+
+
 def test_an_empty_file_is_the_default_study(load):
     study, warnings = load("# nothing\n")
     assert (len(study.schemes), study.trials, study.swept, warnings) == (6, 10**6, [], [])

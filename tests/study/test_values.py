@@ -64,6 +64,8 @@ def read(name, typed):
         ("angle_threshold", xr.DataArray(np.float32([0.1, 0.3])), [0.1, 0.3]),
         ("angle_threshold", xr.DataArray(np.float32(0.3)), 0.3),
         ("angle_threshold", {"start": 0, "stop": np.float32(0.3), "num": 2}, [0, 0.3]),
+        ("concentrator_index", "None", None),
+        ("posture", "ｓｉｔｔｉｎｇ", "sitting"),
         ("bounces", "All", "all"),
         ("bounces", math.inf, "all"),
         ("bounces", np.int64(2), 2),
@@ -120,7 +122,7 @@ def test_what_is_refused(name, typed, message):
 
 
 def test_bounds_and_selections_take_units():
-    over = {"led_power_w": ["0 dBm", "30 dBm"], "bandwidth_mhz": ["500 kHz", "1 GHz"]}
+    over = {"led_power_w": ["0 dBm", "30 dBm"], "bandwidth_mhz": [0.5, "1 GHz"]}
     found = resolve({"optimize": {"over": over}}, Problems())
     assert found.over == {"led_power_w": [0.001, 1], "bandwidth_mhz": [0.5, 1000]}
     assert values.ends_of("0", "20dBm", "W") == (0.001, 0.1)

@@ -144,9 +144,9 @@ def _bounds(parameter: Parameter, pair: Any) -> list[float]:
         pair = pair[0], pair[-1]
     if not values.is_list(pair) or len(pair := list(pair)) != 2:
         raise ValueError("needs its bounds, as [low, high]")
-    low, high = values.ends_of(pair[0], pair[1], parameter.units)
+    low, high = (values.number(end, parameter.units) for end in pair)
     least, most = parameter.bounds
-    inside = least <= low <= high <= most and math.isfinite(low) and math.isfinite(high)
+    inside = least <= low <= high <= most
     whole = parameter.kind != "whole" or (low.is_integer() and high.is_integer())
     if low == high:
         checked(parameter, low)

@@ -1,6 +1,7 @@
 """Make a `Study` from a file or from Python's arguments, or raise every error at once."""
 
 import math
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -65,7 +66,7 @@ def resolve(
     if "served" in failed:  # The roles' own keys cannot be judged.
         written = {key: item for key, item in written.items() if not key.endswith(ROLE_ENDINGS)}
     named, misspelt = known(written, served, ("parameters",), problems)
-    given = {name: value for name, value in named.items() if value is not None}
+    given = {name: value for name, value in named.items() if not _is_unset(name, value)}
     read = Parameters(given, served, folder, problems)
     goal, refused = None, read.refused | misspelt
     if keys.optimize:
@@ -110,8 +111,23 @@ def resolve(
     if keys.figures is not None and shaped and len(problems.errors) == errors:
         study = replace(study, figures=resolve_figures(study, keys.figures, problems))
     problems.check()
+    _warn_of_escapes(raw, problems)
     warn_of_slips(study, set(given), read.measured, problems)
     return study
+
+
+def _is_unset(name: str, value: Any) -> bool:
+    """`concentrator_index: none` says what leaving it out does. A file may be called so, though."""
+    spelt = isinstance(value, str) and values.word(value) == "none"
+    return value is None or (spelt and not name.endswith("_samples"))
+
+
+def _warn_of_escapes(raw: Json, problems: Problems) -> None:
+    """Python's strings lose TeX commands as YAML's double quotes do. A file has its own warning."""
+    for key in ("title", "caption"):
+        if not problems.lines.get((key,)) and re.search(r"[\a\b\t\v\f\r][a-z]", raw.get(key) or ""):
+            message = "has a tab or another control character; if it is TeX, write r'$\\theta$'"
+            problems.warn((key,), message)
 
 
 def _default_schemes(roles: int, placed: bool) -> list[str]:

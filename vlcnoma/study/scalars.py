@@ -6,6 +6,7 @@ Functions raise ValueError with the cause; the caller adds the place.
 import math
 import numbers
 import re
+import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
@@ -19,7 +20,8 @@ from vlcnoma.study.units import converted, quantity
 
 def word(text: Any) -> str:
     """A key or name, whatever its letter case and separators."""
-    return re.sub(r"[\s-]+", "_", str(text).strip(" \t“”‘’").lower())
+    plain = unicodedata.normalize("NFKC", str(text))
+    return re.sub(r"[\s-]+", "_", plain.strip(" \t“”‘’").lower())
 
 
 def choice(value: Any, valid: Iterable[str]) -> str:

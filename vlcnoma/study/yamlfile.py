@@ -114,6 +114,7 @@ class _Reader:
 
 def read_yaml(text: str, problems: Problems) -> dict[str, Any]:
     """The file's top-level mapping. A fault of syntax ends the reading, and raises."""
+    text = re.sub(r"(?m)^```\w* *$", "", text)  # A code fence that was pasted along.
     try:
         found = _Reader(text, problems).document()
         if found is None or isinstance(found, dict):

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from itertools import repeat
 from typing import NamedTuple
 
@@ -16,6 +17,9 @@ _CELL_UNITS = {"", *UNITS["m"], *UNITS["degree"], *UNITS["dB"]}
 _MISSING = {
     *("nan", "-nan", "+nan", "na", "n/a", "n.a.", "<na>", "null", "none", "missing"),
     *("#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#null!"),
+}
+_AS_NAN = {
+    case(cell): "nan" for cell in ("", " ", *_MISSING) for case in (str, str.upper, str.title)
 }
 _NUMERALS = "0123456789+-.eE \t"
 
@@ -42,21 +46,16 @@ def plain_numbers(cells: list[str], suffix: str = "") -> NDArray:
     """
     if not cells:
         return np.empty(0)
-    text = "\n".join(cells).replace(",", ".").replace("−", "-") + "\n"
-    plain = (text.replace(f"{suffix}\n", "\n") if suffix else text).split("\n")[:-1]
-    try:
-        if "_" not in text and text.replace("°", "").isascii():
-            return np.fromiter(map(float, plain), float, len(plain))
-    except ValueError:
-        pass
-    others = map(str.strip, plain, repeat(_NUMERALS))
-    plain = [
-        "nan" if other or not cell else cell for cell, other in zip(plain, others, strict=True)
-    ]
-    try:
-        return np.fromiter(map(float, plain), float, len(plain))
-    except ValueError:
-        return np.fromiter(map(_number, plain), float, len(plain))
+    text = "\n".join(cells) + "\n"
+    plain = text.replace(",", ".").replace("−", "-").replace(f"{suffix}\n", "\n")
+    cells = cells if plain == text else plain.split("\n")[:-1]
+    if "_" not in plain and plain.isascii():  # Python's `float` takes more than those.
+        for attempt in (cells, map(_AS_NAN.get, cells, cells)):
+            with suppress(ValueError):
+                return np.fromiter(map(float, attempt), float, len(cells))
+    others = map(str.strip, cells, repeat(_NUMERALS))
+    bare = ("nan" if other else cell for cell, other in zip(cells, others, strict=True))
+    return np.fromiter(map(_number, bare), float, len(cells))
 
 
 def _number(cell: str) -> float:

@@ -15,6 +15,8 @@ from vlcnoma.study.scalars import word
 from vlcnoma.study.units import UNITS, plain_signs
 
 _ALL_UNITS = {*UNITS["m"], *UNITS["degree"], "ft", "feet", "km", "inch", "inches", "mrad"}
+# What else stands in a sensor log's row of units, as `word` spells it; `_` is a dash.
+_OTHER_UNITS = "_", "s", "ms", "g", "mg", "m/s2", "m/s^2", "m/s/s"
 _BAD_NUMBER = re.compile(
     r"[-+]?[\d.,]*\d[\d.,]*\w?|(\w+\.? |[~<>≈] ?)-?\d+[.,]\d+|[-+]?inf|#.+", re.IGNORECASE
 )
@@ -82,9 +84,9 @@ def _numeric(row: Row) -> tuple[int, ...]:
     return tuple(i for i, cell in enumerate(row.cells) if parse(cell))
 
 
-def _is_units(row: Row) -> bool:
+def _is_units(row: Row, others: tuple[str, ...] = ()) -> bool:
     """Whether a row under the header gives the columns' units."""
-    named = any(word(cell).strip("()[]") in _ALL_UNITS for cell in row.cells)
+    named = any(word(cell).strip("()[]") in (*_ALL_UNITS, *others) for cell in row.cells)
     return named and not any(map(parse, row.cells))
 
 
@@ -98,7 +100,7 @@ def _by_name(rows: list[Row], column: str) -> Column | None:
             if len(named) > 1:
                 raise ValueError(f"line {row.line}: two columns are named {shown(column)}")
             below = rows[index + 1 : index + 2]
-            start = index + 1 + (bool(below) and _is_units(below[0]))
+            start = index + 1 + (bool(below) and _is_units(below[0], _OTHER_UNITS))
             return Column(named[0], rows[index:start], start)
     return None
 

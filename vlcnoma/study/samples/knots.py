@@ -16,12 +16,12 @@ def knots_of(samples: ArrayLike, overwrite: bool = False) -> list[list[float]]:
     `overwrite` spares a copy of a large array.
     """
     ordered = np.array(samples, float, copy=None if overwrite else True)
-    ordered.sort()
+    _sort(ordered)
     least, greatest = ordered[[0, -1]].tolist()
     if least == greatest:
         return [[least, 0.0], [least, 1.0]]
     _spread_ties(ordered)
-    ordered.sort()
+    _sort(ordered)
     shares = np.arange(LATTICE + 1) / LATTICE
     values = _quantiles(ordered, shares)
     values[[0, -1]] = least, greatest
@@ -34,6 +34,11 @@ def knots_of(samples: ArrayLike, overwrite: bool = False) -> list[list[float]]:
             break
         kept = sorted({*kept, int(miss.argmax())})
     return np.column_stack([values[kept], shares[kept]]).tolist()
+
+
+def _sort(values: NDArray) -> None:
+    if (values[1:] < values[:-1]).any():
+        values.sort()
 
 
 def _spread_ties(ordered: NDArray) -> None:

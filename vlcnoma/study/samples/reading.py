@@ -104,4 +104,6 @@ def skipped(count: int, total: int, first: str) -> list[str]:
     """The one warning about the cells that hold no number."""
     if not count:
         return []
-    return [f"has no number in {count:,} of {total:,} rows, which were skipped (first: {first})"]
+    return [
+        f"has no number in {count:,} of {total:,} rows, which were skipped (the first at {first})"
+    ]

@@ -5,39 +5,17 @@ Whatever could mean two things is refused, with its line. Functions raise ValueE
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice
-from typing import NamedTuple
+from itertools import islice
 
 from vlcnoma.study.problems import shown
+from vlcnoma.study.samples.block import Block, parsed, split
 from vlcnoma.study.samples.cells import Row, is_missing, parse
 from vlcnoma.study.text import blocks
 from vlcnoma.study.units import plain_signs
 
-# "#N/A" and its like are a spreadsheet's errors, not comments.
-_COMMENT = re.compile(r"\s*(%|#(?![A-Z/0]+[!?]|N/A|#+\s*$|(?i:n/?a|nv)$))")
-
-
-class Block(NamedTuple):
-    """Some rows of a file, in which equal lines stand only once."""
-
-    first_line: int
-    lines: list[str]  # All of them, to find a row's line again.
-    texts: list[str]  # By row: its first line.
-    counts: list[int]  # By row: how often it stands here.
-    rows: list[list[str]] | None  # None where each line is one cell.
-
-    def column(self, index: int) -> list[str]:
-        if self.rows is None:
-            return [""] * len(self.texts) if index else self.texts
-        return [cells[index] if index < len(cells) else "" for cells in self.rows]
-
-    def cells(self, row: int) -> list[str]:
-        return [cell.strip() for cell in (self.rows[row] if self.rows else [self.texts[row]])]
-
-    def line(self, row: int) -> int:
-        return self.first_line + self.lines.index(self.texts[row])
+# "#N/A" and its like are a spreadsheet's errors, not comments. ``` is a pasted code fence.
+_COMMENT = re.compile(r"\s*(%|```|#(?![A-Z/0]+[!?]|N/A|#+\s*$|(?i:n/?a|nv)$))")
 
 
 class Rows:
@@ -48,14 +26,14 @@ class Rows:
         beginning = "".join(islice(blocks(data), 2))
         self.declared = re.match(r'"?sep=(.)"?[^\S\n]*(\n|$)', beginning, re.IGNORECASE)
         lines = self._lines(beginning, 1)
-        if not self.declared and len(lines) > 1000 and not any("," in line for line in lines):
+        if not self.declared and len(lines) > 1000 and "," not in "".join(lines):
             # Whole numbers may go on for long before the first decimal comma.
             later = (text for text in islice(blocks(data), 2, None) if "," in text)
             lines += self._lines(next(later, ""), 2)
         self.delimiter = self.declared[1] if self.declared else _delimiter(lines, decimal)
         if self.declared and self.delimiter == "," and decimal == "," and '"' not in beginning:
             self.delimiter = ";"
-        found = self._parsed(self._lines(beginning, 1), 1)
+        found = parsed(self._lines(beginning, 1), 1, self.delimiter)
         stripped = (Row(line, [cell.strip() for cell in cells]) for line, cells in found)
         self.first = list(islice((row for row in stripped if any(row.cells)), 20_000))
 
@@ -64,19 +42,10 @@ class Rows:
         lines = text.removesuffix("\n").split("\n")
         if self.declared and first_line == 1:
             lines[0] = ""
-        if "#" in text or "%" in text:
-            comments = set(filter(_COMMENT.match, {s for s in lines if "#" in s or "%" in s}))
+        for mark in (mark for mark in "#%`" if mark in text):
+            comments = set(filter(_COMMENT.match, {line for line in lines if mark in line}))
             lines = ["" if line in comments else line for line in lines] if comments else lines
         return list(map(str.strip, lines)) if self.delimiter == " " and not self.declared else lines
-
-    def _parsed(self, lines: list[str], first_line: int) -> Iterator[Row]:
-        """Each row, with the last of its lines."""
-        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
-        try:
-            for cells in reader:
-                yield Row(first_line - 1 + reader.line_num, cells)
-        except csv.Error as error:
-            raise ValueError(f"line {first_line - 1 + reader.line_num}: {error}") from None
 
     def after(self, skipped: int) -> Iterator[Block]:
         """The rows below the first `skipped` lines."""
@@ -85,30 +54,10 @@ class Rows:
             lines = self._lines(text, line)
             start, line = line - len(held), line + len(lines)
             lines = held + lines[max(skipped + 1 - start, 0) * (not held) :]
-            block, held = self._block(lines, line - len(lines), text + "".join(held))
+            block, held = split(lines, line - len(lines), self.delimiter)
             yield block
         if held:  # A quote that is never closed ends with the file.
-            last = next(self._parsed(held, line - len(held)))
-            yield Block(line - len(held), held, held[:1], [1], [last.cells])
-
-    def _block(self, lines: list[str], first_line: int, text: str) -> tuple[Block, list[str]]:
-        """Also the lines of a last row whose quoted cell goes on in the next block."""
-        counted = Counter(lines)
-        texts, counts = list(counted), list(counted.values())
-        if self.delimiter not in text and '"' not in text:
-            return Block(first_line, lines, texts, counts, None), []
-        try:
-            reader = csv.reader(chain(texts, [""]), delimiter=self.delimiter, skipinitialspace=True)
-            rows = list(reader)
-        except csv.Error:
-            rows = []
-        if len(rows) == len(texts) + 1:
-            return Block(first_line, lines, texts, counts, rows[:-1]), []
-        # A cell spans lines. The empty line at the end is a row of its own unless one is open.
-        found = list(self._parsed([*lines, ""], first_line))
-        starts = [0, *(row.line - first_line + 1 for row in found[:-1])]
-        texts, rows = [lines[start] for start in starts[:-1]], [row.cells for row in found[:-1]]
-        return Block(first_line, lines, texts, [1] * len(rows), rows), lines[starts[-1] :]
+            yield split([*held[:-1], f'{held[-1]}"'], line - len(held), self.delimiter)[0]
 
 
 def _delimiter(lines: list[str], decimal: str | None) -> str:
@@ -128,7 +77,7 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
 
 def _has_decimal_commas(lines: list[str]) -> bool:
     """Whether lines such as 1,5 are one column, and not two columns of whole numbers."""
-    if not any("," in line for line in lines):
+    if "," not in "".join(lines):
         return False
     filled = [
         (n, line.strip() if line.isascii() else plain_signs(line))

@@ -3,14 +3,17 @@
 Whatever could mean two things is refused, with its line. Functions raise ValueError.
 """
 
+import math
 import re
 from collections import Counter
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.parameter import Parameter
 from vlcnoma.study.problems import shown
+from vlcnoma.study.samples.block import Block
 from vlcnoma.study.samples.cells import is_missing, parse, plain_numbers
 from vlcnoma.study.samples.columns import Column, find_column, is_numbering, unit_of
 from vlcnoma.study.samples.reading import (
@@ -22,7 +25,7 @@ from vlcnoma.study.samples.reading import (
     signed_tilt,
     skipped,
 )
-from vlcnoma.study.samples.rows import Block, Rows
+from vlcnoma.study.samples.rows import Rows
 from vlcnoma.study.units import UNITS
 
 _SUMMARIES = "total", "sum", "mean", "average", "median", "std", "min", "max", "count"
@@ -75,48 +78,41 @@ class _Table:
         self.size, self.has_unit = reading.size(named, parameter.units), bool(named)
         self.missing, self.first_missing = 0, ""
         self.marked: dict[str, tuple[int, str]] = {}  # The first cell with each decimal mark.
-        self.grouped = True  # Whether every comma could separate thousands.
+        # Whether every comma so far could separate thousands.
+        self.grouped = not reading.decimal and parameter.admits(1000)
 
     def read(self) -> NDArray:
-        start = self.column.start
-        parts = [
-            self._block(b) for b in self.rows.after(self.rows.first[start - 1].line * bool(start))
-        ]
-        values, end = np.empty(sum(int(counts.sum()) for _, counts in parts)), 0
-        for distinct, counts in parts:
-            end += (count := int(counts.sum()))
-            values[end - count : end] = distinct.repeat(counts)
-        return values
+        above = self.rows.first[self.column.start - 1].line if self.column.start else 0
+        parts = [self._block(block) for block in self.rows.after(above)]
+        values, counts = (np.concatenate(each) for each in zip(*parts, strict=True))
+        del parts
+        order = values.argsort() if 4 * len(values) < counts.sum() else slice(None)
+        return values[order].repeat(counts[order])  # Sorting is cheap before they are repeated.
 
     def _block(self, block: Block) -> tuple[NDArray, NDArray]:
         """The values of its rows, and how often each stands there."""
         self._check_rows(block)
-        counts, missing = np.array(block.counts, np.int32), dict[int, str]()
-        columns = [self._numbers(block, place, missing) for place in self.places]
+        columns, gaps = zip(*(self._numbers(block, place) for place in self.places), strict=True)
+        missing = np.any(gaps, axis=0)
         if self.reading.gravity:
             values = signed_tilt(*columns)
-            lost = np.isnan(values) & np.isfinite(columns).any(axis=0)
-            missing = dict.fromkeys(np.flatnonzero(lost).tolist(), "no vector") | missing
+            missing |= np.isnan(values) & np.isfinite(columns).any(axis=0)
         else:
             values = self.reading.shifted(columns[0])
             if (row := first_outside(values, self.parameter)) is not None:
                 typed = shown(block.cells(row)[self.places[0]])
                 fault = out_of_range(typed, values[row], self.reading, self.parameter)
                 raise ValueError(f"line {block.line(row)}: {fault}")
-        if missing and not self.missing:
-            self.first_missing = f"{missing[min(missing)]} on line {block.line(min(missing))}"
-        self.missing += int(counts[list(missing)].sum())
+        if missing.any() and not self.missing:
+            self.first_missing = f"line {block.line(int(missing.argmax()))}"
+        self.missing += int(block.counts[missing].sum())
         kept = ~np.isnan(values)
-        return values[kept], counts[kept]
+        return values[kept], block.counts[kept]
 
     def _check_rows(self, block: Block) -> None:
-        if not block.rows:
-            return
-        if max(map(len, block.rows)) > self.width:
-            extra = ("".join(cells[self.width :]).strip() for cells in block.rows)
-            for row in (row for row, text in enumerate(extra) if text):
-                fault = f"has {len(block.rows[row])} fields where {self.width} are expected"
-                raise ValueError(f"line {block.line(row)}: {fault}")
+        if (row := block.first_wider(self.width)) is not None:
+            fault = f"has {len(block.cells(row))} fields where {self.width} are expected"
+            raise ValueError(f"line {block.line(row)}: {fault}")
         labels = block.column(0) if 0 not in self.places else []
         text = "\n".join(labels).lower()
         for row, label in enumerate(labels if any(word in text for word in _SUMMARIES) else ()):
@@ -124,33 +120,44 @@ class _Table:
                 fault = f"{shown(label.strip())} is a summary, not a sample; remove it"
                 raise ValueError(f"line {block.line(row)}: {fault}")
 
-    def _numbers(self, block: Block, place: int, missing: dict[int, str]) -> NDArray:
-        """One column in the parameter's units; NaN where it has no sample."""
+    def _numbers(self, block: Block, place: int) -> tuple[NDArray, NDArray]:
+        """One column in the parameter's units, NaN where it has no sample; and where it says so."""
         cells = block.column(place)
-        values = plain_numbers(cells) * self.size
+        values = self._plain(cells)
         left = np.flatnonzero(~np.isfinite(values))
-        values[left] = np.nan
-        others = [cells[row] for row in left.tolist()]
-        usual = others[len(others) // 2] if len(others) > 100 else ""
-        if (match := parse(usual.strip())) and (size := self._size(match[2])) and match[2]:
-            # Many cells end alike, as in 12.5°. Those that were bare numbers are not among them.
-            found = plain_numbers(others, match[2]) * size
-            values[left] = np.where(np.isfinite(found), found, np.nan)
-            left, self.has_unit = left[~np.isfinite(found)], True
-        for row in left.tolist():
-            cell = cells[row].strip()
-            if is_missing(cell):
-                missing.setdefault(row, cell)
-            elif cell and block.cells(row) != self.names:
-                match = parse(cell)
-                if not match or not (size := self._size(match[2])):
-                    units = "" if self.reading.gravity else f" in {self.parameter.units}"
-                    raise ValueError(
-                        f"line {block.line(row)}: {shown(cell)} is not a number{units}"
-                    )
-                values[row], self.has_unit = float(match[1]) * size, self.has_unit or bool(match[2])
+        others = list(map(cells.__getitem__, left.tolist()))
+        meant, gaps = dict.fromkeys(others, math.nan), set()
+        for cell in meant:
+            if is_missing(cell.strip()):
+                gaps.add(cell)
+            elif (match := parse(cell.strip())) and (size := self._size(match[2])):
+                meant[cell], self.has_unit = float(match[1]) * size, self.has_unit or bool(match[2])
+            elif cell.strip():
+                self._refuse(block, cells, cell)
+        missing = np.zeros(len(cells), bool)
+        values[left] = np.fromiter(map(meant.__getitem__, others), float, len(left))
+        missing[left] = np.fromiter(map(gaps.__contains__, others), bool, len(left))
         self._note_marks(block, cells, np.isnan(values))
-        return values
+        return values, missing
+
+    def _plain(self, cells: list[str]) -> NDArray:
+        """The bare numbers, and those that end in the unit that is common here, as 12.5° does."""
+        matches = filter(None, (parse(cell.strip()) for cell in cells[:20]))
+        unit = next((match[2] for match in matches if match[2] and self._size(match[2])), "")
+        with np.errstate(over="ignore"):
+            if not unit:
+                return plain_numbers(cells) * self.size
+            self.has_unit = True
+            ends = np.fromiter(map(str.endswith, cells, repeat(unit)), bool, len(cells))
+            return plain_numbers(cells, unit) * np.where(ends, self._size(unit), self.size)
+
+    def _refuse(self, block: Block, cells: list[str], cell: str) -> None:
+        """Text among the numbers is an error, except where the header is repeated."""
+        for row in (row for row, other in enumerate(cells) if other == cell):
+            if block.cells(row) != self.names:
+                units = "" if self.reading.gravity else f" in {self.parameter.units}"
+                fault = f"{shown(cell.strip())} is not a number{units}"
+                raise ValueError(f"line {block.line(row)}: {fault}")
 
     def _size(self, unit: str) -> float:
         """Of a unit that a cell ends with; 0 if it does not fit."""
@@ -158,21 +165,23 @@ class _Table:
         return float(known.get(unit.lower(), 0)) if unit else self.size
 
     def _note_marks(self, block: Block, cells: list[str], unused: NDArray) -> None:
-        if unused.any():
-            cells = ["" if no else cell for cell, no in zip(cells, unused.tolist(), strict=True)]
         text = "\n".join(cells)
-        for mark in {",", "."} - set(self.marked):
-            if mark in text:
-                row = text.count("\n", 0, text.index(mark))
-                self.marked[mark] = block.line(row), cells[row].strip()
-        self.grouped = self.grouped and not ("," in text and _NO_THOUSANDS.search(text))
+        new = [mark for mark in ",." if mark not in self.marked and mark in text]
+        if not (new or (self.grouped and "," in text)):
+            return
+        cells = ["" if no else cell for cell, no in zip(cells, unused.tolist(), strict=True)]
+        text = "\n".join(cells)
+        for mark in (mark for mark in new if mark in text):
+            row = text.count("\n", 0, text.index(mark))
+            self.marked[mark] = block.line(row), cells[row].strip()
+        self.grouped = self.grouped and not _NO_THOUSANDS.search(text)
 
     def check_marks(self) -> None:
         marked, decimal = self.marked, self.reading.decimal
         if len(marked) == 2 or (decimal and set(marked) - {decimal}):
             line, cell = max(marked.values())
             raise ValueError(f"line {line}: {shown(cell)} has another decimal mark than the rest")
-        if "," in marked and self.grouped and not decimal and self.parameter.admits(1000):
+        if "," in marked and self.grouped:
             line, cell = marked[","]
             raise ValueError(
                 f"line {line}: the comma in {shown(cell)} could mark thousands; "
