@@ -15,11 +15,10 @@ def rare() -> Iterator[Row]:
         estimate = partial(one, trials=1, rare_events=True)
         weak = estimate().sel(access="noma", user="weak").squeeze()
         own, plain = fastest(estimate, partial(simulate, trials=1e7), repeats=2)
-        outages = int(estimate().outage_is_rare.sum())
         work = f"a weak outage of {weak.outage.item():.1e}, `{scheme}`"
         half = (weak.outage_high - weak.outage_low).item() / 2 / weak.outage.item()
         yield at_most(f"{work}: half its interval", "", 100 * half, 10, "%")
-        measured = f"{own:.2f} s for {outages} outages; 10⁷ slots of all schemes {plain:.2f} s"
+        measured = f"{own:.2f} s; 10⁷ slots of all schemes {plain:.2f} s"
         yield at_most(f"{work}: its time", measured, own / plain, 2)
 
 

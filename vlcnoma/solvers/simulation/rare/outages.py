@@ -31,27 +31,55 @@ class Estimate(NamedTuple):
 Outage = Callable[[float, NDArray], NDArray]
 
 
+class _Band(NamedTuple):
+    """The users whose distance (m) and θ/Θ each lie above one bound and up to the other."""
+
+    metres: tuple[float, float]
+    shares: tuple[float, float]
+
+    def _facing(self, poses: Poses) -> NDArray:
+        return np.cos(np.radians(np.multiply(self.shares, poses.scene.half_fov_deg)))
+
+    def gain(self, poses: Poses, values: NDArray) -> NDArray:
+        """The score: ln g in the band, and +inf outside it."""
+        (distance, facing), (most, least) = poses.sight(values), self._facing(poses)
+        counts = (distance > self.metres[0]) & (distance <= self.metres[1]) & (facing >= least)
+        if self.shares[0] > 0:
+            counts &= facing < most
+        gain = np.log(np.maximum(facing, 1e-300)) + poses.log_path(distance)
+        return np.where(counts, gain, np.inf)
+
+    def least_gain(self, poses: Poses) -> float:
+        """No member is farther away, nor more turned away, than this ln g says."""
+        room = poses.scene.room
+        farthest = 2 * room.half_diagonal_m if room else poses.scene.distance.high
+        return float(np.log(self._facing(poses)[1]) + poses.log_path(min(self.metres[1], farthest)))
+
+
 def small_outages(
     scene: Scene, scheme: Scheme, question: Question, seed: int, tick: Callable[[], None]
 ) -> Estimate:
     """By [design, case, role, access]; NaN where there is nothing to estimate from."""
     levels, roles = question.levels, range(question.levels.shape[1])
 
-    def descents(poses: Poses, score: Score, wanted: NDArray) -> list[Descent]:
+    def descents(poses: Poses, score: Score, wanted: NDArray, floor: float) -> list[Descent]:
         """Estimates at the `wanted` levels, in their shape."""
         distinct, index = np.unique(wanted, return_inverse=True)
         found = []
         for number in range(DESCENTS):
             random = np.random.Generator(np.random.SFC64([seed, _STREAM, number]))
-            counted, below, step = descend(poses.draws, score, distinct, random)
+            counted, below, step = descend(poses.draws, score, distinct, random, floor)
             found.append(Descent(counted, *(x[index].reshape(wanted.shape) for x in (below, step))))
             tick()
         return found
 
+    def of_band(poses: Poses, band: _Band, wanted: NDArray) -> list[Descent]:
+        return descents(poses, partial(band.gain, poses), wanted, band.least_gain(poses))
+
     by_design = []
     if scheme.ranked:
         poses = Poses(scene)
-        every = descents(poses, partial(_gain_in_band, poses, (-1, np.inf), (0, 1)), levels)
+        every = of_band(poses, _Band((-1, np.inf), (0, 1)), levels)
         for ranks in question.ranks:
             outages = [partial(_at_rank, scene.users, rank, users_needed(ranks)) for rank in ranks]
             own = ([Descent(c, b[:, k], s[:, k]) for c, b, s in every] for k in roles)
@@ -60,9 +88,8 @@ def small_outages(
         poses = Poses(scene)
         for metres in scene.threshold_m(question.distance_thresholds):
             for share in question.angle_thresholds:
-                groups = ((metres, np.inf), (share, 1)), ((-1, metres), (0, share))
-                scores = [partial(_gain_in_band, poses, *group) for group in groups]
-                found = [descents(poses, scores[k], levels[:, k]) for k in roles]
+                groups = _Band((metres, np.inf), (share, 1)), _Band((-1, metres), (0, share))
+                found = [of_band(poses, groups[k], levels[:, k]) for k in roles]
                 by_design.append([_estimate(each, _own) for each in found])
     else:
         for spots in question.spots:
@@ -72,28 +99,16 @@ def small_outages(
     return Estimate(*np.array(by_design).transpose(2, 0, 3, 1, 4))
 
 
-def _gain_in_band(
-    poses: Poses, metres: tuple[float, float], shares: tuple[float, float], values: NDArray
-) -> NDArray:
-    """ln g of the users whose distance and θ/Θ each lie above one bound and up to the other."""
-    distance, facing = poses.sight(values)
-    most, least = np.cos(np.radians(np.multiply(shares, poses.scene.half_fov_deg)))
-    counts = (distance > metres[0]) & (distance <= metres[1]) & (facing >= least)
-    if shares[0] > 0:
-        counts &= facing < most
-    gain = np.log(np.maximum(facing, 1e-300)) + poses.log_path(distance)
-    return np.where(counts, gain, np.inf)
-
-
 def _placed(
-    poses: Poses, levels: NDArray, descents: Callable[[Poses, Score, NDArray], list[Descent]]
+    poses: Poses, levels: NDArray, descents: Callable[[Poses, Score, NDArray, float], list[Descent]]
 ) -> Estimate:
     """At one spot the gain falls with θ, so the score is cos θ, which goes on past the FOV."""
     if not poses.draws:
         return Estimate(*np.full((3, *levels.shape), np.nan))
     path = poses.log_path(np.hypot(*poses.fixed[:2]))
     facing = np.maximum(np.exp(np.minimum(levels - path, 1)), poses.least_facing)
-    return _estimate(descents(poses, lambda values: poses.sight(values).facing, facing), _own)
+    found = descents(poses, lambda values: poses.sight(values).facing, facing, -np.inf)
+    return _estimate(found, _own)
 
 
 def _own(counted: float, failing: NDArray) -> NDArray:

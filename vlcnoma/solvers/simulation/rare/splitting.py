@@ -25,7 +25,7 @@ _KEPT = CLIMBERS // 4
 _BATCH = 20_000  # Users that fit the processor's cache.
 _EDGE = 2.0**-53  # Uniform numbers keep this far from 0 and 1.
 _WINDOW = 4  # A window is this many times the last moves, in a region that may since have shrunk.
-_MOST_TRIES = 16
+_MOST_TRIES = 10
 
 # From the quantities by [quantity, user] to each user's score; +inf for those who do not count.
 Score = Callable[[NDArray], NDArray]
@@ -49,9 +49,10 @@ class _Climbers(NamedTuple):
 
 
 def descend(
-    draws: Sequence[Draw], score: Score, levels: NDArray, random: np.random.Generator
+    draws: Sequence[Draw], score: Score, levels: NDArray, random: np.random.Generator, floor: float
 ) -> Descent:
-    """`levels` ascend. `below` is NaN if no user that was drawn counts."""
+    """No score is below `floor`. `below` is NaN if no user that was drawn counts."""
+    lowest = levels.min(initial=np.inf, where=levels >= floor)
     users = _first_users(draws, score, random)
     size = len(users.scores)
     counted, below, step = size / FIRST_USERS, np.full(len(levels), np.nan), np.zeros(len(levels))
@@ -65,7 +66,7 @@ def descend(
         chance *= len(survivors) / size
         if chance < DEEPEST:
             step[levels <= rung] = chance  # What lies deeper may be a part that no climber found.
-        if chance < DEEPEST or not levels[0] <= rung or rung == ordered[0] == ordered[-1]:
+        if chance < DEEPEST or lowest > rung or rung == ordered[0] == ordered[-1]:
             break
         # Equally many copies of each, and the rest to a random run of them.
         users = users.taken(survivors[_cycle(len(survivors), random)])
@@ -73,6 +74,7 @@ def descend(
         for quantity, draw in enumerate(draws):
             went = _move(users, quantity, draw, windows[quantity], score, rung, random)
             windows[quantity] = min(_WINDOW * went, 1.0)
+    step[levels < floor] = DEEPEST
     return Descent(counted, below, step)
 
 
