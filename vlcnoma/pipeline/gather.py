@@ -35,15 +35,14 @@ def gather(work: Work, pieces: Iterable[Piece]) -> Arrays:
             if name not in arrays:
                 arrays[name] = np.zeros((len(slots), *values.shape[1:]), values.dtype)
             arrays[name][target] += values[source]
-    check_slots(work, slots)
+    check_slots(work, slots, [name for name, values in grid.items() if len(values) > 1])
     return arrays
 
 
-def check_slots(work: Work, slots: NDArray) -> None:
+def check_slots(work: Work, slots: NDArray, swept: list[str]) -> None:
     """Raise unless every point of the work was given just as many slots as it needs."""
     if (wrong := np.flatnonzero(slots != len(work.slots))).size:
         grid = work.grid
-        swept = [name for name, values in grid.items() if len(values) > 1]
         at = np.unravel_index(wrong[0], [len(grid[name]) for name in swept] or [1])
         point = ", ".join(f"{name}={grid[name][i]}" for name, i in zip(swept, at, strict=False))
         fault = "missing" if slots[wrong[0]] < len(work.slots) else "doubled"

@@ -33,7 +33,6 @@ class _Part(NamedTuple):
 
 
 class _Stored(NamedTuple):
-    first: int  # The first point of the work that it gives.
     path: Path
     slots: int
     parts: list[_Part]
@@ -70,7 +69,7 @@ class Stream:
         boxes = self.coverage.take_at(places, chunk.slots)
         if parts := [self._part(chunk, places, box) for box in boxes]:
             first = min(sum(int(axis.min()) for axis in part.in_work) for part in parts)
-            stored = _Stored(first, self.store.path(chunk), len(chunk.slots), parts)
+            stored = _Stored(self.store.path(chunk), len(chunk.slots), parts)
             self.unread[int(self._slab_of(first))].append(stored)
 
     def slab(self, work: Work) -> Arrays:
@@ -83,7 +82,7 @@ class Stream:
                 if name not in arrays:
                     arrays[name] = np.zeros((len(slots), *values.shape[1:]), values.dtype)
                 arrays[name][rows.at] += values
-        check_slots(work, slots)
+        check_slots(work, slots, list(self.coverage.axes))
         self.due += 1
         return arrays
 
