@@ -17,6 +17,12 @@ repos:
         entry: .venv/bin/snakefmt
         language: system
         files: (^Snakefile|\.smk)$
+      - id: lint-imports
+        name: import-linter
+        entry: .venv/bin/lint-imports --no-cache
+        language: system
+        files: ^vlcnoma/
+        pass_filenames: false
       - id: mypy
         name: mypy
         entry: .venv/bin/mypy

@@ -1,22 +1,34 @@
-PYTHON ?= python3
+# The first Python for which every dependency has a wheel, or else python3.
+HAS_WHEELS := 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))'
+PYTHON ?= $(shell for each in python3 python3.13 python3.12 python3.11; do \
+	$$each -c $(HAS_WHEELS) 2> /dev/null && echo $$each && exit; done; echo python3)
 BIN := .venv/bin
 READY := .venv/.ready
+# Wheels only, so that nothing starts compiling. connection-pool has none, but is pure Python.
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode \
+	--only-binary :all: --no-binary connection-pool --editable '.[dev,slurm]'
 WORKFLOW := Snakefile $(wildcard workflow/rules/*.smk)
 
-.PHONY: all setup test lint test-slurm bench prune reference pin
+.PHONY: all setup test lint test-slow test-browser test-slurm bench prune reference pin
 
-all: $(READY)  ## Every study: datasets, figures and the report.
-	$(BIN)/snakemake $(ARGS)
+all: $(READY)  ## Every study: datasets, figures and the report. ARGS go to Snakemake.
+	@$(BIN)/vlcnoma run $(if $(VERBOSE),--verbose) -- $(ARGS)
 
 setup: $(READY)
 
 $(READY): pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "vlcnoma needs Python 3.11 or later: make PYTHON=python3.11")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint requirements.txt uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode \
-		--constraint requirements.txt --editable '.[dev,slurm]'
-	touch $@
+	@echo 'Installing into .venv'
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet --constraint requirements.txt uv
+	@$(INSTALL) --constraint requirements.txt 2> .venv/install.log \
+	|| { echo 'The pinned versions cannot be had here (.venv/install.log); taking others that can'; \
+		$(INSTALL) 2>> .venv/install.log; } \
+	|| { echo 'Building immutables, which Snakemake needs; that takes a C compiler'; \
+		$(INSTALL) --no-binary immutables; } \
+	|| { echo 'Nothing could be installed. docs/running.md lists the systems that have wheels.'; \
+		exit 1; }
+	@touch $@
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -28,8 +40,14 @@ lint: $(READY)
 test: lint
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
 
+test-slow: $(READY)  ## The tests that are too long for `make test`. Some need the package index.
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 -m slow $(ARGS)
+
+test-browser: $(READY)  ## Needs Debian's chromium.
+	$(BIN)/pytest -m browser $(ARGS)
+
 test-slurm: $(READY)  ## Needs root and Debian's Slurm; see docs/running.md.
-	$(BIN)/pytest -m slurm tests/pipeline/test_slurm.py
+	$(BIN)/pytest -m slurm tests/pipeline/test_slurm.py $(ARGS)
 
 bench: $(READY)  ## ARGS names the parts to run; all by default.
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -1,30 +1,25 @@
 import os
+import re
 import shutil
 
 import pytest
 import yaml
 from conftest import ROOT
-from harness import Project, small
-
-from vlcnoma.pipeline.config import Config
-from vlcnoma.pipeline.run import Run
+from harness import InProcess, Project, small
 
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("built"))
+    project = InProcess(tmp_path_factory.mktemp("built"))
     project.write(small())
     assert sorted(chunk.rule for chunk in project.build()) == ["analytic", "simulation"]
     return project
 
 
-@pytest.fixture
-def project(built, tmp_path):
-    """A finished project, moved to a new place without Snakemake's memory of it."""
-    project = Project(tmp_path / "work")
-    shutil.copytree(built.results, project.results)
-    project.write(small())
-    return project
+@pytest.fixture(params=[InProcess, pytest.param(Project, marks=pytest.mark.slow)])
+def project(built, tmp_path, request):
+    """A finished project in a new place. Each test runs with and without Snakemake."""
+    return built.copy(tmp_path / "work", request.param)
 
 
 def test_nothing_reruns_for_a_touch_comments_or_key_order(project):
@@ -46,15 +41,12 @@ def test_a_title_a_figure_a_copy_or_a_new_name_needs_no_chunk(project):
     assert project.build("copy") == []
 
 
-def test_a_lost_figure_is_out_of_date(project):
-    folder = project.results / "figures/s"
-    folder.mkdir(parents=True)
-    (folder / "figures.json").write_text('{"rate": ""}')
-    (folder / "rate.png").touch()
-    run = Run(Config((project.folder / "studies",), project.results))
-    assert run.outdated() == [folder]
-    (folder / "rate.pdf").touch()
-    assert run.outdated() == []
+def test_one_more_snr_or_threshold_costs_only_itself(project):
+    project.write(small(parameters={"snr_db": [160, 175, 190]}))
+    assert [chunk.grid["snr_db"] for chunk in project.build()] == [[175]] * 2
+    project.write(small(parameters={"snr_db": [160, 175, 190], "angle_threshold": [0.1, 0.3]}))
+    assert [chunk.grid["angle_threshold"] for chunk in project.build()] == [[0.3]] * 2
+    assert not project.run("results/s.nc")
 
 
 def test_new_values_cost_only_their_own_points(project):
@@ -112,17 +104,38 @@ def test_more_trials_do_not_search_again(project):
     assert [chunk.rule for chunk in project.build()] == ["confirm"]
 
 
-def test_an_edit_reruns_only_what_that_source_computes(project, tmp_path):
+@pytest.fixture
+def checkout(built, tmp_path):
+    """A finished project with its own copy of the source, and a function that edits a module."""
+    project = built.copy(tmp_path / "work", Project)
     project.checkout = tmp_path / "checkout"
     for name in ("vlcnoma", "workflow", "profiles", "config"):
         shutil.copytree(ROOT / name, project.checkout / name)
     shutil.copyfile(ROOT / "Snakefile", project.checkout / "Snakefile")
-    options = {"env": os.environ | {"VLCNOMA_CACHE": str(tmp_path / "cache")}}
 
     def edit(name):
         with (project.checkout / "vlcnoma" / name).open("a") as file:
             file.write("# edited\n")
 
+    return project, edit
+
+
+def test_an_edit_plans_only_what_that_source_computes(checkout):
+    project, edit = checkout
+    for name, rules in (
+        ("presentation/figures/lines.py", []),
+        ("solvers/quadrature/table.py", ["analytic"]),
+        ("solvers/simulation/vector.py", ["analytic", "simulation"]),
+    ):
+        edit(name)
+        project.run("results/s.nc", "--dry-run")
+        assert sorted(re.findall(r"^rule (?!merge)(\w+):", project.output, re.MULTILINE)) == rules
+
+
+@pytest.mark.slow
+def test_an_edit_reruns_only_what_that_source_computes(checkout, tmp_path):
+    project, edit = checkout
+    options = {"env": os.environ | {"VLCNOMA_CACHE": str(tmp_path / "cache")}}
     for source in project.checkout.rglob("*.py"):
         source.touch()
     edit("presentation/figures/lines.py")
@@ -130,7 +143,10 @@ def test_an_edit_reruns_only_what_that_source_computes(project, tmp_path):
     edit("solvers/quadrature/table.py")
     assert [chunk.rule for chunk in project.build(options=options)] == ["analytic"]
     edit("solvers/simulation/vector.py")
-    # Two jobs meet an empty cache at once, and compile into it only once.
-    new = project.build(options=options, chunk_seconds=0.004)
-    assert [chunk.rule for chunk in new] == ["simulation"] * 2
-    assert len(list(tmp_path.glob("cache/solvers.simulation.*/simulate/*/*.nbc"))) == 1
+    # Several jobs meet an empty cache at once, and compile into it only once.
+    new = project.build(options=options, chunk_seconds=0.003)
+    assert len(new) > 1
+    assert {chunk.rule for chunk in new} == {"simulation"}
+    kernels = list(tmp_path.glob("cache/solvers.simulation.*/*/*/"))
+    assert kernels
+    assert all(len(list(folder.glob("*.nbc"))) == 1 for folder in kernels)

@@ -1,9 +1,11 @@
 """Chunks, computed one by one and merged, against the same study computed whole."""
 
+import numpy as np
 import pytest
 import xarray as xr
 
 from vlcnoma.errors import ChunkError
+from vlcnoma.pipeline.disk import Footprint
 from vlcnoma.pipeline.gather import Piece, gather
 from vlcnoma.pipeline.local import solve_study
 from vlcnoma.pipeline.merge import compute_chunk, merge
@@ -65,3 +67,41 @@ def test_a_merge_refuses_missing_and_doubled_points(chunked):
     half = work._replace(slots=work.slots[1:])
     with pytest.raises(ChunkError, match="doubled"):
         gather(work, [Piece(half, work.grid, lambda: store.read(store.path(chunks[-1])))] * 2)
+
+
+@pytest.mark.parametrize("waiting", [0, 10**9])
+def test_each_chunk_is_read_once_whatever_the_order(tmp_path, monkeypatch, waiting):
+    """Stored in one order and asked for in another, so that every chunk touches every slab."""
+
+    def study(snr_db, **more):
+        raw = {"schemes": "one_bit", "trials": 300, "parameters": {"snr_db": snr_db} | more}
+        return resolve(raw, Problems())
+
+    for module in ("tasks.task", "pipeline.assemble"):
+        monkeypatch.setattr(f"vlcnoma.{module}.MOST_NUMBERS", 800)
+    monkeypatch.setattr("vlcnoma.pipeline.stream.MOST_WAITING_BYTES", waiting)
+    store, levels = Store(tmp_path), np.linspace(150, 250, 1200)
+    stored = computed(study(levels, sic_residual=[0, 0.01]), store, 10)
+    wanted = study(np.random.default_rng(1).permutation(levels)[:1100], sic_residual=0.01)
+    chunks, reads, read = Planner(stored, 10).plan(wanted), [], store.read
+    monkeypatch.setattr(store, "read", lambda path: reads.append(path) or read(path))
+    merge(wanted, chunks, store, tmp_path / "out.nc")
+    assert len(chunks) > 4
+    assert sorted(reads) == sorted(map(store.path, chunks))
+    found = xr.load_dataset(tmp_path / "out.nc")
+    xr.testing.assert_identical(found, solve_study(wanted))
+    assert found.outage.encoding["zlib"]
+
+
+def test_the_predicted_disk_is_near_the_truth(tmp_path):
+    parameters = {"snr_db": "150:0.25:250", "angle_threshold": "0.02:0.02:1"}
+    raw = {"schemes": "two_bit", "trials": 2000, "parameters": parameters}
+    study, store = resolve(raw, Problems()), Store(tmp_path)
+    chunks = computed(study, store, 10)
+    merge(study, chunks, store, tmp_path / "out.nc")
+    used = sum(path.stat().st_size for path in tmp_path.rglob("*") if path.is_file())
+    predicted = Footprint(study).total(chunk.work for chunk in chunks)
+    predicted -= Footprint(
+        resolve({"schemes": "two_bit"}, Problems())
+    ).dataset  # Figures and pages.
+    assert used < predicted < 4 * used

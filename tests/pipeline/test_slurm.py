@@ -10,8 +10,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-import xarray as xr
-from harness import BIN, Project, small
+from harness import Project, environment, small
 
 pytestmark = pytest.mark.slurm
 # The executor plugin drops SLURM_CONF, so the file has to be here.
@@ -33,12 +32,16 @@ def configuration(scratch):
         "TaskPlugin": "task/none",
         "MpiDefault": "none",
         "SelectType": "select/cons_tres",
-        "SelectTypeParameters": "CR_Core",
+        "SelectTypeParameters": "CR_Core_Memory",
+        # A job that takes more memory than it asked for is killed.
+        "JobAcctGatherType": "jobacct_gather/linux",
+        "JobAcctGatherFrequency": "task=1",
+        "JobAcctGatherParams": "OverMemoryKill",
         "SchedulerParameters": "batch_sched_delay=0",
         "SlurmdParameters": "config_overrides",
         "ReturnToService": 2,
         "NodeName": f"{host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000",
-        "PartitionName": "main Nodes=ALL Default=YES State=UP",
+        "PartitionName": "all Nodes=ALL State=UP",
     }
     for daemon in ("Slurmctld", "Slurmd"):
         settings[f"{daemon}PidFile"] = scratch / f"{daemon}.pid"
@@ -90,28 +93,28 @@ def slurm():
         start("slurmctld", "-D")
         start("slurmd", "-D")
         wait_for(lambda: "idle" in subprocess.getoutput("sinfo --noheader --format %T"), "Slurm")
-        cleanup.callback(subprocess.run, ["scancel", "--partition", "main"])
+        cleanup.callback(subprocess.run, ["scancel", "--partition", "all"])
         yield
 
 
 def test_slurm_gives_the_datasets_of_a_local_run(slurm, tmp_path):
-    local, cluster = Project(tmp_path / "local"), Project(tmp_path / "cluster")
-    best = {
-        "schemes": "two_bit",
-        "optimize": {"over": {"angle_threshold": [0, 1]}, "confirm": True},
-    }
-    for project in (local, cluster):
-        project.write(small(figures=[]))
-        project.write(best | {"figures": []}, "best")
-    local.run()
+    """From paths with spaces, on the partition `all`, compiling within the memory asked for."""
+    cluster, python = Project(tmp_path / "my work"), environment(tmp_path / "my env")
+    over = {"over": {"angle_threshold": [0, 1]}, "confirm": True}
+    room = {"room_length_m": 4, "room_width_m": 4, "wall_reflectivity": 0.8, "snr_db": [130, 150]}
+    cluster.write(small(figures=[]))
+    cluster.write({"schemes": "two_bit", "optimize": over, "figures": []}, "best")
+    lit = {"schemes": "full_csi", "metrics": ["ber"], "trials": 20_000, "parameters": room}
+    cluster.write(lit | {"figures": []}, "room")
     quick = "--slurm-init-seconds-before-status-checks 1 --seconds-between-status-checks 1"
-    passed = f"--profile slurm --slurm-status-command squeue {quick}".split()
-    command = ["timeout", "-k", "10", "400", BIN / "vlcnoma", "run", "studies", "--", *passed]
-    done = subprocess.run(command, cwd=cluster.folder, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    jobs = subprocess.getoutput("squeue --noheader --states all --format '%T %m %l'").splitlines()
-    assert [job.split() for job in jobs] == [["COMPLETED", "600M", "6:00"]] * 4
-    for name in ("s.nc", "best.nc"):
-        there, here = (xr.load_dataset(project.results / name) for project in (cluster, local))
-        xr.testing.assert_identical(there, here)
-    assert (cluster.results / "report.html").exists()
+    passed = f"--profile slurm --slurm-status-command squeue {quick} --retries 0".split()
+    passed += ["--default-resources", "slurm_partition=all"]
+    vlcnoma = python, "-c", "from vlcnoma.cli.main import app; app()"
+    cold = os.environ | {"VLCNOMA_CACHE": str(tmp_path / "cache")}
+    cluster.call([*vlcnoma, "run", "studies", "--", *passed], env=cold)
+    jobs = subprocess.getoutput("squeue --noheader --states all --format '%T %m %P'").splitlines()
+    assert [job.split() for job in jobs] == [["COMPLETED", "900M", "all"]] * 7
+    assert [chunk.rule for chunk in cluster.chunks()].count("table") == 1
+    for name in ("s", "best", "room"):
+        cluster.assert_fresh(name)
+    assert "Solvers agree" in cluster.report()

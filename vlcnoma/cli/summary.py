@@ -3,6 +3,7 @@
 import re
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 from vlcnoma.cli.studies import duration
 from vlcnoma.cli.terminal import Terminal
@@ -11,9 +12,9 @@ from vlcnoma.pipeline.failures import Failure
 from vlcnoma.pipeline.snakefile import Plan
 
 # Lines. With these, one study's summary stays within twenty.
-_MOST_WARNINGS = 6
-_MOST_OF_A_CAUSE = 4
-_MOST_NOTES = 3
+_MOST_WARNINGS = 5
+_MOST_OF_A_CAUSE = 3
+_MOST_NOTES = 2
 
 
 def summarise(terminal: Terminal, error: str | None, seconds: float) -> None:
@@ -34,6 +35,7 @@ def summarise(terminal: Terminal, error: str | None, seconds: float) -> None:
             ]
         lines = [f"warning: {warning}" for warning in warnings]
         _say_some(lines, _MOST_WARNINGS, "the report and `vlcnoma check` list them")
+    _say_some(_from_chunks(terminal), 1, "see the chunks' logs", indent="")
     for failure in plan.failures:
         if not failure.studies:
             _say(f"{failure.rule}: FAILED")
@@ -62,6 +64,17 @@ def _outcome(plan: Plan, name: str, ran: bool) -> str:
         if count and outputs.passed(name).exists():
             found.append(f"the solvers agree in {count:,} comparisons")
     return "; ".join(found)
+
+
+def _from_chunks(terminal: Terminal) -> list[str]:
+    """The warnings in the logs of the chunks, such as that the cache cannot be used, once each."""
+    found: dict[str, None] = {}
+    for job in terminal.costs:
+        if job.wildcards.get("chunk"):
+            with suppress(OSError):
+                text = Path(str(job.log[0])).read_text(encoding="utf-8", errors="replace")
+                found |= dict.fromkeys(re.findall(r": StudyWarning: (.*)", text))
+    return [f"warning: {warning}" for warning in found]
 
 
 def _explain(failures: list[Failure]) -> None:

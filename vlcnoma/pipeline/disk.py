@@ -11,7 +11,7 @@ from vlcnoma.study.layout import dimensions, variables
 from vlcnoma.study.study import Study
 from vlcnoma.tasks.task import Work
 
-# What compression leaves of the numbers. It is about this for smooth curves, and less for maps.
+# What compression leaves of the numbers. The shipped studies keep 0.35 to 0.5 of their size.
 _COMPRESSED = 0.5
 _CHUNK_FILES = 16_000  # Bytes: a chunk's head, its plan and its log, in whole blocks.
 _STUDY_FILES = 6_000_000  # The explorer with its plotting library, figures, and their report.
