@@ -145,7 +145,8 @@ def _point_of(given: Mapping[str, Any]) -> Point:
         if named.get(name) is None:
             problems.error((name,), "is needed; without a room, use channel_gain")
     problems.check()
-    study = resolve({"schemes": ["full_csi"], "parameters": dict(given)}, problems)
+    apart = {} if "led_mode" in named else {"led_mode": "cells"}  # The LEDs are not summed.
+    study = resolve({"schemes": ["full_csi"], "parameters": {**given, **apart}}, problems)
     for message in problems.warnings:
         if message.partition(":")[0] in named and "no effect" not in message:
             _log_once(message)

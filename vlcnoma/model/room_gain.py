@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Body, Scene
 
+_EDGE = 1e-9  # In radians. An LED at the very edge of the FOV is in view, however that rounds.
+
 
 def line_of_sight(
     scene: Scene, x_m: NDArray, y_m: NDArray, angle_deg: NDArray, heading_deg: NDArray
@@ -32,7 +34,7 @@ def line_of_sight(
         tilt == 0, across, np.hypot(aside, ahead * np.cos(tilt) - height * np.sin(tilt))
     )
     on_axis = ahead * np.sin(tilt) + height * np.cos(tilt)
-    seen = np.arctan2(off_axis, on_axis) <= math.radians(scene.half_fov_deg) * (1 + 1e-14)
+    seen = np.arctan2(off_axis, on_axis) <= math.radians(scene.half_fov_deg) + _EDGE
     if scene.body:
         seen &= ~_blocked(scene.body, ahead, aside, height)
     return np.where(seen, np.maximum(on_axis, 0) / far * (height / far) ** (scene.order + 2), 0.0)

@@ -3,21 +3,22 @@
 import math
 
 from vlcnoma.model.room import Lighting
-from vlcnoma.solvers.reflections.mesh import TEXELS, bounces_of, box_of, nodes_of
+from vlcnoma.solvers.reflections.mesh import TEXELS, bounces_of, box_of, nodes_of, rays_of
 from vlcnoma.solvers.reflections.sources import sources_in
 
 # Seconds on one core.
 _PER_TEXEL = 2e-8  # For each LED.
 _PER_PATCH = 8e-7  # For each bounce.
-_PER_NODE = 4e-7
+_PER_CELL = 4e-8  # Of directions, at one position.
 
 
 def seconds(lighting: Lighting) -> float:
     (x, y, z), nodes = box_of(lighting).patches, nodes_of(lighting)
     patches = 2 * (x * y + y * z + z * x)
+    cells = nodes.rings * nodes.azimuths * (1 + rays_of(lighting, nodes))
     return sum(
         _PER_TEXEL * TEXELS**2 * patches * len(source.leds_m)
         + _PER_PATCH * patches * bounces_of(lighting)
-        + _PER_NODE * nodes.upward * nodes.headings * math.prod(source.halved(*nodes.shape[2:]))
+        + _PER_CELL * cells * math.prod(source.halved(*nodes.shape[2:]))
         for source in sources_in(lighting.room)
     )

@@ -22,7 +22,9 @@ DOWNWARD_STEP = 3  # Tilts past 90°, which face down, are this many times farth
 _PATCHES = (16, 128)  # Along the room's shortest side, and at most along any.
 # Intervals of upward tilt and of heading, and a factor on those along the floor; finest first.
 _GRADES = ((30, 72, 1.35), (24, 48, 1), (18, 48, 0.85), (15, 36, 0.7), (12, 24, 0.55), (9, 24, 0.4))
-_MOST_POSITIONS = 96  # Intervals along one side.
+_POSITIONS = (26, 96)  # The least and the most intervals along one side, before that factor.
+_LAYER_BYTES = 64_000_000  # Building takes a few copies of one layer.
+_MOST_RAYS = 6
 _LOST = 1e-5  # The most of the light that is still unabsorbed when "all" bounces end.
 
 
@@ -46,6 +48,16 @@ class Nodes(NamedTuple):
         """Nodes by [tilt, heading, x, y]. The last heading repeats the first."""
         tilts = self.upward + self.upward // DOWNWARD_STEP
         return tilts + 1, self.headings + 1, self.x + 1, self.y + 1
+
+    @property
+    def rings(self) -> int:
+        """Of the directions in which a receiver looks, from straight up to straight down."""
+        return 2 * math.ceil(2.5 * self.upward)
+
+    @property
+    def azimuths(self) -> int:
+        """In each ring."""
+        return 2 * self.headings
 
     @property
     def tilts_deg(self) -> NDArray:
@@ -84,14 +96,30 @@ def nodes_of(lighting: Lighting) -> Nodes:
     """
     sharp = lighting.half_fov_deg < (65 if lighting.bounces == 1 else 40)
     sides = (lighting.room.length_m, lighting.room.width_m)
-    along = [max(18 * math.sqrt(side / lighting.height_m), 26) for side in sides]
+    along = [18 * math.sqrt(side / lighting.height_m) for side in sides]
+    along = [min(max(count, _POSITIONS[0]), _POSITIONS[1]) for count in along]
+    most_nodes = min(TABLE_BYTES // layers_of(lighting), _LAYER_BYTES) // 4
     for upward, headings, factor in _GRADES[0 if sharp else 1 :]:
-        x, y = (round(factor * min(count, _MOST_POSITIONS / max(factor, 1))) for count in along)
-        nodes = Nodes(upward, headings, x, y)
-        if 4 * math.prod(nodes.shape) * layers_of(lighting) <= TABLE_BYTES:
+        nodes = Nodes(upward, headings, round(factor * along[0]), round(factor * along[1]))
+        if math.prod(nodes.shape) <= most_nodes:
             return nodes
-    most = math.isqrt(TABLE_BYTES // (4 * math.prod(nodes.shape[:2]) * layers_of(lighting))) - 1
+    most = math.isqrt(most_nodes // math.prod(nodes.shape[:2])) - 1
     return nodes._replace(x=min(nodes.x, most), y=min(nodes.y, most))
+
+
+def spot_m(lighting: Lighting) -> float:
+    """The standard deviation of an LED's spot on the floor, where E ∝ cos^(m+3) α."""
+    return (lighting.receiver_height_m + lighting.height_m) / math.sqrt(lighting.order + 3)
+
+
+def rays_of(lighting: Lighting, nodes: Nodes) -> int:
+    """How many rays side by side sample one azimuth, so that no spot falls between two.
+
+    A spot that is farther than five heights of the room is seen edge on, and adds next to nothing.
+    """
+    length, width, ceiling = box_of(lighting).sides_m
+    apart = min(math.hypot(length, width), 5 * ceiling) * 2 * math.pi / nodes.azimuths
+    return math.ceil(min(apart / (2 * spot_m(lighting)), _MOST_RAYS))
 
 
 def node_share(share: NDArray) -> NDArray:

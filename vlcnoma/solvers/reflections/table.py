@@ -28,7 +28,7 @@ _changed = threading.Condition()
 
 
 def table_for(lighting: Lighting, advance: Advance = silent) -> Arrays:
-    """The table that `lookup` reads. Its arrays are shared, so nobody may write to them.
+    """The table that `lookup` reads. It is shared, and so read-only.
 
     `gain` is float32 by [tilt, heading, x, y, layer], with one layer for each LED in `cells` and
     one for their sum otherwise. `sides_m` is the room's length and width. The latest tables are
@@ -76,42 +76,41 @@ def build(lighting: Lighting, advance: Advance) -> Arrays:
         for column, x in enumerate(xs[:columns]):
             values[:, :, column, :rows] = per_irradiance * viewer.irradiance(faces, x, ys[:rows])
             advance(1 / (len(sources) * columns))
-        left = values[:, :, :columns]
-        left[..., rows:] = _mirrored(left[..., : len(ys) - rows], False, True)
-        values[:, :, columns:] = _mirrored(values[:, :, : len(xs) - columns], True, False)
-        values = _for_interpolation(values, nodes.upward)
-        for layer, flips in source.uses:
-            gain[:, :-1, :, :, layer] += _mirrored(values, *flips)
+        for level in values:
+            left = level[:, :columns]
+            left[..., rows:] = _mirrored(left[..., : len(ys) - rows], False, True)
+            level[:, columns:] = _mirrored(level[:, : len(xs) - columns], True, False)
+        for tilt in range(len(values)):
+            level = _for_interpolation(values, tilt, nodes.upward)
+            for layer, flips in source.uses:
+                gain[tilt, :-1, :, :, layer] += _mirrored(level, *flips)
             advance(0.0)
     gain[:, -1] = gain[:, 0]
+    gain.flags.writeable = False
     return {"gain": gain, "sides_m": np.array([room.length_m, room.width_m], float)}
 
 
-def _for_interpolation(values: NDArray, upward: int) -> NDArray:
-    """Node values, by [tilt, heading, x, y], between which straight lines are right on average.
+def _for_interpolation(values: NDArray, tilt: int, upward: int) -> NDArray:
+    """values[tilt], by [heading, x, y], moved so that lines between nodes are right on average.
 
     A chord lies on average Δ²g/12 above a curve whose second difference is Δ²g. Taking that off
     along each axis halves the typical error. The ends of an axis have no second difference, and nor
     has the tilt of 90°, where the spacing changes.
     """
-    bend = np.roll(values, 1, axis=1)
-    bend += np.roll(values, -1, axis=1)
-    bend -= 2 * values
-    bend[1:upward] += np.diff(values[: upward + 1], 2, axis=0)
-    bend[upward + 1 : -1] += np.diff(values[upward:], 2, axis=0)
-    bend[:, :, 1:-1] += np.diff(values, 2, axis=2)
-    bend[..., 1:-1] += np.diff(values, 2, axis=3)
-    bend /= -12
-    bend += values
-    return np.maximum(bend, 0, out=bend)
+    level = values[tilt]
+    bend = np.roll(level, 1, axis=0) + np.roll(level, -1, axis=0) - 2 * level
+    bend[:, 1:-1] += np.diff(level, 2, axis=1)
+    bend[..., 1:-1] += np.diff(level, 2, axis=2)
+    if tilt not in (0, upward, len(values) - 1):
+        bend += values[tilt - 1] + values[tilt + 1] - 2 * level
+    return np.maximum(level - bend / 12, 0)
 
 
-def _mirrored(values: NDArray, flip_x: bool, flip_y: bool) -> NDArray:
-    """Values by [tilt, heading, x, y] in a mirror. Flipping x turns ω to 180° − ω, and y to −ω."""
-    count = values.shape[1]
-    headings = np.arange(count)
+def _mirrored(level: NDArray, flip_x: bool, flip_y: bool) -> NDArray:
+    """Values by [heading, x, y] in a mirror. Flipping x turns ω to 180° − ω, and y to −ω."""
+    headings = np.arange(len(level))
     if flip_x:
-        values, headings = values[:, :, ::-1], count // 2 - headings
+        level, headings = level[:, ::-1], len(level) // 2 - headings
     if flip_y:
-        values, headings = values[..., ::-1], -headings
-    return values[:, headings % count]
+        level, headings = level[..., ::-1], -headings
+    return level[headings % len(level)]

@@ -18,10 +18,10 @@ from numpy.typing import NDArray
 from vlcnoma.jit import device, inline, kernel
 from vlcnoma.model.room import Lighting
 from vlcnoma.solvers.reflections.exchange import Faces
-from vlcnoma.solvers.reflections.mesh import TEXELS, Nodes, box_of
+from vlcnoma.solvers.reflections.mesh import Nodes, box_of, rays_of, spot_m
 
 _NOISE = 1e-13  # Of the FFT, as a share of a position's brightest pose. Less than this is dark.
-_MOST_RAYS = 6  # Side by side in one cell of directions.
+_MOST_SAMPLES = 24  # Along one ray, in one ring.
 
 
 class Surfaces(NamedTuple):
@@ -34,7 +34,8 @@ class Surfaces(NamedTuple):
     width: float
     below: float  # From the receivers to the floor.
     above: float  # To the ceiling.
-    stride: float  # The most floor or ceiling that one sample may stand for.
+    floor_stride: float  # The most of the floor that one sample should stand for.
+    ceiling_stride: float
 
 
 class Directions(NamedTuple):
@@ -51,21 +52,17 @@ class Viewer:
 
     def __init__(self, lighting: Lighting, nodes: Nodes) -> None:
         self._headings = nodes.headings
-        rings, azimuths = 2 * math.ceil(2.5 * nodes.upward), 2 * nodes.headings
+        rings, azimuths = nodes.rings, nodes.azimuths
         half_fov = math.radians(lighting.half_fov_deg)
         self._weights = [
             _weights(math.radians(tilt), half_fov, rings, azimuths) for tilt in nodes.tilts_deg
         ]
-        box, below = box_of(lighting), lighting.receiver_height_m
-        length, width, _ = box.sides_m
-        # The standard deviation of an LED's spot on the floor, which no ray may step over.
-        spot = (below + lighting.height_m) / math.sqrt(lighting.order + 3)
-        texel = max(length / box.patches[0], width / box.patches[1]) / TEXELS
-        above = lighting.height_m + lighting.led_drop_m
-        self._sizes = [float(size) for size in (length, width, below, above, max(spot / 2, texel))]
-        farthest_apart = math.hypot(length, width) * 2 * math.pi / azimuths
-        rays = math.ceil(min(farthest_apart / (2 * spot), _MOST_RAYS))
-        fan = np.arange(azimuths)[:, None] + (np.arange(rays) + 0.5) / rays - 0.5
+        length, width, ceiling = box_of(lighting).sides_m
+        below, above = lighting.receiver_height_m, lighting.height_m + lighting.led_drop_m
+        strides = spot_m(lighting) / 2, ceiling / 2
+        self._sizes = [float(size) for size in (length, width, below, above, *strides)]
+        rays = rays_of(lighting, nodes)
+        fan = np.arange(azimuths)[:, None] + (np.arange(rays) + 0.5) / rays
         fan *= 2 * np.pi / azimuths
         slopes = np.tan((np.arange(rings) + 0.5) * np.pi / rings)
         self._directions = Directions(np.cos(fan), np.sin(fan), slopes, 1 / slopes)
@@ -81,6 +78,8 @@ class Viewer:
         summed = np.empty((len(self._weights), len(parts), len(y_m)), complex)
         for out, (first_ring, weights) in zip(summed.view(float), self._weights, strict=True):
             _sum_rings(parts, first_ring, weights, out)
+        # A heading lies between two cells, so that no cell straddles the wall that a node is on.
+        summed *= np.exp(-1j * np.pi * np.arange(len(parts)) / azimuths)[:, None]
         collected = np.fft.irfft(summed, azimuths, axis=1)[:, :: azimuths // self._headings]
         collected[[0, -1]] = collected[[0, -1], :1]  # Facing up or down, there is no heading.
         collected[collected <= _NOISE * collected.max(axis=(0, 1))] = 0
@@ -100,13 +99,15 @@ def _weights(tilt: float, half_fov: float, rings: int, azimuths: int) -> tuple[i
     polar = (edges[1:, None] + edges[:-1, None]) / 2
     level, swing = math.cos(tilt) * np.cos(polar), math.sin(tilt) * np.sin(polar)
     widest = np.arccos(np.clip((math.cos(half_fov) - level) / np.maximum(swing, 1e-300), -1, 1))
-    ends = np.minimum((np.arange(azimuths // 2 + 1) + 0.5) * (2 * np.pi / azimuths), widest)
-    slices = np.diff(level * ends + swing * np.sin(ends), prepend=0)
-    slices[:, [0, -1]] *= 2  # The cells at ψ − ω = 0 and 180° lie on both sides.
+    ends = np.minimum(np.linspace(0, np.pi, azimuths // 2 + 1), widest)
+    slices = np.diff(
+        level * ends + swing * np.sin(ends)
+    )  # Of one half; the other is its mirror image.
     ring = np.minimum((polar[:, 0] * (rings / np.pi)).astype(int), rings - 1)
-    cells = np.zeros((ring[-1] - ring[0] + 1, azimuths // 2 + 1))
+    cells = np.zeros((ring[-1] - ring[0] + 1, azimuths // 2))
     np.add.at(cells, ring - ring[0], slices * np.sin(polar) * np.diff(edges)[:, None])
-    spectrum = np.fft.hfft(cells, azimuths)[:, : azimuths // 2 + 1]
+    half_cell = np.exp(-1j * np.pi * np.arange(azimuths // 2 + 1) / azimuths)
+    spectrum = (np.fft.rfft(cells, azimuths) * half_cell).real
     return int(ring[0]), np.ascontiguousarray(spectrum.T * (total / spectrum[:, 0].sum()))
 
 
@@ -177,16 +178,17 @@ def _see_level(
     """
     (x, y, dx, dy), face = ray, room.across_z[up]
     rings, share = len(view), 1 / cells.along_x.shape[1]
-    gap, per_ring = room.above if up else room.below, math.pi / rings
+    gap, stride = (room.above, room.ceiling_stride) if up else (room.below, room.floor_stride)
+    per_ring = math.pi / rings
     per_x, per_y = face.shape[0] / room.length, face.shape[1] / room.width
-    last, strides = math.atan2(reach, gap) / per_ring, gap * per_ring / room.stride
+    last, strides = math.atan2(reach, gap) / per_ring, gap * per_ring / stride
     for ring in range(min(int(last) + 1, rings // 2)):
         covered, slope = min(last - ring, 1.0), cells.slopes[ring]
         needed = strides * (1 + slope * slope)
         if needed < 1 and covered == 1:
             seen = _sample(face, (x + gap * slope * dx) * per_x, (y + gap * slope * dy) * per_y)
         else:
-            samples, seen = int(min(needed, reach / room.stride)) + 1, 0.0
+            samples, seen = int(min(needed, reach / stride, _MOST_SAMPLES - 1)) + 1, 0.0
             for sample in range(samples):
                 away = gap * math.tan((ring + covered * (sample + 0.5) / samples) * per_ring)
                 seen += _sample(face, (x + away * dx) * per_x, (y + away * dy) * per_y)
