@@ -27,6 +27,11 @@ class Ladder(NamedTuple):
         """The weight of each kind."""
         return np.diff(self.reached[self.first])
 
+    def spread(self, factor: NDArray, shares: NDArray) -> tuple[Cloud, NDArray]:
+        """The points at these quantiles, once each weight is multiplied by its point's factor."""
+        weights = self.cloud.weight[self.order] * factor[self.order]
+        return self.cloud, self.order[choose(weights, shares)]
+
     def only(self, chosen: NDArray) -> "Ladder":
         """The ladder of some of the cloud's points."""
         rungs = np.flatnonzero(chosen[self.order])
@@ -60,6 +65,15 @@ def _ladder(cloud: Cloud, order: NDArray, kind: NDArray, kinds: int) -> Ladder:
     reached = np.zeros(len(order) + 1)
     np.cumsum(cloud.weight[order], dtype=float, out=reached[1:])
     return Ladder(cloud, order, kind, reached, np.searchsorted(kind, np.arange(kinds + 1)))
+
+
+def by_strength(ladder: Ladder, cells: bool) -> Ladder:
+    """The same points, all of one kind."""
+    if len(ladder.first) == 2:
+        return ladder
+    wanted = np.zeros(len(ladder.cloud.weight), bool)
+    wanted[ladder.order] = True
+    return ladder_of(ladder.cloud, np.zeros(len(wanted), int), 1, wanted, cells)
 
 
 def picks_of(users: list[tuple[Cloud, NDArray]], cells: bool) -> Picks:

@@ -25,8 +25,8 @@ from vlcnoma.solvers.links.picks import Picks
 from vlcnoma.solvers.links.weighted import per_slot, weighted_alone, weighted_sums
 
 _TAILED = ("mean_snr", "ber")  # The metrics whose means can come from rare slots.
-_DEPTHS = 20.0, 10.0  # Stretched points reach about e^−this further into the low and high tail.
-_UNREACHED = 1e-12  # The chance of the slots beyond them.
+_WIDTH, _DEPTH = 1 / 8, 25.0  # Of `stretched`.
+_UNREACHED = 1e-15  # The chance of the quantiles beyond its points.
 # Relative errors that scrambles do not show: classes of keys, tables of quantiles, and float32.
 _BIAS = {"snr": 2e-5, "rate": 1e-5, "rate_alone": 1e-5, "ber": 2e-4}
 
@@ -36,19 +36,16 @@ def is_ruled(links: Links) -> bool:
     return links.power_rule != "fixed" and "noma" in links.accesses
 
 
-def stretched(points: NDArray) -> tuple[NDArray, NDArray]:
-    """Points that crowd toward both ends of each coordinate, and their weights.
+def stretched(shares: NDArray) -> tuple[NDArray, NDArray]:
+    """Quantiles that crowd toward 0 and 1, and their weights.
 
     Within w of an end, x moves to t = x·exp(−depth·(1 − x/w)³), and weighs dt/dx.
     """
-    width, weight = 0.4 / max(len(points), 2), np.ones(points.shape)
-    for depth in _DEPTHS:
-        inside = np.maximum(1 - points / width, 0)
-        shrink = np.exp(-depth * inside * inside * inside)
-        weight *= shrink * (1 + 3 * depth / width * points * inside * inside)
-        points = np.maximum(1 - points * shrink, 2**-53)
-    weights = weight.prod(axis=0)
-    return np.clip(points, 2**-53, 1 - 2**-53), weights / weights.sum()
+    near = np.minimum(shares, 1 - shares)
+    inside = np.maximum(1 - near / _WIDTH, 0)
+    shrink = np.exp(-_DEPTH * inside * inside * inside)
+    weight = shrink * (1 + 3 * _DEPTH / _WIDTH * near * inside * inside)
+    return np.where(shares < 0.5, near * shrink, 1 - near * shrink), weight / weight.sum()
 
 
 class _Sums:
@@ -115,7 +112,7 @@ def scheduled_means(
             dealer = dealer_for(scramble)
             points = net(dealer.dimensions(), scramble, count).points(count)
             few = points[:, : slot_points(False, rough)]
-            tails = stretched(few) if set(links.metrics) & set(_TAILED) else None
+            tails = stretched(np.sort(few[0])) if set(links.metrics) & set(_TAILED) else None
             for index, design in enumerate(batch):
                 slots = dealer.slots(design)
                 if weight := slots.weight:
@@ -135,15 +132,23 @@ def scheduled_means(
 def _scheduled(
     slots: Slots, links: Links, points: NDArray, tails: tuple[NDArray, NDArray] | None
 ) -> Arrays:
-    """Outages and rates come from the plain points, and other means from the stretched ones."""
+    """A mean that needs one role's user only comes from that user's own law, with its tails."""
     found: Arrays = {}
-    plain = tuple(metric for metric in links.metrics if metric not in _TAILED)
-    if tails:
-        own = replace(links, metrics=tuple(each for each in links.metrics if each in _TAILED))
-        found |= weighted_sums(own, slots.scheduled(tails[0]), tails[1])
-    if plain or is_ruled(links):
+    ruled = is_ruled(links)
+    jointly = [
+        name for name in links.metrics if name == "ergodic_rate" or (ruled and name == "ber")
+    ]
+    if jointly or ruled:
         even = np.full(points.shape[1], 1 / points.shape[1])
-        found |= weighted_sums(replace(links, metrics=plain), slots.scheduled(points), even)
+        found = weighted_sums(replace(links, metrics=tuple(jointly)), slots.scheduled(points), even)
+    if tails:
+        metrics = tuple(name for name in links.metrics if name in _TAILED)
+        fixed = replace(links, metrics=metrics, power_rule="fixed")
+        single = weighted_sums(fixed, slots.by_role(tails[0]), tails[1])
+        if "ber" in found:
+            noma = links.accesses.index("noma")
+            single["ber"][:, noma] = found["ber"][:, noma]
+        found = single | found
     return found
 
 

@@ -18,6 +18,7 @@ from scipy.special import gammaln
 
 from vlcnoma.jit import kernel
 from vlcnoma.model.question import users_needed
+from vlcnoma.solvers.cubature.estimate import divided
 
 NEVER = -1e6  # Stands for ln 0. The log of any chance that the points can show is above half of it.
 
@@ -58,6 +59,22 @@ def rank_cdf(counts: NDArray, window: Window, shares: NDArray) -> tuple[NDArray,
     scratch = np.empty((2, shares.shape[1]))
     _mix(counts, abs(window.rank), window.fewest, window.beyond, counted, scratch, out, log_chance)
     return np.clip(out if window.rank > 0 else 1 - out, 0, 1), np.minimum(log_chance, 0)
+
+
+def class_factors(
+    counts: NDArray, window: Window, shares: NDArray, mass: NDArray
+) -> tuple[float, NDArray | None]:
+    """P(the window), and then the chance to hold the rank for each unit of a class's weight.
+
+    Arrays are by [cell, class]. `shares` is u at each class's top, and is 0 for the first class.
+    """
+    cdf, log_chance = rank_cdf(counts, window, shares)
+    if (top := log_chance.max()) < NEVER / 2:
+        return 0.0, None
+    by_cell, held = np.exp(log_chance - top), np.zeros_like(cdf)
+    held[:, 1:] = np.maximum(cdf[:, 1:] - cdf[:, :-1], 0)
+    factor = divided(held, mass) * (by_cell / by_cell.sum())[:, None]
+    return float(np.exp(top) * by_cell.mean()), factor
 
 
 @kernel

@@ -26,7 +26,14 @@ from vlcnoma.solvers.cubature.estimate import (
     nudged,
     portion,
 )
-from vlcnoma.solvers.cubature.orders import NEVER, Window, log_counts, rank_cdf, windows
+from vlcnoma.solvers.cubature.orders import (
+    NEVER,
+    Window,
+    class_factors,
+    log_counts,
+    rank_cdf,
+    windows,
+)
 from vlcnoma.solvers.cubature.source import Source, key_classes
 from vlcnoma.solvers.cubature.tally import mass_by
 
@@ -180,10 +187,10 @@ def _bend(counts: NDArray, window: Window, shares: NDArray, unseen: NDArray) -> 
 class Classes(NamedTuple):
     """One cloud's points, in classes of cell and key."""
 
-    kind: NDArray  # By [point]: its class, as an index of `mass.ravel()`.
-    mass: NDArray  # By [cell, class]: the sum of the weights.
-    eligible: NDArray  # By [cell]: the chance that a user competes there.
     shares: NDArray  # By [cell, class]: u at the top of the class. It is 0 for the ineligible.
+    mass: NDArray  # By [cell, class]: the sum of the weights.
+    kind: NDArray  # By [point]: its class, as an index of `mass.ravel()`.
+    eligible: NDArray  # By [cell]: the chance that a user competes there.
 
 
 def classes_of(users: Users, cloud: Cloud) -> Classes:
@@ -195,7 +202,7 @@ def classes_of(users: Users, cloud: Cloud) -> Classes:
     reached = np.zeros_like(mass)
     np.cumsum(mass[:, 1:], axis=1, out=reached[:, 1:])
     eligible = reached[:, -1] / (reached[:, -1] + mass[:, 0]).sum()
-    return Classes(kind, mass, eligible, divided(reached, reached[:, -1:]))
+    return Classes(divided(reached, reached[:, -1:]), mass, kind, eligible)
 
 
 @lru_cache(maxsize=8)
@@ -219,17 +226,15 @@ def _by_class(
         row = np.zeros(classes.mass.size, int)
         for index, ask in enumerate(asks):
             advance(1 / scrambles / len(asks))
-            cdf, log_chance = rank_cdf(counts, ask.window, classes.shares)
-            if (top := log_chance.max()) < NEVER / 2:
+            chance[index, scramble], factor = class_factors(
+                counts, ask.window, classes.shares, classes.mass
+            )
+            if factor is None:
                 continue
-            by_cell, held = np.exp(log_chance - top), np.zeros_like(cdf)
-            held[:, 1:] = np.maximum(cdf[:, 1:] - cdf[:, :-1], 0)
-            factor = divided(held, classes.mass) * (by_cell / by_cell.sum())[:, None]
             counted = Counted(cloud.weight, classes.kind, factor.ravel(), row, 1)
             part, whole = demands.failing(prepared, counted, ask.role, ask.ways)
             failing[index][scramble], occurs[index, scramble] = part[0] / whole[0], 1
-            chance[index, scramble] = np.exp(top) * by_cell.mean()
-            steepest[index, scramble] = factor[held > 1e-9].max() * count
+            steepest[index, scramble] = factor[classes.mass > 1e-3].max(initial=0) * count
 
     def answer(index: int) -> _Found:
         seen = nudged(occurs[index])

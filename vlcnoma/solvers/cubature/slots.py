@@ -9,7 +9,7 @@ Last, it chooses a user among those whose key is at u. In a group scheme, it cho
 and a member of each group.
 """
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -18,10 +18,17 @@ from scipy.special import betaincinv, expit, logit
 
 from vlcnoma.solvers.cubature import groups
 from vlcnoma.solvers.cubature.bounds import least_gain
-from vlcnoma.solvers.cubature.cloud import Users
+from vlcnoma.solvers.cubature.cloud import Cloud, Users
 from vlcnoma.solvers.cubature.estimate import divided
-from vlcnoma.solvers.cubature.ladder import Ladder, choose, ladder_of, picks_of
-from vlcnoma.solvers.cubature.orders import NEVER, Window, log_counts, rank_cdf, windows
+from vlcnoma.solvers.cubature.ladder import Ladder, by_strength, choose, ladder_of, picks_of
+from vlcnoma.solvers.cubature.orders import (
+    NEVER,
+    Window,
+    class_factors,
+    log_counts,
+    rank_cdf,
+    windows,
+)
 from vlcnoma.solvers.cubature.ranked import REACH, key_is_gain
 from vlcnoma.solvers.cubature.source import STRONG, WEAK, Source, group_limits, key_classes, members
 from vlcnoma.solvers.links.picks import Picks
@@ -47,6 +54,9 @@ class Slots(Protocol):
 
     def scheduled(self, points: NDArray) -> Picks:
         """The users of scheduled slots."""
+
+    def by_role(self, shares: NDArray) -> Picks:
+        """Each role's user at these quantiles of its own law, weakest first, whoever else is in."""
 
     def alone(self, role: int, points: NDArray) -> tuple[float, Picks | None]:
         """The chance that the role is served alone, and its user then, unless that is nil."""
@@ -113,6 +123,24 @@ class RankedDealer:
     def slots(self, design: int) -> Slots:
         return _RankedSlots(self, self.ranks[design])
 
+    @cached_property
+    def _by_strength(self) -> Ladder:
+        return by_strength(self.ladder, self.users.scene.cells)
+
+    def quantiles(self, window: Window, shares: NDArray) -> tuple[Cloud, NDArray]:
+        """Of the law of the user who holds one rank. It weights the points as `ranked` does."""
+        ladder = self.ladder
+        if key_is_gain(self.users):
+            below = rank_cdf(self.counts, window, ladder.reached[None] / ladder.reached[-1])[0][0]
+            return ladder.cloud, ladder.order[choose(np.maximum(np.diff(below), 0), shares)]
+        mass = ladder.mass.reshape(self.users.cells, -1)
+        reached = np.cumsum(mass, axis=1)
+        _, by_class = class_factors(self.counts, window, divided(reached, reached[:, -1:]), mass)
+        assert by_class is not None
+        factor = np.zeros(len(ladder.cloud.weight))
+        factor[ladder.order] = by_class.ravel()[ladder.kind]
+        return self._by_strength.spread(factor, shares)
+
     def deal(self, ranks: NDArray, window: Window, points: NDArray) -> Picks:
         """The users at these ranks, given that the number of eligible users is in the window."""
         ladder, cells, roles = self.ladder, self.users.cells, len(ranks)
@@ -150,6 +178,10 @@ class _RankedSlots:
 
     def scheduled(self, points: NDArray) -> Picks:
         return self._dealer.deal(self._ranks, self._shared[0], points)
+
+    def by_role(self, shares: NDArray) -> Picks:
+        found = [self._dealer.quantiles(window, shares) for window in self._shared]
+        return picks_of(found, self._dealer.users.scene.cells)
 
     def alone(self, role: int, points: NDArray) -> tuple[float, Picks | None]:
         window, counts = self._alone[role], self._dealer.counts
@@ -220,6 +252,14 @@ class _GroupSlots:
 
     def scheduled(self, points: NDArray) -> Picks:
         return self._deal((WEAK, STRONG), self._both, points)
+
+    def by_role(self, shares: NDArray) -> Picks:
+        cells, found = self._users.scene.cells, []
+        for ladder, member in zip(self._ladders, self._member.T, strict=True):
+            assert ladder
+            factor = divided(self._both / self._both.max(), member)[ladder.cloud.cell]
+            found.append(by_strength(ladder, cells).spread(factor, shares))
+        return picks_of(found, cells)
 
     def alone(self, role: int, points: NDArray) -> tuple[float, Picks | None]:
         by_cell = self._lonely[:, role]
