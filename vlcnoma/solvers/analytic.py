@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance, Answer, Population, Question
@@ -53,7 +52,7 @@ class Analytic:
         self, scene: Scene, angles_deg: NDArray, levels: NDArray, advance: Advance
     ) -> Population:
         """Reports play no part. The laws of the angles are exact in every geometry."""
-        from vlcnoma.solvers.quadrature.population import population
+        from vlcnoma.solvers.quadrature.population import angle_cdfs, population
 
         scene = _without_noise(scene)
         if SCHEMES["full_csi"].has_quadrature(scene):
@@ -61,13 +60,9 @@ class Analytic:
         from vlcnoma.solvers.cubature.estimate import shifts_of
         from vlcnoma.solvers.cubature.population import in_view
 
-        plane = replace(scene, heading_spread_deg=0.0, body=None, room=None, lighting=None)
-        found = in_view(scene, levels, advance)
-        return population(plane, angles_deg, np.zeros(1))._replace(
-            in_view_pmf=found["in_view_pmf"].value,
-            gain_cdf=found["gain_cdf"].value,
-            shifts=shifts_of(found),
-        )
+        found, angles = in_view(scene, levels, advance), angle_cdfs(scene, angles_deg)
+        number, gain = found["in_view_pmf"].value, found["gain_cdf"].value
+        return Population(*angles, number, gain, shifts_of(found))
 
     def seconds(self, work: Workload) -> float:
         exact, others = _by_method(work.scene, work.schemes)

@@ -102,8 +102,9 @@ class Axis(NamedTuple):
     points are uniform in it.
     """
 
-    steps: NDArray  # By [step, 3]: the first value, the width, and the weight.
+    steps: NDArray  # By [step, 3]: the first value, its growth with each low bit, and the weight.
     position: NDArray  # Of the middle of each step.
+    even: tuple[float, float] | None  # The range, where it is all that is needed: weights are 1.
 
 
 def axis_of(curve: Curve, focus: NDArray | None = None) -> Axis:
@@ -115,8 +116,10 @@ def axis_of(curve: Curve, focus: NDArray | None = None) -> Axis:
         reached = np.concatenate([[0], np.cumsum(focus)])
         ends = np.interp(ends, reached / reached[-1], np.linspace(0, 1, len(reached)))
     value, chance = (np.interp(ends, along, each) for each in curve)
-    steps = np.stack([value[:-1], np.diff(value), np.maximum(np.diff(chance), 0) * STEPS], axis=1)
-    return Axis(steps.astype(np.float32), (ends[1:] + ends[:-1]) / 2)
+    slope, weight = np.diff(value) / (1 << STEP_BITS), np.maximum(np.diff(chance), 0) * STEPS
+    steps = np.stack([value[:-1], slope, weight], axis=1)
+    plain = (value[0], value[-1]) if focus is None and len(curve.value) == 2 else None
+    return Axis(steps.astype(np.float32), (ends[1:] + ends[:-1]) / 2, plain)
 
 
 def values_at(axes: list[Axis], points: Net, span: range) -> tuple[NDArray, NDArray]:
@@ -125,16 +128,29 @@ def values_at(axes: list[Axis], points: Net, span: range) -> tuple[NDArray, NDAr
     weight = np.ones(len(span), np.float32)
     for index, axis in enumerate(axes):
         high = points.high[index, span.start // BLOCK : span.stop // BLOCK]
-        _look_up(axis.steps.ravel(), points.low[index], high, values[index], weight)
+        if axis.even:
+            start, step = np.float32([axis.even[0], (axis.even[1] - axis.even[0]) / (1 << BITS)])
+            _spread_evenly(start, step, points.low[index], high, values[index])
+        else:
+            _look_up(axis.steps.ravel(), points.low[index], high, values[index], weight)
     return values, weight
+
+
+@kernel
+def _spread_evenly(start: float, step: float, low: NDArray, high: NDArray, out: NDArray) -> None:
+    for block in range(len(high)):
+        own, part = high[block], out[block * BLOCK :]
+        for i in range(BLOCK):
+            part[i] = start + step * np.float32(np.int32(low[i] ^ own))
 
 
 @kernel
 def _look_up(steps: NDArray, low: NDArray, high: NDArray, out: NDArray, weight: NDArray) -> None:
     for block in range(len(high)):
+        own, part, weights = high[block], out[block * BLOCK :], weight[block * BLOCK :]
         for i in range(BLOCK):
-            whole, point = low[i] ^ high[block], np.uint64(block * BLOCK + i)
-            step = np.uint32(3 * (whole >> STEP_BITS))
-            within = np.float32(whole & ((1 << STEP_BITS) - 1)) * np.float32(0.5**STEP_BITS)
-            out[point] = steps[step] + within * steps[step + 1]
-            weight[point] *= steps[step + 2]
+            whole = np.uint32(low[i] ^ own)
+            step = np.uint64(3 * (whole >> STEP_BITS))
+            within = np.float32(np.int32(whole & ((1 << STEP_BITS) - 1)))
+            part[i] = steps[step] + within * steps[step + np.uint64(1)]
+            weights[i] *= steps[step + np.uint64(2)]

@@ -1,6 +1,7 @@
 """One user's law as a cloud of weighted points: what each reports, and what each receives."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vlcnoma.model.room import Room
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import Angle
 from vlcnoma.solvers.cubature.axes import (
@@ -19,12 +21,13 @@ from vlcnoma.solvers.cubature.axes import (
     uniform,
     values_at,
 )
-from vlcnoma.solvers.cubature.light import facing, light
+from vlcnoma.solvers.cubature.facing import Facing, turn
+from vlcnoma.solvers.cubature.light import Lamps
 from vlcnoma.solvers.cubature.sobol import Net, net
 
 RADIAN = math.pi / 180
 _QUANTITIES = 8  # The most that are random at once.
-_BATCH = 1 << 13  # Points whose arrays fit in the processor's cache.
+_BATCH = 1 << 14  # Points whose arrays fit in the processor's cache.
 
 
 class Cloud(NamedTuple):
@@ -34,13 +37,13 @@ class Cloud(NamedTuple):
     cell: NDArray  # The LED whose users this one competes with; 0 outside `cells`.
     key: NDArray  # What a ranked scheme sorts by; −inf for a user who is not eligible.
     distance_m: NDArray  # As reported.
-    chord: NDArray  # `chord_of` the reported θ; inf if out of view or blocked.
+    tan_square: NDArray  # `tan_square_of` the reported θ; inf if out of view or blocked.
     gain: NDArray  # This and the next two are true, and are as in `Light`.
     interference: NDArray
     total: NDArray
 
     def part(self, which: slice | NDArray) -> "Cloud":
-        return Cloud(*(each[which] for each in self))
+        return Cloud(*(each[which] if len(each) else each for each in self))
 
 
 def tilt_curve(scene: Scene) -> Curve:
@@ -53,6 +56,15 @@ def heading_curve(scene: Scene, noisy: bool = False) -> Curve:
     if not (tilt_curve(scene).value.any() or scene.body or noisy):
         return uniform(0, 0)
     return uniform(0, 2 * math.pi if scene.room else scene.heading_spread_deg * RADIAN)
+
+
+def _floor_curve(room: Room, axis: int) -> Curve:
+    """The law of x or y. Where LEDs that send as one are their own mirror image, half will do."""
+    side, leds = (room.length_m, room.width_m)[axis], np.array(room.leds_m)
+    mirrored = leds.copy()
+    mirrored[:, axis] = side - leds[:, axis]
+    alike = sorted(leds.round(9).tolist()) == sorted(mirrored.round(9).tolist())
+    return uniform(0, side / 2 if alike and not room.cells else side)
 
 
 @dataclass(frozen=True)
@@ -85,8 +97,8 @@ class Users:
             tilt = curve_of(scene.mean_angle).scaled(RADIAN, 90)
             deviation = curve_of(scene.deviation).scaled(RADIAN)
         return {
-            "x": uniform(0, room.length_m) if room else curve_of(scene.distance),
-            "y": uniform(0, room.width_m if room else 0),
+            "x": _floor_curve(room, 0) if room else curve_of(scene.distance),
+            "y": _floor_curve(room, 1) if room else uniform(0, 0),
             "tilt": tilt,
             "heading": heading_curve(scene, self.angle_noise_deg > 0),
             "deviation": deviation,
@@ -105,48 +117,56 @@ def user_net(scramble: int) -> Net:
     return net(_QUANTITIES, scramble)
 
 
-def cloud_of(users: Users, axes: list[Axis], scramble: int, count: int) -> Cloud:
+def batches_of(users: Users, axes: list[Axis], scramble: int, count: int) -> Iterator[Cloud]:
     """The first `count` points of one scramble. `axes` has one map for each of `users.random`."""
-    size, points, parts = min(count, _BATCH), user_net(scramble), []
+    size, points, lamps = min(count, _BATCH), user_net(scramble), Lamps(users.scene)
+    zeros = np.zeros(size, np.float32)
     still = {
-        name: np.full(size, curve.value[0], np.float32) for name, curve in users.curves.items()
+        name: zeros + np.float32(curve.value[0]) if curve.value[0] else zeros
+        for name, curve in users.curves.items()
+        if name not in users.random
     }
     for start in range(0, count, size):
         values, weight = values_at(axes, points, range(start, start + size))
-        parts.append(_seen(users, still | dict(zip(users.random, values, strict=True)), weight))
+        yield _seen(users, lamps, still | dict(zip(users.random, values, strict=True)), weight)
+
+
+def cloud_of(users: Users, axes: list[Axis], scramble: int, count: int) -> Cloud:
+    parts = list(batches_of(users, axes, scramble, count))
     return Cloud(*map(np.concatenate, zip(*parts, strict=True))) if len(parts) > 1 else parts[0]
 
 
-def _seen(users: Users, drawn: dict[str, NDArray], weight: NDArray) -> Cloud:
+def _seen(users: Users, lamps: Lamps, drawn: dict[str, NDArray], weight: NDArray) -> Cloud:
     """A report is the model at the reported pose. Its home LED is the one that serves."""
     scene, room, by_distance = users.scene, users.scene.room, users.angle == "none"
     x, y, tilt, heading = (drawn[name] for name in ("x", "y", "tilt", "heading"))
-    actual = facing(tilt + drawn["deviation"] if users.angle == "mean" else tilt, heading)
+    actual = Facing(
+        turn(tilt + drawn["deviation"] if users.angle == "mean" else tilt), turn(heading)
+    )
     if users.truthful:
-        true = report = light(scene, x if room else -x, y, actual, nearest=by_distance)
+        true = report = lamps.light(x if room else -x, y, actual, nearest=by_distance)
     else:
-        told_x, told_y = np.maximum(x + drawn["x_error"], 0), y
-        if room:
-            told_x = np.minimum(told_x, room.length_m)
-            told_y = np.clip(y + drawn["y_error"], 0, room.width_m)
-        told_tilt = tilt + drawn["tilt_error"]
-        if scene.geometry == "plane":  # There, a full turn does not bring the LED back into view.
-            told_tilt = np.clip(told_tilt, -math.pi, math.pi)
-        told = actual._replace(
-            tilt=told_tilt,
-            trigonometry=(np.sin(told_tilt), np.cos(told_tilt), *actual.trigonometry[2:]),
-        )
+        told_x, told_y, told = x, y, actual
+        if scene.distance_noise_m:
+            told_x = np.clip(x + drawn["x_error"], 0, room.length_m if room else np.inf)
+            told_y = np.clip(y + drawn["y_error"], 0, room.width_m) if room else y
+        if users.angle_noise_deg:
+            tilt = tilt + drawn["tilt_error"]
+            if scene.geometry == "plane":  # There, a full turn does not bring the LED into view.
+                tilt = np.clip(tilt, -math.pi, math.pi)
+        if users.angle == "mean" or users.angle_noise_deg:
+            told = Facing(turn(tilt), actual.heading)
         keyed = users.ranked and not by_distance
-        told_x = told_x if room else -told_x
-        report = light(scene, told_x, told_y, told, nearest=by_distance, gains=keyed)
-        serving = report.home if scene.cells else None
-        true = light(scene, x if room else -x, y, actual, serving=serving)
+        report = lamps.light(
+            told_x if room else -told_x, told_y, told, nearest=by_distance, gains=keyed
+        )
+        true = lamps.light(x if room else -x, y, actual, serving=report.home)
     return Cloud(
         weight=weight,
-        cell=report.home if scene.cells else np.zeros_like(report.home),
+        cell=report.home.astype(np.int32) if scene.cells else np.zeros(len(x), np.int32),
         key=-report.distance_m if by_distance else report.gain,
         distance_m=report.distance_m,
-        chord=np.zeros_like(weight) if by_distance else report.chord,
+        tan_square=np.zeros(len(x), np.float32) if by_distance else report.tan_square,
         gain=true.gain,
         interference=true.interference,
         total=true.total,

@@ -17,7 +17,7 @@ from vlcnoma.solvers.cubature.effort import SCRAMBLES
 _PARTS = 64  # Of each coordinate.
 _POINTS = 1 << 14
 _KEPT, _EVEN = 0.1, 0.1  # Shares of the next density: as before, and without any focus.
-_FLAT = 1.3  # A density that nowhere exceeds this is not worth its uneven weights.
+_FLAT = 1.6  # A density that nowhere exceeds this is not worth its uneven weights.
 _PROBES = np.linspace(0.04, 0.96, 12)
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance, Question
 from vlcnoma.solvers.cubature.bounds import least_gain, most_gain
-from vlcnoma.solvers.cubature.cloud import Users
+from vlcnoma.solvers.cubature.cloud import Cloud, Users
 from vlcnoma.solvers.cubature.demands import EVERY_WAY, Counted, Demands, probing
 from vlcnoma.solvers.cubature.effort import (
     MOST_ENTRIES,
@@ -36,6 +36,7 @@ from vlcnoma.solvers.cubature.source import (
     ROUGH_REACHES,
     STRONG,
     WEAK,
+    PointArrays,
     Region,
     Source,
     group_limits,
@@ -120,17 +121,23 @@ def _masses(
     """P(a user is in the group) by [scramble, cell, design], and that it also fails a demand."""
     users = source.users
     cells = users.cells if by_cell else 1
-    distance_m, chord = group_limits(users, *designs)
-    if users.angle == "none":  # Every chord is 0: on the inner side if strong, else on the outer.
-        chord = np.full(len(chord), 1.0 if role == STRONG else -1.0)
+    distance_m, tan_square = group_limits(users, *designs)
+    if (
+        users.angle == "none"
+    ):  # Every tan_square is 0: on the inner side if strong, else on the outer.
+        tan_square = np.full(len(tan_square), 1.0 if role == STRONG else -1.0)
     distances, near = np.unique(distance_m, return_inverse=True)
-    chords, narrow = np.unique(chord, return_inverse=True)
-    by_distance, by_chord = Bins(distances), Bins(np.append(chords, 1e30))
-    shape = cells, len(distances) + 1, len(chords) + 2  # The last chords are those out of view.
+    tan_squares, narrow = np.unique(tan_square, return_inverse=True)
+    by_distance, by_angle = Bins(distances), Bins(np.append(tan_squares, 1e29))
+    shape = (
+        cells,
+        len(distances) + 1,
+        len(tan_squares) + 2,
+    )  # The last tan_squares are those out of view.
     # A strong group is the bins up to its thresholds, and a weak group those after them.
     held = np.s_[:, :-1, :-2] if role == STRONG else np.s_[:, :0:-1, -2:0:-1]
     if role == WEAK:
-        near, narrow = len(distances) - 1 - near, len(chords) - 1 - narrow
+        near, narrow = len(distances) - 1 - near, len(tan_squares) - 1 - narrow
     counts, row = np.zeros(shape), np.arange(np.prod(shape))
     counts[held] = 1
 
@@ -140,15 +147,17 @@ def _masses(
 
     member = np.empty((source.scrambles, cells, len(points)))
     failing = np.empty(member.shape + demands.levels[:, role].shape)
-    for scramble in range(source.scrambles):
-        cloud = source.cloud(scramble, int(points.max()))
-        kind = by_distance.of(cloud.distance_m) * np.int32(shape[2]) + by_chord.of(cloud.chord)
+
+    def read(cloud: Cloud) -> PointArrays:
+        kind = by_distance.of(cloud.distance_m) * np.int32(shape[2]) + by_angle.of(cloud.tan_square)
         if cells > 1:
             kind += cloud.cell * np.int32(shape[1] * shape[2])
-        prepared = demands.prepare(cloud)
+        return cloud.weight, kind, demands.prepare(cloud)
+
+    for scramble, (weight, kind, prepared) in enumerate(source.scan(int(points.max()), read)):
         for count in np.unique(points).tolist():
             factor, own = counts.ravel() / count, points == count
-            counted = Counted(cloud.weight[:count], kind[:count], factor, row, len(row))
+            counted = Counted(weight[:count], kind[:count], factor, row, len(row))
             part, whole = demands.failing(prepared[..., :count], counted, role, EVERY_WAY)
             member[scramble][:, own] = corners(whole, own)
             failing[scramble][:, own] = corners(part, own)

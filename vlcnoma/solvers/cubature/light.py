@@ -1,12 +1,13 @@
 """The light that reaches receivers in given poses, in every geometry.
 
-Lengths here are in units of the LEDs' height ℓ. An LED at horizontal distance d gives
+Lengths here are in units of the LEDs' height ℓ. With v the way to an LED at horizontal distance d,
+and n the receiver's normal,
 
-    ln g = ln cos θ − (m + 2)/2·ln(1 + d²)
+    g = (n·v)·(1 + d²)^(−(m + 3)/2)
 
-if it is within the field of view and the body is not in the way. Without a room, the LED is at
-the origin and the receiver at x = −d. Sums over LEDs are taken relative to their largest term,
-so no beam underflows.
+if the LED is within the field of view and the body is not in the way. Without a room, the LED is
+at the origin and the receiver at x = −d. The power is taken relative to that of the nearest LED in
+view, whose own is kept as a logarithm. So no beam underflows.
 """
 
 import math
@@ -17,96 +18,85 @@ from numpy.typing import ArrayLike, NDArray
 
 from vlcnoma.jit import device, kernel
 from vlcnoma.model.scene import Scene
-from vlcnoma.solvers.cubature.series import DARK, F, exp, log, log_sum
+from vlcnoma.solvers.cubature.facing import Facing
+from vlcnoma.solvers.cubature.series import DARK, F, exp, log
 
 _LANES = 256  # Poses at a time. The kernel's variables are rows of this length in one array.
 _X, _Y, _SIN_TILT, _COS_TILT, _SIN_HEADING, _COS_HEADING = range(0, 6 * _LANES, _LANES)
-_GAIN, _OTHERS, _TOTAL, _HOME, _DISTANCE, _CHORD = range(6 * _LANES, 12 * _LANES, _LANES)
-_NEAREST, _LEAST, _TOP, _SERVING = range(12 * _LANES, 16 * _LANES, _LANES)
-_NO_LEDS, _NO_LAYERS = np.empty(0, np.int32), np.empty((0, 0), np.float32)
-
-
-class Facing(NamedTuple):
-    """Receivers' directions, as float32 by [pose]. The tilt is φ − 90°; angles are in radians."""
-
-    tilt: NDArray
-    heading: NDArray
-    trigonometry: tuple[NDArray, NDArray, NDArray, NDArray]  # sin and cos of each in turn.
-
-
-def facing(tilt: NDArray, heading: NDArray) -> Facing:
-    return Facing(tilt, heading, (np.sin(tilt), np.cos(tilt), np.sin(heading), np.cos(heading)))
+_GAIN, _DISTANCE, _TAN_SQUARE, _HOME, _OTHERS, _TOTAL = range(6 * _LANES, 12 * _LANES, _LANES)
+_NEAREST, _LEAST, _LEAST_SEEN, _UNIT, _SERVING, _ONE, _TWO = range(12 * _LANES, 19 * _LANES, _LANES)
+_DOT, _CROSS, _SQUARE, _OWN = range(0, 4 * _LANES, _LANES)  # Of each LED: n·v, |n × v|², d², g.
+_DEGREES = F(180 / math.pi)
+_ALMOST = F(1 - 2e-6)  # Above this ratio, two lengths differ only by rounding.
+_NO_LEDS, _NO_LAYERS = np.empty(0, np.float32), np.empty((0, 0), np.float32)
 
 
 class Light(NamedTuple):
     """By [pose]. Gains are natural logarithms of relative gains, and −inf for no light."""
 
     gain: NDArray  # Of the serving LED in `cells`, or else of all together.
-    interference: NDArray  # ln Σ g² over the other LEDs. Only `cells` has it.
-    total: NDArray  # ln Σ g over all LEDs. Only `cells` has it.
-    home: NDArray  # The home LED's number.
     distance_m: NDArray  # To the home LED, horizontally.
-    chord: NDArray  # `chord_of` θ, for the LED that is best in view; inf if none is.
+    tan_square: NDArray  # tan²θ, for the LED that is best in view; inf if none is.
+    home: NDArray  # The home LED's number. Only `cells` has this and the next two.
+    interference: NDArray  # ln Σ g² over the other LEDs.
+    total: NDArray  # ln Σ g over all LEDs.
 
 
-def chord_of(angle_deg: ArrayLike) -> NDArray:
-    """The largest |n − u|² = 4·sin²(θ/2) within an angle. Unlike cos θ, it resolves small θ.
+def tan_square_of(angle_deg: ArrayLike) -> NDArray:
+    """The largest tan²θ within an angle. Unlike cos θ, it tells small angles apart in float32.
 
-    It is a millionth too large, so that a spot on the very edge is inside despite rounding.
+    It is a little too large, so that a spot on the very edge is inside despite rounding.
     """
-    return (4 * np.sin(np.radians(angle_deg) / 2) ** 2 * (1 + 1e-6)).astype(np.float32)
+    return np.minimum(np.tan(np.radians(angle_deg)) ** 2 * (1 + 2e-6), 1e20).astype(np.float32)
 
 
 class _Optics(NamedTuple):
     height_m: F
-    falloff: F  # (m + 2)/2.
-    widest: F  # `chord_of` Θ.
+    falloff: F  # (m + 3)/2.
+    widest: F  # `tan_square_of` Θ.
     body_distance: F
     body_radius: F
     body_share: F  # Of the way to an LED, the part that is lower than the body's top.
     cells: bool
-    nearest: bool
-    summed: bool
 
 
-def light(
-    scene: Scene,
-    x_m: NDArray,
-    y_m: NDArray,
-    directions: Facing,
-    *,
-    serving: NDArray | None = None,
-    nearest: bool = False,
-    gains: bool = True,
-) -> Light:
-    """The home LED is the best in view, or the nearest if there is none or `nearest` is set.
+class Lamps:
+    """A scene's LEDs, ready to shine on poses. Each thread needs its own."""
 
-    In `cells` it serves, unless `serving` names LEDs. Without `gains`, only the home is valid.
-    """
-    leds = np.array(scene.room.leds_m if scene.room else [(0, 0)], np.float32)
-    layers, height, body = _NO_LAYERS, scene.height_m, scene.body
-    if gains and scene.reflected is not None:
-        from vlcnoma.solvers.reflections.lookup import reflected
+    def __init__(self, scene: Scene) -> None:
+        height, body, self._reflected = scene.height_m, scene.body, scene.reflected
+        self._leds = np.array(scene.room.leds_m if scene.room else [(0, 0)], np.float32)
+        sizes = (body.distance_m, body.radius_m, min(body.height_m, height)) if body else (0, 0, 0)
+        distance, radius, share = (F(size / height) for size in sizes)
+        falloff, widest = F((scene.order + 3) / 2), F(tan_square_of(scene.half_fov_deg))
+        self._optics = _Optics(F(height), falloff, widest, distance, radius, share, scene.cells)
+        self._scratch = np.zeros(19 * _LANES, F), np.zeros((len(self._leds), 4 * _LANES), F)
 
-        angle, heading = np.degrees(directions.tilt) + F(90), np.degrees(directions.heading)
-        layers = np.ascontiguousarray(reflected(scene.reflected, x_m, y_m, angle, heading), F)
-    sizes = (body.distance_m, body.radius_m, min(body.height_m, height)) if body else (0, 0, 0)
-    optics = _Optics(
-        F(height),
-        F((scene.order + 2) / 2),
-        F(chord_of(scene.half_fov_deg)),
-        F(sizes[0] / height),
-        F(sizes[1] / height),
-        F(sizes[2] / height),
-        scene.cells,
-        nearest,
-        gains and (scene.cells or len(leds) > 1 or len(layers) > 0),
-    )
-    out = np.empty((len(Light._fields), len(x_m)), np.float32)
-    scratch = np.zeros(16 * _LANES, np.float32), np.empty((len(leds), _LANES), np.float32)
-    poses = x_m, y_m, *directions.trigonometry
-    _light(poses, leds, optics, _NO_LEDS if serving is None else serving, layers, *scratch, out)
-    return Light(*out)._replace(home=out[3].astype(np.int32))
+    def light(
+        self,
+        x_m: NDArray,
+        y_m: NDArray,
+        directions: Facing,
+        *,
+        serving: NDArray | None = None,
+        nearest: bool = False,
+        gains: bool = True,
+    ) -> Light:
+        """The home LED is the best in view, or the nearest if there is none or `nearest` is set.
+
+        In `cells` it serves, unless `serving` names LEDs. Without `gains`, those are not valid.
+        """
+        tilt, heading = directions
+        layers, serving = _NO_LAYERS, _NO_LEDS if serving is None else serving
+        if gains and self._reflected is not None:
+            from vlcnoma.solvers.reflections.lookup import reflected
+
+            angles_deg = tilt.radians * _DEGREES + F(90), heading.radians * _DEGREES
+            layers = reflected(self._reflected, x_m, y_m, *angles_deg)
+        out = np.empty((6 if self._optics.cells else 3, len(x_m)), np.float32)
+        poses, switches = (x_m, y_m, tilt.sin, tilt.cos, heading.sin, heading.cos), (nearest, gains)
+        _light(poses, self._leds, self._optics, switches, serving, layers, *self._scratch, out)
+        return Light(*out, *[_NO_LEDS] * (6 - len(out)))
 
 
 @kernel
@@ -114,28 +104,26 @@ def _light(
     poses: tuple[NDArray, ...],
     leds: NDArray,
     optics: _Optics,
+    switches: tuple[bool, bool],
     serving: NDArray,
     layers: NDArray,
     work: NDArray,
     by_led: NDArray,
     out: NDArray,
 ) -> None:
+    nearest, gains = switches
     for start in range(0, out.shape[1], _LANES):
         size = min(_LANES, out.shape[1] - start)
         for row in range(6):
             _copy(poses[row][start:], work[row * _LANES :], size)
-        _find_home(leds, optics, work, by_led)
-        if optics.summed:
-            for i in range(_LANES):
-                work[_SERVING + i] = work[_HOME + i] if optics.cells else F(-1)
-            for i in range(size if len(serving) else 0):
-                work[_SERVING + i] = serving[start + i]
-            for layer in range(len(layers)):  # The one layer of `joint` may join any LED's light.
-                direct, diffuse = by_led[layer], layers[layer][start:]
-                for i in range(size):
-                    direct[i] = log_sum(direct[i], log(diffuse[i]))
+        _look(leds, optics, work, by_led)
+        _find_home(optics, nearest, work, by_led)
+        if len(layers):
+            _add_reflected(layers, start, size, work, by_led)
+        if gains:
+            _copy(serving[start:] if len(serving) else work[_HOME:], work[_SERVING:], size)
             _add_up(optics, work, by_led)
-        for row in range(6):
+        for row in range(len(out)):
             _copy(work[_GAIN + row * _LANES :], out[row][start:], size)
 
 
@@ -147,74 +135,110 @@ def _copy(source: NDArray, target: NDArray, size: int) -> None:
 
 
 @device
-def _find_home(leds: NDArray, optics: _Optics, work: NDArray, by_led: NDArray) -> None:
-    """Each LED's line of sight, and the best of them: the first, if they differ only by rounding.
+def _look(leds: NDArray, optics: _Optics, work: NDArray, by_led: NDArray) -> None:
+    """Where each LED is. n·v is set to 0 for one that is not seen.
 
     `along` and `across` are the way to the LED, seen from the heading. The body blocks if the
     nearest that this way comes to its axis, while below its top, is less than its radius.
     """
-    per_m, tie = F(1) / optics.height_m, F(2e-6) * optics.falloff
+    per_m = F(1) / optics.height_m
     for i in range(_LANES):
-        work[_GAIN + i] = DARK
-        work[_LEAST + i] = work[_CHORD + i] = F(math.inf)
+        work[_LEAST + i] = work[_LEAST_SEEN + i] = F(1e30)
     for led in range(len(leds)):
         led_x, led_y, number, own = leds[led, 0], leds[led, 1], F(led), by_led[led]
         for i in range(_LANES):
             dx, dy = (led_x - work[_X + i]) * per_m, (led_y - work[_Y + i]) * per_m
-            square = dx * dx + dy * dy
             along = dx * work[_COS_HEADING + i] + dy * work[_SIN_HEADING + i]
             across = dx * work[_SIN_HEADING + i] - dy * work[_COS_HEADING + i]
             lean, up = work[_SIN_TILT + i], work[_COS_TILT + i]
-            unit = F(1) / np.sqrt(F(1) + square)
-            ahead, aside, above = lean - along * unit, across * unit, up - unit
-            chord = ahead * ahead + aside * aside + above * above
-            way = optics.body_distance * along / (square + F(1e-30))
+            dot, ahead = lean * along + up, lean - up * along
+            own[_CROSS + i] = cross = ahead * ahead + across * across
+            own[_DOT + i] = dot if (dot > F(0)) & (cross <= optics.widest * dot * dot) else F(0)
+            own[_SQUARE + i], work[_ONE + i], work[_TWO + i] = dx * dx + dy * dy, along, across
+        for i in range(_LANES if optics.body_radius > F(0) else 0):
+            along, across, dot = work[_ONE + i], work[_TWO + i], own[_DOT + i]
+            way = optics.body_distance * along / (own[_SQUARE + i] + F(1e-30))
             way = way if way > F(0) else F(0)
             way = way if way < optics.body_share else optics.body_share
             short, wide = optics.body_distance - way * along, way * across
             clear = short * short + wide * wide >= optics.body_radius * optics.body_radius
-            gain = log((lean * along + up) * unit) - optics.falloff * log(F(1) + square)
-            own[i] = gain = gain if clear & (chord <= optics.widest) else DARK
-            best, least = work[_GAIN + i], work[_LEAST + i]
-            home, distance, angle = work[_HOME + i], work[_DISTANCE + i], work[_CHORD + i]
-            nearest = work[_NEAREST + i]
-            better, nearer = gain > best + tie, square < least * F(1 - 2e-6)
+            own[_DOT + i] = dot if clear else F(0)
+        for i in range(_LANES):
+            square, least, seen = own[_SQUARE + i], work[_LEAST + i], work[_LEAST_SEEN + i]
+            nearer, nearest = square < least * _ALMOST, work[_NEAREST + i]
+            work[_LEAST + i] = square if nearer else least
+            work[_NEAREST + i] = number if nearer else nearest
+            work[_LEAST_SEEN + i] = square if (own[_DOT + i] > F(0)) & (square < seen) else seen
+
+
+@device
+def _find_home(optics: _Optics, nearest: bool, work: NDArray, by_led: NDArray) -> None:
+    """Each line of sight, and the best of them: the first, if they differ only by rounding."""
+    alike = F(1) + (F(1) - _ALMOST) * optics.falloff
+    for i in range(_LANES):
+        work[_GAIN + i] = F(0)
+    for led in range(len(by_led)):
+        number, own = F(led), by_led[led]
+        for i in range(_LANES):
+            ratio = (F(1) + work[_LEAST_SEEN + i]) / (F(1) + own[_SQUARE + i])
+            own[_OWN + i] = ratio * ratio if ratio < F(1) else F(1)
+        for i in range(_LANES if optics.falloff != F(2) and len(by_led) > 1 else 0):
+            own[_OWN + i] = exp(F(0.5) * optics.falloff * log(own[_OWN + i]))
+        for i in range(_LANES):
+            dot, cross, square = own[_DOT + i], own[_CROSS + i], own[_SQUARE + i]
+            own[_OWN + i] = gain = dot * own[_OWN + i]
+            best, home, distance = work[_GAIN + i], work[_HOME + i], work[_DISTANCE + i]
+            best_dot, best_cross, better = work[_ONE + i], work[_TWO + i], gain > best * alike
             work[_GAIN + i] = gain if better else best
             work[_HOME + i] = number if better else home
             work[_DISTANCE + i] = square if better else distance
-            work[_CHORD + i] = chord if better else angle
-            work[_LEAST + i] = square if nearer else least
-            work[_NEAREST + i] = number if nearer else nearest
+            work[_ONE + i] = dot if better else best_dot
+            work[_TWO + i] = cross if better else best_cross
     for i in range(_LANES):
-        by_distance = optics.nearest | (work[_GAIN + i] <= DARK)
-        home, nearest = work[_HOME + i], work[_NEAREST + i]
+        dark = work[_GAIN + i] == F(0)
+        home, other = work[_HOME + i], work[_NEAREST + i]
         square, least = work[_DISTANCE + i], work[_LEAST + i]
-        work[_HOME + i] = nearest if by_distance else home
-        work[_DISTANCE + i] = np.sqrt(least if by_distance else square) * optics.height_m
+        work[_HOME + i] = other if nearest | dark else home
+        work[_DISTANCE + i] = np.sqrt(least if nearest | dark else square) * optics.height_m
+        tan_square = work[_TWO + i] / (work[_ONE + i] * work[_ONE + i])
+        tan_square = tan_square if tan_square < optics.widest else optics.widest
+        work[_TAN_SQUARE + i] = F(math.inf) if dark else tan_square
+        work[_UNIT + i] = DARK if dark else -optics.falloff * log(F(1) + work[_LEAST_SEEN + i])
+
+
+@device
+def _add_reflected(layers: NDArray, start: int, size: int, work: NDArray, by_led: NDArray) -> None:
+    """Gains become absolute wherever any light is reflected. One layer may join any LED's."""
+    for i in range(_LANES):
+        work[_ONE + i] = F(0)
+    for layer in range(len(layers)):
+        diffuse = layers[layer][start:]
+        for i in range(size):
+            work[_ONE + i] += diffuse[i]
+    for i in range(_LANES):
+        some, unit = work[_ONE + i] > F(0), work[_UNIT + i]
+        work[_ONE + i], work[_UNIT + i] = exp(unit) if some else F(1), F(0) if some else unit
+    for led in range(len(by_led)):
+        own, diffuse = by_led[led][_OWN:], layers[min(led, len(layers) - 1)][start:]
+        share = F(led < len(layers))
+        for i in range(size):
+            own[i] = own[i] * work[_ONE + i] + share * diffuse[i]
 
 
 @device
 def _add_up(optics: _Optics, work: NDArray, by_led: NDArray) -> None:
     """Set the serving LED aside, and sum the others' gains and their squares."""
     for i in range(_LANES):
-        work[_GAIN + i] = work[_TOP + i] = DARK
-        work[_TOTAL + i] = work[_OTHERS + i] = F(0)
+        work[_GAIN + i] = work[_TOTAL + i] = work[_OTHERS + i] = F(0)
     for led in range(len(by_led)):
         own, number = by_led[led], F(led)
         for i in range(_LANES):
-            serves, gain = work[_SERVING + i] == number, own[i]
-            served, top = work[_GAIN + i], work[_TOP + i]
-            work[_GAIN + i] = gain if serves else served
-            own[i] = gain = DARK if serves else gain
-            work[_TOP + i] = gain if gain > top else top
-    for led in range(len(by_led)):
-        own = by_led[led]
-        for i in range(_LANES):
-            share = exp(own[i] - work[_TOP + i])
-            work[_TOTAL + i] += share
-            work[_OTHERS + i] += share * share
+            gain, serves = own[_OWN + i], (work[_SERVING + i] == number) | (not optics.cells)
+            work[_GAIN + i] += gain if serves else F(0)
+            work[_OTHERS + i] += F(0) if serves else gain * gain
+            work[_TOTAL + i] += gain
     for i in range(_LANES):
-        top, served = work[_TOP + i], work[_GAIN + i]
-        work[_OTHERS + i] = F(2) * top + log(work[_OTHERS + i])
-        work[_TOTAL + i] = total = log_sum(served, top + log(work[_TOTAL + i]))
-        work[_GAIN + i] = served if optics.cells else total
+        work[_GAIN + i] = work[_UNIT + i] + log(work[_GAIN + i])
+    for i in range(_LANES if optics.cells else 0):
+        work[_OTHERS + i] = F(2) * work[_UNIT + i] + log(work[_OTHERS + i])
+        work[_TOTAL + i] = work[_UNIT + i] + log(work[_TOTAL + i])

@@ -14,7 +14,8 @@ from vlcnoma.solvers.cubature.cloud import heading_curve, tilt_curve
 from vlcnoma.solvers.cubature.demands import EVERY_WAY, Counted, Demands
 from vlcnoma.solvers.cubature.effort import SCRAMBLES, UNSEEN, pose_points
 from vlcnoma.solvers.cubature.estimate import Estimate, blank_answer, nudged
-from vlcnoma.solvers.cubature.light import Facing, Light, facing, light
+from vlcnoma.solvers.cubature.facing import Facing, turn
+from vlcnoma.solvers.cubature.light import Lamps, Light
 from vlcnoma.solvers.cubature.sobol import net
 
 _BATCH = 1 << 15  # Poses at a time.
@@ -50,7 +51,8 @@ def directions_of(scene: Scene, users: int, count: int, rough: bool) -> Directio
     angles = [
         next(moving) if each.random else np.full_like(weight, each.value[0]) for each in curves
     ]
-    return Directions(list(map(facing, angles[::2], angles[1::2])), weight, scrambles)
+    turns = list(map(turn, angles))
+    return Directions(list(map(Facing, turns[::2], turns[1::2])), weight, scrambles)
 
 
 kept_directions = lru_cache(maxsize=4)(directions_of)
@@ -61,14 +63,14 @@ def lights_at(scene: Scene, spots: NDArray, users: list[Facing]) -> list[Light]:
 
     In `cells`, the last user's home LED serves them all.
     """
-    found: list[Light] = []
+    lamps, found = Lamps(scene), list[Light]()
     for index in reversed(range(len(users))):
         own = users[index]
-        x, y = (np.repeat(each, len(own.tilt)) for each in spots[:, index].astype(np.float32).T)
+        x, y = (np.repeat(each, len(own.tilt.sin)) for each in spots[:, index].astype(np.float32).T)
         if len(spots) > 1:
-            own = facing(np.tile(own.tilt, len(spots)), np.tile(own.heading, len(spots)))
-        serving = found[0].home if found and scene.cells else None
-        found.append(light(scene, x if scene.room else -x, y, own, serving=serving))
+            own = Facing(*(each.repeated(len(spots)) for each in own))
+        serving = found[0].home if found else None
+        found.append(lamps.light(x if scene.room else -x, y, own, serving=serving))
     return found[::-1]
 
 

@@ -6,7 +6,7 @@ eligible users who fail. In `cells`, the cells are mixed by how often each fills
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +34,7 @@ from vlcnoma.solvers.cubature.orders import (
     rank_cdf,
     windows,
 )
-from vlcnoma.solvers.cubature.source import Source, key_classes
+from vlcnoma.solvers.cubature.source import PointArrays, Source, key_classes
 from vlcnoma.solvers.cubature.tally import mass_by
 
 REACH = 5  # Standard errors, over which the bend of Φ is allowed for.
@@ -144,15 +144,17 @@ def count_floors(
     return others[needed - 1], np.cumsum(others)[needed - 1]
 
 
+def lit_points(demands: Demands, cloud: Cloud) -> PointArrays:
+    return cloud.weight, np.isfinite(cloud.gain).astype(np.int32), demands.prepare(cloud)
+
+
 def _by_gain(
     source: Source, asks: list[_Ask], demands: Demands, count: int, advance: Advance
 ) -> tuple[NDArray, Iterator[_Found]]:
     """The chance to be eligible, and the answers."""
     roles, tables, masses = demands.levels.shape[1], [], []
-    for scramble in range(source.scrambles):
-        cloud = source.cloud(scramble, count)
-        lit, prepared = np.isfinite(cloud.gain).astype(np.int32), demands.prepare(cloud)
-        counted = Counted(cloud.weight, lit, np.full(2, 1 / count), np.arange(2), 2)
+    for weight, lit, prepared in source.scan(count, partial(lit_points, demands)):
+        counted = Counted(weight, lit, np.full(2, 1 / count), np.arange(2), 2)
         found = [demands.failing(prepared, counted, role, EVERY_WAY) for role in range(roles)]
         tables.append([failing[1] for failing, _ in found])
         masses.append(found[0][1])
@@ -184,32 +186,6 @@ def _bend(counts: NDArray, window: Window, shares: NDArray, unseen: NDArray) -> 
     return np.maximum(change[1::2] / REACH - change[::2], 0).max(axis=0).reshape(shares.shape[1:])
 
 
-class Classes(NamedTuple):
-    """One cloud's points, in classes of cell and key."""
-
-    shares: NDArray  # By [cell, class]: u at the top of the class. It is 0 for the ineligible.
-    mass: NDArray  # By [cell, class]: the sum of the weights.
-    kind: NDArray  # By [point]: its class, as an index of `mass.ravel()`.
-    eligible: NDArray  # By [cell]: the chance that a user competes there.
-
-
-def classes_of(users: Users, cloud: Cloud) -> Classes:
-    bins = key_classes(users)
-    kind, size = bins.of(cloud.key), len(bins.edges) + 1
-    if users.cells > 1:
-        kind += cloud.cell * np.int32(size)
-    mass = mass_by(kind, cloud.weight, users.cells * size).reshape(-1, size)
-    reached = np.zeros_like(mass)
-    np.cumsum(mass[:, 1:], axis=1, out=reached[:, 1:])
-    eligible = reached[:, -1] / (reached[:, -1] + mass[:, 0]).sum()
-    return Classes(divided(reached, reached[:, -1:]), mass, kind, eligible)
-
-
-@lru_cache(maxsize=8)
-def _kept_classes(source: Source, count: int) -> Classes:
-    return classes_of(source.users, source.cloud(0, count))
-
-
 def _by_class(
     source: Source, asks: list[_Ask], demands: Demands, count: int, advance: Advance
 ) -> tuple[NDArray, Iterator[_Found]]:
@@ -218,23 +194,32 @@ def _by_class(
     eligible = np.empty((scrambles, users.cells))
     chance, occurs, steepest = np.zeros((3, len(asks), scrambles))
     failing = [np.zeros((scrambles, *demands.levels[:, 0, ask.ways].shape)) for ask in asks]
-    for scramble in range(scrambles):
-        cloud = source.cloud(scramble, count)
-        classes = _kept_classes(source, count) if source.rough else classes_of(users, cloud)
-        eligible[scramble], prepared = classes.eligible, demands.prepare(cloud)
-        counts = log_counts(users.scene.users, classes.eligible)
-        row = np.zeros(classes.mass.size, int)
+    bins = key_classes(users)
+    size = len(bins.edges) + 1
+    row = np.zeros(users.cells * size, int)
+
+    def read(cloud: Cloud) -> PointArrays:
+        kind = bins.of(cloud.key)
+        if users.cells > 1:
+            kind += cloud.cell * np.int32(size)
+        return cloud.weight, kind, demands.prepare(cloud)
+
+    for scramble, (weight, kind, prepared) in enumerate(source.scan(count, read)):
+        mass = mass_by(kind, weight, len(row)).reshape(-1, size)  # By [cell, class].
+        reached = np.zeros_like(mass)
+        np.cumsum(mass[:, 1:], axis=1, out=reached[:, 1:])
+        eligible[scramble] = reached[:, -1] / (reached[:, -1] + mass[:, 0]).sum()
+        counts = log_counts(users.scene.users, eligible[scramble])
+        shares = divided(reached, reached[:, -1:])
         for index, ask in enumerate(asks):
             advance(1 / scrambles / len(asks))
-            chance[index, scramble], factor = class_factors(
-                counts, ask.window, classes.shares, classes.mass
-            )
+            chance[index, scramble], factor = class_factors(counts, ask.window, shares, mass)
             if factor is None:
                 continue
-            counted = Counted(cloud.weight, classes.kind, factor.ravel(), row, 1)
+            counted = Counted(weight, kind, factor.ravel(), row, 1)
             part, whole = demands.failing(prepared, counted, ask.role, ask.ways)
             failing[index][scramble], occurs[index, scramble] = part[0] / whole[0], 1
-            steepest[index, scramble] = factor[classes.mass > 1e-3].max(initial=0) * count
+            steepest[index, scramble] = factor[mass > 1e-3].max(initial=0) * count
 
     def answer(index: int) -> _Found:
         seen = nudged(occurs[index])

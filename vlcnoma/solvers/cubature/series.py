@@ -1,4 +1,4 @@
-"""ln and exp in float32 as short series, since the library's own stop a loop from vectorising."""
+"""ln, exp, sin and cos as short series, since the library's own stop a loop from vectorising."""
 
 import math
 
@@ -26,17 +26,23 @@ def log(x: F) -> F:
 
 @inline
 def exp(x: F) -> F:
-    """For x ≤ 0. What is below e^−40 is 0, since it is only ever added to 1."""
-    bounded = x if x > F(-41) else F(-41)
+    """For x ≤ 0. What is below e^−80 is 0."""
+    bounded = x if x > F(-81) else F(-81)
     power = np.int32(bounded * F(1 / math.log(2)) - F(0.5))
     r = bounded - F(power) * _LN2
     tail = F(1 / 6) + r * (F(1 / 24) + r * (F(1 / 120) + r * F(1 / 720)))
     series = F(1) + r * (F(1) + r * (F(0.5) + r * tail))
-    return series * np.int32((power + 127) << 23).view(F) if x > F(-40) else F(0)
+    return series * np.int32((power + 127) << 23).view(F) if x > F(-80) else F(0)
 
 
 @inline
-def log_sum(first: F, second: F) -> F:
-    """ln(e^first + e^second)."""
-    larger = first if first > second else second
-    return larger + log(F(1) + exp(-abs(first - second)))
+def sin_cos(x: F) -> tuple[F, F]:
+    """Taylor series within 45° of the nearest quarter turn."""
+    quarters = np.floor(x * F(2 / math.pi) + F(0.5))
+    r = (x - quarters * F(1.5703125)) - quarters * F(math.pi / 2 - 1.5703125)
+    s = r * r
+    sin = r + r * s * (F(-1 / 6) + s * (F(1 / 120) + s * (F(-1 / 5040) + s * F(1 / 362880))))
+    cos = F(1) + s * (F(-0.5) + s * (F(1 / 24) + s * (F(-1 / 720) + s * F(1 / 40320))))
+    turned = np.int32(quarters)
+    sin, cos = (cos, -sin) if turned & 1 else (sin, cos)
+    return (-sin, -cos) if turned & 2 else (sin, cos)

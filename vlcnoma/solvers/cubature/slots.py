@@ -103,7 +103,9 @@ def _ranked_ladder(source: Source, scramble: int, count: int) -> tuple[Ladder, N
 
 def _group_ladder(source: Source, scramble: int, count: int) -> Ladder:
     users, cloud = source.users, source.cloud(scramble, count)
-    return ladder_of(cloud, cloud.cell, users.cells, np.isfinite(cloud.chord), users.scene.cells)
+    return ladder_of(
+        cloud, cloud.cell, users.cells, np.isfinite(cloud.tan_square), users.scene.cells
+    )
 
 
 _kept_ranked_ladder = lru_cache(maxsize=8)(_ranked_ladder)
@@ -230,9 +232,9 @@ class GroupDealer:
         if source not in self._ladders:
             make = _kept_group_ladder if source.rough else _group_ladder
             self._ladders[source] = make(source, self._scramble, self.count)
-        ladder, (distance_m, chord) = self._ladders[source], self._limits
+        ladder, (distance_m, tan_square) = self._ladders[source], self._limits
         return ladder.only(
-            members(self.users, ladder.cloud, role, distance_m[design], chord[design])
+            members(self.users, ladder.cloud, role, distance_m[design], tan_square[design])
         )
 
 

@@ -1,5 +1,6 @@
 """Where a solve gets its clouds: made anew for an answer, and kept for a search."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -7,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.solvers.cubature.cloud import Cloud, Users, cloud_of
+from vlcnoma.solvers.cubature.cloud import Cloud, Users, batches_of, cloud_of
 from vlcnoma.solvers.cubature.effort import SCRAMBLES, UNSEEN
 from vlcnoma.solvers.cubature.focus import Survey, quantiles, survey
-from vlcnoma.solvers.cubature.light import chord_of
+from vlcnoma.solvers.cubature.light import tan_square_of
 from vlcnoma.solvers.cubature.tally import Bins
 
+PointArrays = tuple[NDArray, ...]
 WEAK, STRONG = 0, 1
 # How far a region reaches, as a share of each threshold's range. Groups in one share its points.
 REACHES = {WEAK: (1.0, 0.25, 0.06), STRONG: (1.0, 0.4, 0.125, 0.04, 0.01)}
@@ -34,17 +36,17 @@ EVERYONE = Region(STRONG, 1.0, 1.0)
 
 
 def group_limits(users: Users, distance: NDArray, angle: NDArray) -> tuple[NDArray, NDArray]:
-    """d_th in metres and `chord_of` θ_th. Clipped reports can lie on d_th, and count as near."""
+    """d_th in metres, and tan²θ_th. A clipped report can lie on d_th, and counts as near."""
     distance_m = np.asarray(users.scene.threshold_m(distance), float) * (1 + 5e-7)
-    return distance_m, chord_of(angle * users.scene.half_fov_deg)
+    return distance_m, tan_square_of(angle * users.scene.half_fov_deg)
 
 
-def members(users: Users, cloud: Cloud, role: int, distance_m: float, chord: float) -> NDArray:
+def members(users: Users, cloud: Cloud, role: int, distance_m: float, tan_square: float) -> NDArray:
     """Which points are in a role's group."""
-    near, narrow = cloud.distance_m <= np.float64(distance_m), cloud.chord <= chord
+    near, narrow = cloud.distance_m <= np.float64(distance_m), cloud.tan_square <= tan_square
     if role == STRONG:
         return near & narrow
-    return ~near if users.angle == "none" else ~near & ~narrow & np.isfinite(cloud.chord)
+    return ~near if users.angle == "none" else ~near & ~narrow & np.isfinite(cloud.tan_square)
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,25 @@ class Source:
             return _kept(self, count)
         return cloud_of(self.users, self.survey.axes, scramble, count)
 
+    def scan(self, count: int, read: Callable[[Cloud], PointArrays]) -> Iterator[PointArrays]:
+        """For each scramble, what `read` keeps of its points, in arrays that the next reuses.
+
+        Only that leaves the cache. The last axis of each array runs over the points.
+        """
+        if self.rough:
+            yield read(self.cloud(0, count))
+            return
+        kept: PointArrays = ()
+        for scramble in range(self.scrambles):
+            for index, batch in enumerate(
+                batches_of(self.users, self.survey.axes, scramble, count)
+            ):
+                size, found = len(batch.weight), read(batch)
+                kept = kept or tuple(np.empty((*x.shape[:-1], count), x.dtype) for x in found)
+                for whole, part in zip(kept, found, strict=True):
+                    whole[..., index * size : (index + 1) * size] = part
+            yield kept
+
     def unseen(self, count: int | NDArray) -> NDArray:
         """The probability of a set of poses that all scrambles of `count` points may miss."""
         return np.asarray(UNSEEN * self.survey.grain / (self.scrambles * count))
@@ -86,13 +107,13 @@ def _survey(users: Users, region: Region) -> Survey:
     if users.ranked:
         return survey(users, lambda cloud: _rank_interest(users, cloud))
     if region == EVERYONE:
-        return survey(users, lambda cloud: np.isfinite(cloud.chord))
+        return survey(users, lambda cloud: np.isfinite(cloud.tan_square))
     role, *reaches = region
     shares = np.array(reaches) if role == STRONG else 1 - np.array(reaches)
-    distance_m, chord = map(float, group_limits(users, shares[0], shares[1]))
+    distance_m, tan_square = map(float, group_limits(users, shares[0], shares[1]))
     wider = [min(r for r in REACHES[role] if r > reach or r == 1) for reach in reaches]
     start = _survey(users, Region(role, *wider) if min(wider) < 1 else EVERYONE)
-    return survey(users, lambda cloud: members(users, cloud, role, distance_m, chord), start)
+    return survey(users, lambda cloud: members(users, cloud, role, distance_m, tan_square), start)
 
 
 def _rank_interest(users: Users, cloud: Cloud) -> NDArray:

@@ -17,7 +17,12 @@ class Bins:
 
     def __init__(self, edges: NDArray) -> None:
         self.edges = np.array(edges, float)
-        usual = self.edges[np.abs(self.edges) < 1e30]
+        with np.errstate(over="ignore"):
+            rounded = self.edges[:2].astype(np.float32)
+        self._rounded_down = np.where(
+            rounded > self.edges[:2], np.nextafter(rounded, -np.inf), rounded
+        )
+        usual = self.edges[np.abs(self.edges) < 1e15]
         low, high = (usual[0], usual[-1]) if len(usual) else (0.0, 0.0)
         size = min(16 * len(edges), 1 << 15) + 256
         self._scale = float((size - 4) / max(high - low, 1e-6))
@@ -28,6 +33,8 @@ class Bins:
 
     def of(self, values: NDArray) -> NDArray:
         """How many edges lie below each value."""
+        if len(self.edges) <= 2:
+            return sum((values > edge for edge in self._rounded_down), np.int32(0))
         out = np.empty(len(values), np.int32)
         _search(self.edges, self._guide, self._start, self._scale, values, out)
         return out
