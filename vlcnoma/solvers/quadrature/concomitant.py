@@ -24,7 +24,7 @@ from vlcnoma.solvers.quadrature.geometry import best_bearings, cones, crossings,
 from vlcnoma.solvers.quadrature.integrals import failing, part_of
 from vlcnoma.solvers.quadrature.laws import Laws, corners_of, reported_laws
 from vlcnoma.solvers.quadrature.levels import ALL_FAIL
-from vlcnoma.solvers.quadrature.reports import Cells, cells_of
+from vlcnoma.solvers.quadrature.reports import Cells, cells_of, key_kinks
 from vlcnoma.solvers.quadrature.rules import kronrod
 from vlcnoma.solvers.quadrature.table import LEFT, densities
 
@@ -120,21 +120,42 @@ def _prepare(scene: Scene, advance: Advance) -> _Prepared | None:
     cells = cells_of(laws, chances[1], scene.users, accuracy.cell, advance)
     integrand = _Integrand(laws, incidence.pieces_of(laws), cells, chances[1], accuracy)
 
-    def running(level: float, tilts: NDArray) -> _Running:
-        """The edge of the view passes each of the tilts at a kink."""
-        bearings = np.concatenate([tilts - laws.half_fov, tilts + laws.half_fov, tops])
-        cuts = np.union1d(fixed, np.clip(np.tan(np.clip(bearings, 0, np.pi / 2)), *fixed[[0, -1]]))
-        zeros = np.zeros(len(cuts) - 1, int)
-        panels = _Panels(zeros, zeros + level, zeros * 0.0, cuts[:-1], cuts[1:])
-        panels, values = _settle(integrand, panels, advance)
-        order = np.argsort(panels.start)
-        sums = np.cumsum(np.vstack([np.zeros(scene.users), values[order]]), axis=0)
-        return _Running(np.append(panels.start[order], cuts[-1]), sums)
+    cuts, means = _key_cuts(laws), laws.mean[:, LEFT]
+    unseen = _running(integrand, -np.inf, cuts, np.append(means, _tilt_corners(scene)), advance)
+    return _Prepared(integrand, unseen, _running(integrand, np.inf, cuts, means, advance))
 
-    fixed, means = fixed_cuts(laws.distance), laws.mean[:, LEFT]
-    tops = best_bearings(laws.power, means[[0, -1]])
-    unseen = running(-np.inf, np.append(means, _tilt_corners(scene)))
-    return _Prepared(integrand, unseen, running(np.inf, means))
+
+def _key_cuts(laws: Laws) -> NDArray:
+    """The distances at which a kink of B_r reaches t = 0, t = ±Θ or a corner of the mean's law."""
+    ends, tilts = laws.distance[[0, -1], LEFT], _few(laws.tilt_corners)
+    keys = key_kinks(laws, ends, tilts)[:, None]
+    near, far = ends[:, None, None] + np.zeros(keys.shape)
+    cuts = [
+        crossings(laws.power, tilts, keys, near, far),
+        reaches(laws.power, keys - [0, math.log(math.cos(laws.half_fov))]),
+        np.tan(best_bearings(laws.power, tilts)),
+    ]
+    return np.concatenate(cuts, axis=None)
+
+
+def _running(
+    integrand: _Integrand, level: float, cuts: NDArray, tilts: NDArray, advance: Advance
+) -> _Running:
+    """For an infinite level. There are more kinks where the edge of the view passes the tilts."""
+    laws = integrand.laws
+    fixed, bearings = (
+        fixed_cuts(laws.distance),
+        np.add.outer([-laws.half_fov, laws.half_fov], tilts),
+    )
+    cuts = np.append(cuts, np.tan(np.clip(bearings, 0, np.pi / 2)))
+    cuts = np.union1d(fixed, cuts[(cuts > fixed[0]) & (cuts < fixed[-1])])
+    cuts = cuts[np.diff(cuts, prepend=-1) > 1e-12 * cuts]
+    zeros = np.zeros(len(cuts) - 1)
+    panels = _Panels(zeros.astype(int), zeros + level, zeros, cuts[:-1], cuts[1:])
+    panels, values = _settle(integrand, panels, advance)
+    order = np.argsort(panels.start)
+    sums = np.cumsum(np.vstack([np.zeros(values.shape[1]), values[order]]), axis=0)
+    return _Running(np.append(panels.start[order], fixed[-1]), sums)
 
 
 def _tilt_corners(scene: Scene) -> NDArray:

@@ -27,6 +27,7 @@ from vlcnoma.jit import device, inline, kernel
 from vlcnoma.solvers.quadrature.rules import gauss
 from vlcnoma.solvers.quadrature.table import (
     ANCHOR,
+    FIRST,
     LEFT,
     SCALE,
     density_terms,
@@ -45,13 +46,11 @@ _ATAN = (
     .copy()
 )
 
-# The queue holds segments of the integrals over ψ until there are enough for a vector loop. It
-# is one flat array, with a row of _SIZE segments at each of these offsets. On a segment,
-# ψ = END + SIGN·u², with u from U to U + WIDTH, which makes ω*'s square root at END smooth.
-_SIZE = 136
-(_OWNER, _END, _SIGN, _U, _WIDTH, _T1, _T2, _ANCHOR, _SCALE, _INSIDE, _OUTSIDE, _DENSITY) = range(
-    0, 12 * _SIZE, _SIZE
-)
+# The queue holds segments of the integrals over ψ, by [one of these rows, segment], until there
+# are enough for a vector loop. On a segment, ψ = END + SIGN·u², with u from U to U + WIDTH, which
+# makes the square root of ω* at END smooth.
+_OWNER, _END, _SIGN, _U, _WIDTH, _T1, _T2, _ANCHOR, _SCALE, _INSIDE, _OUTSIDE, _DENSITY = range(12)
+_SIZE = 160
 
 
 class Sides(NamedTuple):
@@ -71,10 +70,10 @@ def sides(tilt: NDArray, spread: float, bearing: NDArray, cone: NDArray) -> Side
     core, rim = _between(tilt, -near, near).inside, _between(tilt, -far, far).outside
     out = np.stack([core * (cone > bearing), core * (cone <= bearing) + rim])
     terms = np.zeros((len(tilt) - 1, _TERMS))
-    terms[:, : tilt.shape[1] - 5] = density_terms(tilt)
+    terms[:, : tilt.shape[1] - FIRST - 1] = density_terms(tilt)
     tangents = np.tan((bearing - cone) / 2), np.tan(far / 2)
     asked = np.column_stack([near, far, *tangents, *_at_widest_heading(spread, bearing, cone)])
-    _add_rings(tilt, terms, spread, asked, np.empty(_DENSITY + _TERMS * _SIZE), out)
+    _add_rings(tilt, terms, spread, asked, np.empty((_DENSITY + _TERMS, _SIZE)), out)
     return Sides(*out)
 
 
@@ -136,14 +135,14 @@ def _add_rings(
                 if x < kink < stop:
                     stop = kink
             if stop > x:
-                queue[_OWNER + queued], queue[_END + queued] = index, end
-                queue[_SIGN + queued], queue[_U + queued] = sign, math.sqrt(x)
-                queue[_WIDTH + queued] = (stop - x) / (math.sqrt(stop) + math.sqrt(x))
-                queue[_T1 + queued], queue[_T2 + queued] = asked[index, 2], asked[index, 3]
-                queue[_ANCHOR + queued] = tilt[piece, ANCHOR]
-                queue[_SCALE + queued] = tilt[piece, SCALE]
+                queue[_OWNER, queued], queue[_END, queued] = index, end
+                queue[_SIGN, queued], queue[_U, queued] = sign, math.sqrt(x)
+                queue[_WIDTH, queued] = (stop - x) / (math.sqrt(stop) + math.sqrt(x))
+                queue[_T1, queued], queue[_T2, queued] = asked[index, 2], asked[index, 3]
+                queue[_ANCHOR, queued] = tilt[piece, ANCHOR]
+                queue[_SCALE, queued] = tilt[piece, SCALE]
                 for term in range(_TERMS):
-                    queue[_DENSITY + term * _SIZE + queued] = terms[piece, term]
+                    queue[_DENSITY + term, queued] = terms[piece, term]
                 x, queued = stop, queued + 1
                 if queued == _SIZE:
                     queued = _empty(queue, queued, spread, out)
@@ -156,22 +155,22 @@ def _add_rings(
 def _empty(queue: NDArray, queued: int, spread: float, out: NDArray) -> int:
     """Integrate the queued segments, and add each to its cone. Returns how many are left: 0."""
     for k in range(queued):
-        queue[_INSIDE + k] = queue[_OUTSIDE + k] = 0.0
+        queue[_INSIDE, k] = queue[_OUTSIDE, k] = 0.0
     for node in range(len(_NODES)):
         place, weight, per_spread = _NODES[node], 2 * _WEIGHTS[node], 1 / spread
         for k in range(queued):
-            u = queue[_U + k] + queue[_WIDTH + k] * place
-            tilt = queue[_END + k] + queue[_SIGN + k] * u * u
-            s, density = (tilt - queue[_ANCHOR + k]) * queue[_SCALE + k], 0.0
+            u = queue[_U, k] + queue[_WIDTH, k] * place
+            tilt = queue[_END, k] + queue[_SIGN, k] * u * u
+            s, density = (tilt - queue[_ANCHOR, k]) * queue[_SCALE, k], 0.0
             for term in range(_TERMS):
-                density = density * s + queue[_DENSITY + (_TERMS - 1 - term) * _SIZE + k]
-            first = min(_crossed(tilt, queue[_T1 + k], queue[_T2 + k]) * per_spread, 1.0)
-            mass = weight * queue[_WIDTH + k] * u * density
-            queue[_INSIDE + k] += mass * (first if tilt > 0 else 1 - first)
-            queue[_OUTSIDE + k] += mass * (1 - first if tilt > 0 else first)
+                density = density * s + queue[_DENSITY + _TERMS - 1 - term, k]
+            first = min(_crossed(tilt, queue[_T1, k], queue[_T2, k]) * per_spread, 1.0)
+            mass = weight * queue[_WIDTH, k] * u * density
+            queue[_INSIDE, k] += mass * (first if tilt > 0 else 1 - first)
+            queue[_OUTSIDE, k] += mass * (1 - first if tilt > 0 else first)
     for k in range(queued):
-        out[0, int(queue[_OWNER + k])] += queue[_INSIDE + k]
-        out[1, int(queue[_OWNER + k])] += queue[_OUTSIDE + k]
+        out[0, int(queue[_OWNER, k])] += queue[_INSIDE, k]
+        out[1, int(queue[_OWNER, k])] += queue[_OUTSIDE, k]
     return 0
 
 

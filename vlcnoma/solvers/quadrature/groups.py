@@ -56,7 +56,8 @@ def occupancy(member: NDArray, users: int) -> tuple[NDArray, NDArray]:
     with np.errstate(divide="ignore"):
         log_empty = users * np.log1p(-member)
         given_other_empty = -np.expm1(users * np.log1p(-np.minimum(member / outside_other, 1)))
-    lonely = np.exp(log_empty[:, ::-1]) * given_other_empty
+    # NumPy's exp of a reversed array can round otherwise, depending on its length.
+    lonely = np.exp(log_empty)[:, ::-1] * given_other_empty
     rarer = member.argmin(axis=1), np.arange(len(member))
     both = (-np.expm1(log_empty) - lonely).T[rarer]
     possible = (users > 1) & (member.min(axis=1) > 0)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Law, Scene
+from vlcnoma.solvers.quadrature.coarse import coarse
 from vlcnoma.solvers.quadrature.table import (
     FIRST,
     LEFT,
@@ -24,34 +25,39 @@ _NARROWEST_DEG = 2e-7 / RADIAN
 
 
 class Laws(NamedTuple):
-    distance: NDArray
-    mean: NDArray
+    """The first five are tables, as in `table.py`. Angles are in radians."""
+
+    distance: NDArray  # Of r = d/ℓ.
+    mean: NDArray  # Of ψ̄.
     deviation: NDArray
-    tilt: NDArray  # Of mean + deviation.
-    tilt_kinks: NDArray
+    tilt: NDArray  # Of ψ = mean + deviation.
+    coarse_tilt: NDArray  # The same in fewer pieces, for integrals over both distance and heading.
+    tilt_kinks: NDArray  # The knots of `tilt`, thinned if they are very many.
+    tilt_corners: NDArray  # Those at which its density is not smooth, or peaks.
     power: float  # m + 2, so that g = cos θ·cos^power(atan r).
-    half_fov: float
-    tolerance: float
+    half_fov: float  # Θ
     spread: float  # W: the heading ω is uniform within ±W of the LED's direction.
-    tilt_corners: NDArray  # The tilts at which that law's density is not smooth, or peaks.
+    tolerance: float  # Relative, for the cruder rule of an integral in the plane.
 
 
 @lru_cache(maxsize=64)
 def laws_of(scene: Scene) -> Laws:
     tilt = _sum_table(scene.mean_angle, scene.deviation)
+    measured = bool(scene.mean_angle.knots or scene.deviation.knots)
     # Two measured laws make thousands of slight kinks. Adaptive halving handles those.
     stride = -(-len(tilt) // _MOST_KINKS)
     return Laws(
-        table_of(scene.distance, 0.0, 1 / scene.height_m),
-        table_of(scene.mean_angle, 90.0, RADIAN),
-        table_of(scene.deviation, 0.0, RADIAN),
-        tilt,
-        np.append(tilt[:-1:stride, LEFT], tilt[-1, LEFT]),
-        scene.order + 2,
-        scene.half_fov_deg * RADIAN,
-        1e-9 if stride == 1 and not scene.mean_angle.knots + scene.deviation.knots else 1e-7,
-        scene.heading_spread_deg * RADIAN,
-        _sum_corners(scene.mean_angle, scene.deviation),
+        distance=table_of(scene.distance, 0.0, 1 / scene.height_m),
+        mean=table_of(scene.mean_angle, 90.0, RADIAN),
+        deviation=table_of(scene.deviation, 0.0, RADIAN),
+        tilt=tilt,
+        coarse_tilt=coarse(tilt) if measured and scene.geometry == "turned" else tilt,
+        tilt_kinks=np.append(tilt[:-1:stride, LEFT], tilt[-1, LEFT]),
+        tilt_corners=_sum_corners(scene.mean_angle, scene.deviation),
+        power=scene.order + 2,
+        half_fov=scene.half_fov_deg * RADIAN,
+        spread=scene.heading_spread_deg * RADIAN,
+        tolerance=1e-7 if measured or stride > 1 else 1e-9,
     )
 
 
@@ -69,6 +75,7 @@ def reported_laws(scene: Scene, widened: bool) -> Laws:
         mean=table,
         deviation=table_of(scene.deviation, 0.0, RADIAN),
         tilt=table,
+        coarse_tilt=table,
         tilt_kinks=table[:, LEFT].copy(),
         power=scene.order + 2,
         half_fov=scene.half_fov_deg * RADIAN,

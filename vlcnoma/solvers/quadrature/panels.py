@@ -95,7 +95,8 @@ def up_to(integrand: Integrand, cuts: NDArray, limits: NDArray, tolerance: float
         limits[column],
     )
 
-    series = (terms[held > 0, None] * _TO_RUNNING).sum(axis=-1).repeat(held[held > 0], axis=0)
+    products = np.multiply(terms[held > 0, None], _TO_RUNNING, order="C")
+    series = products.sum(axis=-1).repeat(held[held > 0], axis=0)
     share = np.clip((limit - holder.start) / (holder.stop - holder.start), 0, 1)
     place = (0.5 - np.sin(np.arcsin(1 - 2 * share) / 3) - holder.low) / (holder.high - holder.low)
     part = chebyshev.chebval(2 * place - 1, series.T, tensor=False)
@@ -105,7 +106,7 @@ def up_to(integrand: Integrand, cuts: NDArray, limits: NDArray, tolerance: float
     if len(afresh):
         owner, ends = holder.owner[afresh], np.column_stack([starts[leaf], limit])[afresh]
         part[afresh] = totals(lambda own, r: integrand(owner[own], r), ends, tolerance)
-    out[holder.owner, column] = before + np.maximum(part, 0)
+    out[holder.owner, column] = before + np.maximum(part, 0) * (limit > starts[leaf])
     return out
 
 

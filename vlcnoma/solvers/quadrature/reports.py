@@ -45,7 +45,7 @@ def cells_of(laws: Laws, eligible: float, users: int, tolerance: float, advance:
 
     The tilt in `laws` is the mean one, and `eligible` is the chance that a user is eligible.
     """
-    edges = _key_kinks(laws)
+    edges = key_kinks(laws, laws.distance[:, LEFT], laws.tilt_corners)
     low, high, done = edges[:-1], edges[1:], []
     count = len(low)
     while len(low):
@@ -87,21 +87,22 @@ def _rank_weights(shares: NDArray, users: int) -> NDArray:
     return users * np.exp(np.maximum(logs, -100))
 
 
-def _key_kinks(laws: Laws) -> NDArray:
+def key_kinks(laws: Laws, distances: NDArray, steps: NDArray) -> NDArray:
     """The keys at the corners of the eligible region in (α, θ̄), where U is not smooth.
 
-    It is not smooth either where a curve of equal key touches a line along which a density steps.
+    It is not smooth either where a curve of equal key touches a line along which a density steps:
+    at these distances and at these mean tilts, which ascend and include the ends of their laws.
     """
     power, half_fov = laws.power, laws.half_fov
-    knots = np.arctan(laws.distance[:, LEFT])
-    nearest, farthest, tilts = knots[0], knots[-1], laws.mean[[0, -1], LEFT]
+    knots = np.arctan(distances)
+    nearest, farthest, tilts = knots[0], knots[-1], steps[[0, -1]]
     corners = [(end, t) for end in (nearest, farthest) for t in (-half_fov, half_fov)]
     corners += [(bearing, 0) for bearing in knots]
     for tilt in tilts:
         bearings = nearest, farthest, tilt - half_fov, tilt + half_fov
         corners += [(bearing, bearing - tilt) for bearing in bearings]
-    best = best_bearings(power, laws.tilt_corners)
-    bearing, t = np.vstack([corners, np.column_stack([best, best - laws.tilt_corners])]).T
+    best = best_bearings(power, steps)
+    bearing, t = np.vstack([corners, np.column_stack([best, best - steps])]).T
     inside = (np.abs(t) <= half_fov + 1e-14) & (nearest <= bearing) & (bearing <= farthest)
     inside &= np.abs(bearing - t - tilts.mean()) <= np.ptp(tilts) / 2 + 1e-14
     keys = power * np.log(np.cos(bearing[inside])) + np.log(np.maximum(np.cos(t[inside]), 1e-11))

@@ -29,7 +29,7 @@ from vlcnoma.solvers.quadrature.table import cdfs, densities
 
 _TOLERANCE = 2e-7  # For the 7-point rule's error. That of the 15-point rule is far smaller.
 _MOST_CORNERS = 12  # Measured laws have more, but slight ones, which halving deals with.
-_BATCH = 60_000  # Integrals times cuts times pieces of the tilt's law, between calls of `advance`.
+_BATCH = 100_000  # Integrals times cuts times pieces of the tilt's law, between calls of `advance`.
 
 
 def failing(
@@ -44,7 +44,7 @@ def failing(
     every = integrals_of(bands, levels)
     fixed = _fixed_cuts(laws.distance, bands[0].nearer + bands[0].farther + 1)
     out = np.empty((len(every.level), 1 if limits is None else len(limits)))
-    size = max(_BATCH // ((len(fixed) + 8) * (len(laws.tilt) + 8) + out.shape[1]), 1)
+    size = max(_BATCH // ((len(fixed) + 8) * (len(laws.coarse_tilt) + 8) + out.shape[1]), 1)
     for first in range(0, len(out), size):
         asked = every.pick(slice(first, first + size))
         out[first : first + size] = _integrate(laws, asked, fixed, limits, beyond)
@@ -108,7 +108,9 @@ def _sides(laws: Laws, r: NDArray, cone: NDArray) -> Sides:
         pairs = np.hstack([r[rows], cone[rows]])
         new = np.append(True, (pairs[1:] != pairs[:-1]).any(axis=1))
         first, copy = rows[new], np.cumsum(new) - 1
-        found = sides(laws.tilt, laws.spread, np.arctan(r[first].ravel()), cone[first].ravel())
+        found = sides(
+            laws.coarse_tilt, laws.spread, np.arctan(r[first].ravel()), cone[first].ravel()
+        )
         inside[rows], outside[rows] = (side.reshape(len(first), -1)[copy] for side in found)
     return Sides(inside, outside)
 
