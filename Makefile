@@ -4,9 +4,9 @@ PYTHON ?= $(shell for each in python3 python3.13 python3.12 python3.11; do \
 	$$each -c $(HAS_WHEELS) 2> /dev/null && echo $$each && exit; done; echo python3)
 BIN := .venv/bin
 READY := .venv/.ready
-# Wheels only, so that nothing starts compiling. connection-pool has none, but is pure Python.
+# Wheels only, so that nothing starts compiling. The two exceptions are pure Python.
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode \
-	--only-binary :all: --no-binary connection-pool --editable '.[dev,slurm]'
+	--only-binary :all: --no-binary connection-pool --no-binary vlcnoma --editable '.[dev,slurm]'
 WORKFLOW := Snakefile $(wildcard workflow/rules/*.smk)
 
 .PHONY: all setup test lint test-slow test-browser test-slurm bench prune reference pin

@@ -53,7 +53,7 @@ def test_what_it_leaves_open_can_be_set():
 def test_paths_survive_another_working_folder(tmp_path):
     options, settings = told("--dir work")
     assert settings == {"studies": [f"{tmp_path}/mine.yaml"], "results": f"{tmp_path}/results"}
-    assert options.snakefile == ROOT / "Snakefile"
+    assert Path(options.snakefile) == ROOT / "Snakefile"
 
 
 @pytest.mark.parametrize(

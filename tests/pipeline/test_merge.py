@@ -25,18 +25,24 @@ def computed(study, store, chunk_seconds):
     return chunks
 
 
-@pytest.fixture
-def chunked(tmp_path, monkeypatch):
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
     """A study cut along every kind of axis, and computed chunk by chunk."""
-    for module in ("tasks.task", "pipeline.assemble"):
-        monkeypatch.setattr(f"vlcnoma.{module}.MOST_NUMBERS", 8)
     parameters = {"fov_deg": [180, 100], "angle_noise_deg": [1, 0], "snr_db": [200, 160, 190]}
     parameters["angle_threshold"] = [0.5, 0.2]
     raw = {"schemes": ["full_csi", "two_bit"], "trials": 5001, "parameters": parameters}
-    study, store = resolve(raw, Problems()), Store(tmp_path)
-    chunks = computed(study, store, 1e-3)
+    study, store = resolve(raw, Problems()), Store(tmp_path_factory.mktemp("stored"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("vlcnoma.tasks.task.MOST_NUMBERS", 8)
+        chunks = computed(study, store, 1e-3)
     assert any(chunk.slots.start for chunk in chunks)
-    return study, chunks, store, tmp_path / "out.nc"
+    return study, chunks, store
+
+
+@pytest.fixture
+def chunked(stored, tmp_path, monkeypatch):
+    monkeypatch.setattr("vlcnoma.pipeline.assemble.MOST_NUMBERS", 8)
+    return *stored, tmp_path / "out.nc"
 
 
 def test_a_merge_equals_evaluate(chunked, monkeypatch):

@@ -101,18 +101,10 @@ def test_a_read_only_install_with_no_home_runs_the_examples(wheel, tmp_path, whi
 def test_the_lowest_allowed_versions_run_an_example(source, tmp_path):
     """Our own dependencies at their lower bounds, and theirs at the newest."""
     call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
-    lowest = (
-        "--resolution",
-        "lowest-direct",
-        "--only-binary",
-        ":all:",
-        "--no-binary",
-        "connection-pool",
-    )
     python = tmp_path / "env/bin/python"
-    call(
-        BIN / "uv", "pip", "install", "--python", python, *lowest, "--editable", f"{source}[slurm]"
-    )
+    lowest = "--resolution lowest-direct --only-binary :all: --no-binary connection-pool"
+    ours = "--no-binary", "vlcnoma", "--editable", f"{source}[slurm]"
+    call(BIN / "uv", "pip", "install", "--python", python, *lowest.split(), *ours)
     listed = call(BIN / "uv", "pip", "list", "--python", python, "--format", "json")
     versions = {each["name"].lower(): each["version"] for each in json.loads(listed)}
     project = tomllib.loads((source / "pyproject.toml").read_text())["project"]
