@@ -8,7 +8,7 @@ from numpy.typing import DTypeLike, NDArray
 from vlcnoma.model.decoding import log_needed, log_sinr
 from vlcnoma.model.question import Links
 from vlcnoma.solvers.links.picks import Picks
-from vlcnoma.solvers.links.special import NONE, log_add, log_one_plus
+from vlcnoma.solvers.links.special import NONE, float_kernel, log_add, log_one_plus
 
 MOST_LOG_SNR = 1e5  # Over 400,000 dB. Beyond it, and below its negative, nothing changes.
 
@@ -29,7 +29,7 @@ class Cases(NamedTuple):
     log_needed_oma: NDArray
 
     def at(self, cases: slice) -> "Cases":
-        return Cases(*(each[..., cases, :] for each in self))
+        return Cases(*(np.ascontiguousarray(each[..., cases, :]) for each in self))
 
 
 def log_peak_snr(links: Links) -> NDArray:
@@ -56,7 +56,7 @@ def cases_of(links: Links, dtype: DTypeLike) -> Cases:
             log_needed("noma", messages),
             log_needed("oma", messages),
         )
-    return Cases(*(np.clip(each.T[..., None], NONE, 1e20).astype(dtype) for each in constants))
+    return Cases(*(np.clip(each.T[..., None], NONE, 1e20).astype(dtype, "C") for each in constants))
 
 
 def log_snr_of(cases: Cases, picks: Picks) -> tuple[NDArray, NDArray]:
@@ -67,16 +67,41 @@ def log_snr_of(cases: Cases, picks: Picks) -> tuple[NDArray, NDArray]:
     Where no case has shot noise or interference, all cases share the first part, and its case axis
     has length 1. So what depends only on the users' ratios is worked out once.
     """
-    gain = np.maximum(picks.gain, NONE / 2)[:, None]
-    total = gain if picks.total is None else np.maximum(picks.total, NONE)[:, None]
-    shot = (cases.log_shot > NONE).any()
-    if picks.interference is None:
-        if shot:
-            return 2 * gain - log_one_plus(cases.log_shot + total), cases.log_peak_snr
-        return 2 * gain, cases.log_peak_snr
-    # Divided through by γh₀², a user whom interference limits keeps its digits at any power.
-    noise = -cases.log_peak_snr
-    if shot:
-        noise = noise + log_one_plus(cases.log_shot + total)
-    noise = log_add(noise, np.maximum(picks.interference, NONE)[:, None])
-    return 2 * gain - noise, np.zeros_like(cases.log_peak_snr)
+    squared = np.maximum(2 * picks.gain, NONE, order="C")
+    cells = picks.interference is not None
+    if not cells and (cases.log_shot <= NONE).all():
+        return squared[:, None], cases.log_peak_snr
+    total, others = (
+        np.maximum(picks.gain if each is None else each, NONE, order="C")
+        for each in (picks.total, picks.interference)
+    )
+    # In cells, dividing through by γh₀² lets a user whom interference limits keep its digits.
+    inside = cases.log_peak_snr * cells
+    found = np.empty((len(squared), len(inside), squared.shape[1]), squared.dtype)
+    _over_noise(squared, total, others, cells, cases.log_shot, inside, found)
+    return found, cases.log_peak_snr - inside
+
+
+@float_kernel
+def _over_noise(
+    squared: NDArray,
+    total: NDArray,
+    others: NDArray,
+    cells: bool,
+    log_shot: NDArray,
+    inside: NDArray,
+    found: NDArray,
+) -> None:
+    for role in range(len(found)):
+        for case in range(len(inside)):
+            noise, shot, quiet = found[role, case], log_shot[case, 0], -inside[case, 0]
+            if shot > NONE:
+                for slot in range(len(noise)):
+                    noise[slot] = quiet + log_one_plus(shot + total[role, slot])
+            else:
+                noise[:] = quiet
+            if cells:
+                for slot in range(len(noise)):
+                    noise[slot] = log_add(noise[slot], others[role, slot])
+            for slot in range(len(noise)):
+                noise[slot] = squared[role, slot] - noise[slot]

@@ -18,11 +18,11 @@ from vlcnoma.model.question import Links
 from vlcnoma.solvers.links.bit_errors import alone_ber, successive_ber
 from vlcnoma.solvers.links.cases import Cases, cases_of, log_snr_of
 from vlcnoma.solvers.links.picks import Picks
-from vlcnoma.solvers.links.rules import ByRole, log_interference, log_shares, weakest_first
-from vlcnoma.solvers.links.special import NONE, SOME, log_add, log_one_plus
+from vlcnoma.solvers.links.rates import hear, rate_of
+from vlcnoma.solvers.links.rules import log_shares, weakest_first
 
 MEANS = {"mean_snr": "snr", "ergodic_rate": "rate", "ber": "ber"}  # By metric.
-_BLOCK = 1 << 15  # Cases times slots that are worked at once; they stay in the cache.
+_BLOCK = 1 << 16  # Cases times slots that are worked at once; they stay in the cache.
 _BLOCK_TERMS = 1 << 27  # Or fewer, if they have more Q functions than this.
 
 
@@ -63,12 +63,14 @@ class Link:
         ]
         # The quantities of one user's s.
         self.singles = [x for x in self.quantities if not (self.ruled and x.access == "noma")]
+        self._sorts = self.ruled or "rate" in self.means
+        self._cuts_by_step: dict[int, list[tuple[slice, Cases]]] = {}
         # Enough to repay Python's overhead, and few enough to stay in the cache and to end soon.
         terms = (
             4 ** sum(links.bits) + 2 ** (self.roles * max(links.bits)) if "ber" in self.means else 1
         )
         self._block = min(max(_BLOCK_TERMS // terms, 256), _BLOCK)
-        self.slots_at_once = min(max(self._block // self.case_count, 4096), self._block)
+        self.slots_at_once = min(max(self._block // self.case_count, 8192), self._block)
 
     def shape(self, name: str) -> tuple[int, ...]:
         """That of an `Answer`'s array, without the axis of designs."""
@@ -105,9 +107,9 @@ class Link:
         """In scheduled slots: these quantities of one user, and all that a power rule decides."""
         for cut, cases in self._cuts(picks):
             relative, offset = log_snr_of(cases, picks)
-            rising = weakest_first(relative)
-            in_order = [each + offset for each in rising]
-            as_picked = relative + offset if quantities else in_order
+            rising = weakest_first(relative) if self._sorts else relative
+            in_order = rising + offset
+            as_picked = relative + offset if quantities and self._sorts else in_order
             for quantity in quantities:
                 log_snr = (in_order if quantity.sorted else as_picked)[quantity.role]
                 yield Block(quantity, cut, self._single(quantity, cases, log_snr))
@@ -116,12 +118,13 @@ class Link:
                 for name, role, values in self._under_rule(cases, shares, in_order):
                     yield Block(Quantity(name, "noma", role), cut, values)
 
-    def _cuts(self, picks: Picks) -> Iterator[tuple[slice, Cases]]:
+    def _cuts(self, picks: Picks) -> list[tuple[slice, Cases]]:
         slots = picks.gain.shape[1]
-        step = max(self._block // max(slots, 1), 1)
-        for start in range(0, self.case_count if slots else 0, step):
-            cut = slice(start, start + step)
-            yield cut, self.cases if step >= self.case_count else self.cases.at(cut)
+        step = min(max(self._block // max(slots, 1), 1), self.case_count)
+        if step not in self._cuts_by_step:
+            cuts = (slice(start, start + step) for start in range(0, self.case_count, step))
+            self._cuts_by_step = {step: [(cut, self.cases.at(cut)) for cut in cuts]}
+        return self._cuts_by_step[step] if slots else []
 
     def _single(self, quantity: Quantity, cases: Cases, log_snr: NDArray) -> NDArray:
         name, access, role = quantity
@@ -132,53 +135,29 @@ class Link:
             case "alone", _:
                 return log_snr > cases.log_target[role]
             case "rate_alone", _:
-                return _rate(cases, log_snr)
+                return rate_of(cases, log_snr)
             case "outage", "oma":
                 return log_snr <= cases.log_needed_oma[role]
             case "outage", _:
                 return log_snr <= cases.log_needed_noma[role]
             case "rate", "oma":
-                return _rate(cases, log_snr) / self.roles
+                return rate_of(cases, log_snr, time_share=1 / self.roles)
             case "rate", _:
-                share, others = cases.log_share[role], cases.log_interference[role]
-                return _rate(cases, _log_sinr(share, others, log_snr))
+                return rate_of(cases, log_snr, message=role)
             case _, "oma":
                 return alone_ber(self.roles * bits[role], log_snr)
             case _:
-                return successive_ber(bits, role, list(cases.log_share), log_snr)
+                shares = cases.log_share.repeat(log_snr.shape[1], axis=-1)
+                return successive_ber(bits, role, shares, log_snr)
 
     def _under_rule(
-        self, cases: Cases, shares: ByRole, log_snr: ByRole
+        self, cases: Cases, shares: NDArray, log_snr: NDArray
     ) -> Iterator[tuple[str, int, NDArray]]:
-        """A role succeeds if it hears its own message, and each earlier one that has power."""
-        others = log_interference(cases, shares)
-        # `targets_first` gives all but the last message just what they need, or nothing.
         by_need = self.links.power_rule == "targets_first"
-        for role, own in enumerate(log_snr):
-            sinr = _log_sinr(shares[role], others[role], own)
-            if by_need and role < self.roles - 1:
-                failed = shares[role] < SOME
-            else:
-                failed = sinr < cases.log_target[role]
-            for earlier in range(0 if by_need else role):
-                heard = _log_sinr(shares[earlier], others[earlier], own)
-                failed |= (heard < cases.log_target[earlier]) & (shares[earlier] > SOME)
-            yield "outage", role, failed
+        failed, rates = hear(cases, shares, log_snr, by_need, "rate" in self.means)
+        for role in range(self.roles):
+            yield "outage", role, failed[role]
             if "rate" in self.means:
-                yield "rate", role, _rate(cases, sinr)
+                yield "rate", role, rates[role]
             if "ber" in self.means:
-                yield "ber", role, successive_ber(self.links.bits, role, shares, own)
-
-
-def _log_sinr(log_share: NDArray, log_others: NDArray, log_snr: NDArray) -> NDArray:
-    """ln of SINR = a/(1/s + I), for a message with the share a, beside interference I."""
-    if log_others.shape[-1] == 1 and (log_others <= NONE).all():
-        return log_share + log_snr
-    return log_share - log_add(-log_snr, log_others)
-
-
-def _rate(cases: Cases, log_sinr: NDArray) -> NDArray:
-    """log_b(1 + SINR/Γ), in bit/s/Hz."""
-    rate = log_one_plus(log_sinr - cases.log_gap)
-    rate *= cases.per_nat
-    return rate
+                yield "ber", role, successive_ber(self.links.bits, role, shares, log_snr[role])

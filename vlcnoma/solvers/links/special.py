@@ -1,4 +1,4 @@
-"""Special functions on arrays, fast in single precision and exact in double precision.
+"""Special functions for kernels, fast in single precision and exact in double precision.
 
 Powers and SNRs are kept as natural logarithms, so that no beam or power overflows. `NONE` stands
 for ln 0: unlike −inf, it can be subtracted from itself.
@@ -7,7 +7,9 @@ A library call would keep a loop scalar, so the float32 functions are polynomial
 module loads. They round alike on every processor, and are good to a few roundings.
 """
 
+import functools
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,8 +20,8 @@ from numpy.typing import NDArray
 
 from vlcnoma.jit import inline, kernel
 
-NONE = -1e30
-SOME = -1e29  # A logarithm above this is that of something.
+NONE = float32(-1e30)
+SOME = float32(-1e29)  # A logarithm above this is that of something.
 
 
 def _fit(function: Any, degree: int, low: float, high: float) -> tuple[float32, ...]:
@@ -34,13 +36,12 @@ def _scaled_tail(t: float) -> float:
     return math.erfc(z / math.sqrt(2)) / 2 * math.exp(z * z / 2) / t
 
 
-_INLINED = {"forceinline": True, "error_model": "numpy"}
-_LAST_Z = 12.5  # Q is 4e-36 here, and counts as 0 beyond.
+_LAST_Z = 12.5  # In float32, Q counts as 0 from here on, where it is 4e-36.
 _EXP = (*_fit(lambda r: math.expm1(r) / r, 5, -0.35, 0.351), float32(1))
 _LOG1P = _fit(lambda z: math.log1p(z) / z, 8, 0, 1)
 _TAIL = _fit(_scaled_tail, 7, 1 / (1 + _LAST_Z / 4), 1)
 _LOG2_E, _LN2_HIGH = float32(1 / math.log(2)), float32(0.693359375)
-_LN2_LOW = float32(math.log(2) - 0.693359375)
+_LN2, _LN2_LOW = float32(math.log(2)), float32(math.log(2) - 0.693359375)
 _ROUNDER = float32(1.5 * 2**23 + 127)  # Adding it leaves a float32's exponent in the last bits.
 
 
@@ -78,66 +79,71 @@ def _exp(x: Any) -> Any:
     return _polynomial(_EXP, rest) * _as_exponent(rounded)
 
 
-def exp_of(x: Any) -> Any:
-    """e^x for x ≤ 86, in kernels. In float32 it is 0 below −86."""
-    return math.exp(x)
+def _by_precision(single: Callable[[Any], Any], double: Callable[[Any], Any]) -> Any:
+    """A function for kernels, which takes the form that suits its argument."""
+
+    def function(x: Any) -> Any:
+        raise NotImplementedError("Only kernels can call this.")
+
+    choose = overload(
+        function, strict=False, jit_options={"forceinline": True, "error_model": "numpy"}
+    )
+    choose(lambda x: single if x == types.float32 else double)
+    return function
 
 
-@overload(exp_of, strict=False, jit_options=_INLINED)
-def _exp_of(x: Any) -> Any:
-    if x == types.float64:
-        return lambda x: math.exp(x)
-    return lambda x: _exp(max(x, float32(-86))) if x > float32(-86) else float32(0)
+def _single_exp(x: Any) -> Any:
+    return _exp(max(x, float32(-86))) if x > float32(-86) else float32(0)
 
 
-def tail_of(z: Any) -> Any:
-    """Q(z) = P(a standard Gaussian exceeds z), for z ≥ 0, in kernels."""
-    return math.erfc(z / math.sqrt(2)) / 2
+def _single_log(x: Any) -> Any:
+    pattern = float32(x).view(int32)
+    z = int32(pattern & 0x7FFFFF | 0x3F800000).view(float32) - float32(1)
+    return _fma(float32(int32((pattern >> 23) - 127)), _LN2, z * _polynomial(_LOG1P, z))
 
 
-@overload(tail_of, strict=False, jit_options=_INLINED)
-def _tail_of(z: Any) -> Any:
-    if z == types.float64:
-        return lambda z: math.erfc(z / math.sqrt(2)) / 2
-
-    def single(z: Any) -> Any:
-        near = min(z, float32(_LAST_Z))
-        t = float32(4) / (float32(4) + near)
-        tail = t * _polynomial(_TAIL, t) * _exp(float32(-0.5) * near * near)
-        return tail if z < float32(_LAST_Z) else float32(0)
-
-    return single
+def _single_tail(z: Any) -> Any:
+    near = min(z, float32(_LAST_Z))
+    t = float32(4) / (float32(4) + near)
+    tail = t * _polynomial(_TAIL, t) * _exp(float32(-0.5) * near * near)
+    return tail if z < float32(_LAST_Z) else float32(0)
 
 
-def log_add(first: NDArray, second: NDArray) -> NDArray:
+# e^x for x ≤ 86. In float32 it is 0 below −86.
+exp_of = _by_precision(_single_exp, lambda x: math.exp(x))
+# Q(z) = P(a standard Gaussian exceeds z) for z ≥ 0, and whether that is above 0 in its precision.
+tail_of = _by_precision(_single_tail, lambda z: math.erfc(z / math.sqrt(2)) / 2)
+has_tail = _by_precision(lambda z: z < float32(_LAST_Z), lambda z: z < 39)
+# ln x, to a small absolute error.
+log_of = _by_precision(_single_log, lambda x: math.log(x))
+_log1p = _by_precision(lambda x: x * _polynomial(_LOG1P, x), lambda x: math.log1p(x))
+
+
+@inline
+def log_add(first: Any, second: Any) -> Any:
     """ln(e^first + e^second). If one of them is `NONE`, it is exactly the other."""
-    if first.dtype == np.float64:
-        return np.logaddexp(first, second)
-    found = np.subtract(first, second, order="C")
-    _log1p_exp(found.reshape(-1), int32(0))
-    found += np.maximum(first, second)
-    return found
+    return max(first, second) + _log1p(exp_of(-abs(first - second)))
 
 
-def log_one_plus(x: NDArray) -> NDArray:
-    """ln(1 + e^x), which keeps its digits where it is small. It overwrites x."""
-    if x.dtype == np.float64:
-        return np.logaddexp(x, 0)
-    x = np.ascontiguousarray(x)
-    _log1p_exp(x.reshape(-1), int32(1))
-    return x
+@inline
+def log_one_plus(x: Any) -> Any:
+    """ln(1 + e^x), which keeps its digits where it is small."""
+    return max(x, float32(0)) + _log1p(exp_of(-abs(x)))
 
 
-@kernel
-def _log1p_exp(values: NDArray, whole: int32) -> None:
-    """Replace each x by ln(1 + e^−|x|), or if `whole` by ln(1 + e^x)."""
-    for index in range(len(values)):
-        x = values[index]
-        small = exp_of(-abs(x))
-        values[index] = _fma(small, _polynomial(_LOG1P, small), float32(whole) * max(x, float32(0)))
-
-
-def log_one_minus(x: NDArray) -> NDArray:
+@inline
+def log_one_minus(x: Any) -> Any:
     """ln(1 − e^x), and `NONE` from x = 0 on."""
-    with np.errstate(divide="ignore"):
-        return np.maximum(np.log(-np.expm1(np.minimum(x, 0))), NONE)
+    rest = float32(1) - exp_of(min(x, float32(0)))
+    return log_of(rest) if rest > 0 else NONE
+
+
+def float_kernel(function: Callable[..., None]) -> Callable[..., None]:
+    """A kernel in the precision of its first argument. Each is compiled when it is first used."""
+    kernels = {np.dtype(kind): kernel(function) for kind in (np.float32, np.float64)}
+
+    @functools.wraps(function)
+    def call(first: NDArray, *others: Any) -> None:
+        kernels[first.dtype](first, *others)
+
+    return call

@@ -21,7 +21,7 @@ from vlcnoma.solvers.links.slot import Block, Link, Quantity
 from vlcnoma.solvers.simulation.choices import SCHEDULED
 from vlcnoma.solvers.simulation.cost import has_one_outcome
 from vlcnoma.solvers.simulation.links_bounds import log_bound, most_log_gain
-from vlcnoma.solvers.simulation.links_totals import MOST_SLOTS, SLOT_WEIGHT, Counter, Runs, Summer
+from vlcnoma.solvers.simulation.links_totals import MOST_SLOTS, Counter, Runs, Summer
 from vlcnoma.solvers.simulation.picks import picked
 
 _HISTOGRAM_BYTES = 1 << 25  # Of one scheme's designs. Past it they are emptied early.
@@ -76,8 +76,7 @@ class _Queue:
         designs, parts, shares = zip(*self._waiting, strict=True)
         fields = (rows for rows in zip(*parts, strict=True) if rows[0] is not None)
         picks = Picks(*(np.concatenate(rows, axis=1) for rows in fields))
-        whole = shares[0] is None
-        weights = np.full(self._ends[-1], SLOT_WEIGHT) if whole else np.concatenate(shares)
+        weights = None if shares[0] is None else np.concatenate(shares)
         runs = Runs(np.array(designs), np.array(self._ends), weights)
         self._waiting, self._ends = [], [0]
         for block in self._work(picks):
@@ -115,6 +114,8 @@ class _Scheme:
         self._binned = not scene.cells and not has_one_outcome(scene, [name])
         direct = [] if self._binned else singles
         self._together = queue(link.of_all, direct) if direct or ruled else None
+        # Neighbours that are alike skip the same terms of a BER. No order changes a total.
+        self._in_order = "ber" in link.means and link.case_count > 2
         self._alone = [queue(link.of_one, each) for each in alone if each]
         # A queue for the nodes of each histogram: (sorted, role), or (None, role) if served alone.
         self._nodes: dict[tuple[bool | None, int], _Queue] = {}
@@ -129,7 +130,9 @@ class _Scheme:
         paired = np.flatnonzero(served == SCHEDULED)
         self._scheduled[design] += len(paired)
         together = picks.at(paired)
-        if self._together:
+        if self._together and self._in_order:
+            self._together.put(design, together.at(together.gain.min(axis=0).argsort()))
+        elif self._together:
             self._together.put(design, together)
         alone = []
         if self._alone and len(paired) < len(served):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy import float32, int32, int64, uint64
 from numpy.typing import NDArray
 
-from vlcnoma.jit import device, kernel
+from vlcnoma.jit import device, inline, kernel
 from vlcnoma.model.results import tally
 from vlcnoma.solvers.links.nodes import PART_BITS
 from vlcnoma.solvers.links.special import exp_of
@@ -16,6 +16,8 @@ SLOT_WEIGHT = 1 << PART_BITS
 MOST_SLOTS = 1 << 25  # That one run may stand for, so that Σ weight·value fits in 63 bits.
 _LANES = 256
 _BANKS = 4  # Neighbours add to different words, so that they need not wait for each other.
+_WORD = 50  # Bits in each of the two words of a fixed-point number.
+_MOST_WORDS = 4096  # Whose sum fits in 63 bits.
 _LOG2_E, _LN2 = 1 / math.log(2), math.log(2)
 
 
@@ -24,7 +26,7 @@ class Runs(NamedTuple):
 
     designs: NDArray  # By [run].
     ends: NDArray  # By [run + 1], from 0.
-    weights: NDArray  # By [slot], where a whole slot has SLOT_WEIGHT.
+    weights: NDArray | None  # By [slot], where a whole slot has SLOT_WEIGHT. None if all are whole.
 
 
 class Counter:
@@ -52,14 +54,19 @@ class Summer:
         self._floors = np.ascontiguousarray(tally.top_of(bound) - depth)
         squares = tally.SQUARE_LIMBS
         self._format = (int(logarithms), tally.LIMB_BITS, depth, squares, tally.depth(squares))
+        self._logarithms = logarithms
         self._bins = np.zeros((depth + 1) * _BANKS * 2, int64)
         self._parts = np.empty((2, _LANES), int32), np.empty(_LANES, float32)
 
     def add(self, values: NDArray, first_case: int, runs: Runs) -> None:
         """`values` is float32 by [case, slot]."""
         values = np.ascontiguousarray(values)
-        scratch = self._bins, *self._parts
-        _sum(values, first_case, *runs, self._floors, self._format, *scratch, self.totals)
+        given = values, first_case, runs.designs, runs.ends, self._floors, self._format
+        if runs.weights is None and not self._logarithms:
+            _sum_plain(*given, self.totals)
+        else:
+            weights = np.full(runs.ends[-1], SLOT_WEIGHT) if runs.weights is None else runs.weights
+            _sum(*given, weights, self._bins, *self._parts, self.totals)
 
 
 @kernel
@@ -74,15 +81,61 @@ def _count(
             totals[designs[run], first_case + case] += count
 
 
+@inline
+def _words(x: float) -> tuple[int, int]:
+    """x·2¹⁰⁰ for x in [0, 1], rounded to a whole number, as high·2⁵⁰ + low.
+
+    Adding 1.5·2^p rounds a float to a multiple of 2^(p − 52), which its last bits then count.
+    """
+    coarse, fine = 1.5 * 2.0 ** (52 - _WORD), 1.5 * 2.0 ** (52 - 2 * _WORD)
+    high = np.float64(x + coarse)
+    low = np.float64(x - (high - coarse) + fine)
+    return high.view(int64) - np.float64(coarse).view(int64), low.view(int64) - np.float64(
+        fine
+    ).view(int64)
+
+
+@kernel
+def _sum_plain(
+    values: NDArray,
+    first_case: int,
+    designs: NDArray,
+    ends: NDArray,
+    floors: NDArray,
+    form: tuple[int, int, int, int, int],
+    totals: NDArray,
+) -> None:
+    """For whole slots and a depth of about 100 bits, fixed point is several times faster."""
+    _, limb_bits, depth, square_limbs, _ = form
+    shift = depth + 24 + PART_BITS - 2 * _WORD
+    for case in range(len(values)):
+        for run in range(len(designs)):
+            own = totals[designs[run], first_case + case]
+            squares, sums = own[1 : 1 + square_limbs], own[1 + square_limbs :]
+            scale = math.ldexp(1.0, -depth - floors[designs[run], first_case + case])
+            for start in range(ends[run], ends[run + 1], _MOST_WORDS):
+                tile = values[case, start : min(start + _MOST_WORDS, ends[run + 1])]
+                high = low = square_high = square_low = 0
+                for lane in range(len(tile)):
+                    x = tile[lane] * scale
+                    first, second = _words(x), _words(x * x)
+                    high, low = high + first[0], low + first[1]
+                    square_high, square_low = square_high + second[0], square_low + second[1]
+                square_low += len(tile)  # So that rounding never lowers a variance.
+                for limbs, upper, lower in ((sums, high, low), (squares, square_high, square_low)):
+                    _add_at(limbs, lower & ((1 << _WORD) - 1), shift, limb_bits)
+                    _add_at(limbs, upper + (lower >> _WORD), shift + _WORD, limb_bits)
+
+
 @kernel
 def _sum(
     values: NDArray,
     first_case: int,
     designs: NDArray,
     ends: NDArray,
-    weights: NDArray,
     floors: NDArray,
     form: tuple[int, int, int, int, int],
+    weights: NDArray,
     bins: NDArray,
     parts: NDArray,
     floats: NDArray,
