@@ -5,27 +5,35 @@ square of 1. The LED sends Σ √a_n·x_n, and a user adds Gaussian noise of var
 """
 
 from functools import cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy import float32
 from numpy.typing import NDArray
 
-from vlcnoma.jit import inline
 from vlcnoma.model.constellation import half_spacing
-from vlcnoma.solvers.links.special import SOME, exp_of, float_kernel, has_tail, tail_of
+from vlcnoma.solvers.links.snr import Snr
+from vlcnoma.solvers.links.special import SOME, exp, has_tail, tail
+from vlcnoma.solvers.links.tiles import blank, places, run
+from vlcnoma.solvers.simulation.engine.lanes import (
+    Lanes,
+    Variable,
+    count,
+    greater,
+    how_many,
+    lesser,
+    when,
+    where,
+)
+from vlcnoma.solvers.simulation.engine.steps import Step
 
-_LANES = 256  # Slots that are worked side by side.
 _CLEAR = 28.0  # ln(a·s) from which noise plays no part.
-_FAR = float32(1e38)  # The outer edge of the outer decision regions.
+_FAR = 1e38  # The outer edge of the outer decision regions.
 
 
-def alone_ber(bits: int, log_snr: NDArray) -> NDArray:
-    """The BER of one symbol of `bits` bits at ln s: Σ_i w_i·Q((2i + 1)·d·√s)."""
-    found = np.array(log_snr, order="C")
-    weights = _alone_weights(bits).astype(found.dtype)
-    log_spacing = found.dtype.type(np.log(half_spacing(bits)))
-    _alone(found.reshape(-1), weights, log_spacing, np.empty((2, _LANES), found.dtype))
+def alone_ber(bits: int, snr: Snr) -> NDArray:
+    """The BER of a user who has all the power for `bits` bits: Σ_i w_i·Q((2i + 1)·d·√s)."""
+    found = snr.blank()
+    run(_alone, snr, _alone_weights(bits), np.log(half_spacing(bits)), found)
     return found
 
 
@@ -41,140 +49,127 @@ def _alone_weights(bits: int) -> NDArray:
     return 2 * weights / (levels * bits)
 
 
-@float_kernel
-def _alone(values: NDArray, weights: NDArray, log_spacing: Any, scratch: NDArray) -> None:
-    """Replace each ln s by its BER."""
-    for start in range(0, len(values), _LANES):
-        tile, spacing, total = values[start : start + _LANES], scratch[0], scratch[1]
-        for lane in range(len(tile)):
-            spacing[lane] = exp_of(min(float32(0.5) * tile[lane] + log_spacing, float32(10)))
-            total[lane] = 0
-        for i in range(len(weights)):
-            weight, odd, near = weights[i], float32(2 * i + 1), False
-            for lane in range(len(tile)):
-                near |= has_tail(odd * spacing[lane]) & (spacing[lane] > 0)
-            if not near:
-                break
-            for lane in range(len(tile)):
-                total[lane] += weight * tail_of(odd * spacing[lane])
-        for lane in range(len(tile)):
-            tile[lane] = min(total[lane], float32(0.5)) if spacing[lane] > 0 else float32(0.5)
+@Step
+def _alone(snr: Snr, weights: NDArray, log_spacing: Lanes, found: NDArray) -> None:
+    for place in places(found):
+        spacing = exp(lesser(snr.at(place, 0) * 0.5 + log_spacing, 10))
+        total = Variable(0, found.dtype)
+        for i in count(weights.shape[0]):
+            z = spacing * (2 * i + 1)
+            with when(how_many(has_tail(z)) > 0):
+                total.set(total + tail(z) * weights[i])
+        found[place] = where(spacing > 0, lesser(total, 0.5), 0.5)
 
 
-def successive_ber(
-    bits: tuple[int, ...], role: int, log_shares: NDArray, log_snr: NDArray
-) -> NDArray:
-    """The BER of a user at ln s, who decides the messages from the weakest up to `role`.
+class _Symbols(NamedTuple):
+    """By [message]."""
+
+    bits: NDArray
+    after: NDArray  # The bits of the later messages.
+    log_spacing: NDArray  # ln d.
+    wrong: NDArray  # By [level, level]: the bits in which their Gray codes differ.
+
+    def level(self, point: Lanes, message: Lanes) -> Lanes:
+        """A point's number lists its messages' levels, the weakest role's in the highest bits."""
+        return (point >> self.after[message]) & ((1 << self.bits[message]) - 1)
+
+    def amplitude(self, point: Lanes, message: Lanes) -> Lanes:
+        """2i − M + 1."""
+        return 2 * self.level(point, message) - (1 << self.bits[message]) + 1
+
+
+@cache
+def _symbols(bits: tuple[int, ...]) -> _Symbols:
+    gray = np.arange(1 << max(bits)) ^ np.arange(1 << max(bits)) >> 1
+    wrong = np.bitwise_count(gray[:, None] ^ gray).astype(int)
+    log_spacing = np.log([half_spacing(each) for each in bits])
+    return _Symbols(np.array(bits), sum(bits) - np.cumsum(bits), log_spacing, wrong)
+
+
+def successive_ber(bits: tuple[int, ...], role: int, log_shares: NDArray, snr: Snr) -> NDArray:
+    """The BER of one user, who decides the messages from the weakest up to that of `role`.
 
     Each decision is for the nearest level, and is subtracted, right or wrong. So the decisions cut
     the line into regions, one for each sequence of them, some of which are empty if constellations
     overlap. For each point that may be sent, the wrong bits of the user's own message are a step
     function of the noise, and a step of height Δ at z standard deviations adds Δ·Q(z).
 
-    `log_snr` is by [case, slot], and `log_shares` by [role, case or 1, slot]. Slots that are alike
-    should be neighbours, so that they can skip the same far steps.
+    Steps that are too far for a whole tile are skipped, so slots that are alike should be together.
     """
-    found = np.empty_like(log_snr)
-    scratch = np.empty((6, len(bits) + 1, _LANES), log_snr.dtype)
-    _successive(log_snr, log_shares, role, *_symbols(bits, log_snr.dtype), scratch, found)
+    found = snr.blank()
+    spacing, earlier = blank(len(bits), dtype=found.dtype), (None,) * role
+    run(_successive, snr, log_shares, _symbols(bits), earlier, spacing, found)
     return found
 
 
-@cache
-def _symbols(bits: tuple[int, ...], kind: np.dtype) -> tuple[NDArray, NDArray, NDArray, NDArray]:
-    """By message: its bits, the bits of those after it, and ln d. Then wrong bits by two levels."""
-    gray = np.arange(1 << max(bits)) ^ np.arange(1 << max(bits)) >> 1
-    wrong = np.bitwise_count(gray[:, None] ^ gray).astype(float32)
-    log_spacing = np.log([half_spacing(each) for each in bits]).astype(kind)
-    return np.array(bits), sum(bits) - np.cumsum(bits), log_spacing, wrong
-
-
-@inline
-def _level(point: int, bits: NDArray, after: NDArray, message: int) -> int:
-    """A point's number lists its messages' levels, the weakest role's in the highest bits."""
-    return (point >> after[message]) & ((1 << bits[message]) - 1)
-
-
-@float_kernel
+@Step
 def _successive(
-    log_snr: NDArray,
+    snr: Snr,
     log_shares: NDArray,
-    role: int,
-    bits: NDArray,
-    after: NDArray,
-    log_spacing: NDArray,
-    wrong: NDArray,
-    scratch: NDArray,
+    symbols: _Symbols,
+    earlier: tuple[None, ...],
+    spacing: NDArray,
     found: NDArray,
 ) -> None:
-    spacing, rates = scratch[0], scratch[5, 0]
-    for case in range(len(log_snr)):
-        row = min(case, log_shares.shape[1] - 1)
-        for start in range(0, log_snr.shape[1], _LANES):
-            snr, own = log_snr[case, start : start + _LANES], log_shares[role, row, start:]
-            for n in range(len(bits)):
-                # Less s keeps the ratios. Past the cap only their order matters, and it keeps that.
-                share, shift, cap = log_shares[n, row, start:], log_spacing[n], float32(80 - 3 * n)
-                for lane in range(len(snr)):
-                    power = share[lane] + min(snr[lane], float32(_CLEAR) - own[lane])
-                    spacing[n, lane] = exp_of(min(float32(0.5) * power + shift, cap))
-            _count_errors(role, bits, after, wrong, scratch, len(snr))
-            tile = found[case, start:]
-            for lane in range(len(snr)):
-                tile[lane] = rates[lane] if snr[lane] + own[lane] > SOME else float32(0.5)
+    """It is compiled for the number of `earlier` messages. Lengths are in units of the noise."""
+    role, messages = len(earlier), spacing.shape[0]
+    points = 1 << (symbols.bits[0] + symbols.after[0] - 1)  # The other half mirrors them.
+    for place in places(found):
+        own, log_snr = place.read(log_shares, role), snr.at(place, 0)
+        for n in count(messages):
+            # Less s keeps the ratios. Past the cap only their order matters, and it keeps that.
+            power = place.read(log_shares, n) + lesser(log_snr, _CLEAR - own)
+            spacing[n] = exp(lesser(power * 0.5 + symbols.log_spacing[n], 80 - 3 * n))
+        errors = _Errors(symbols, role, spacing)
+        for sent in count(points):
+            errors.add(sent)
+        rate = (errors.certain + errors.chance) / (symbols.bits[role] * points)
+        found[place] = where(log_snr + own > SOME, lesser(greater(rate, 0), 1), 0.5)
 
 
-@inline
-def _count_errors(
-    role: int, bits: NDArray, after: NDArray, wrong: NDArray, scratch: NDArray, lanes: int
-) -> None:
-    """From the half spacings by message in `scratch[0]`, to the BER in `scratch[5, 0]`.
+class _Errors:
+    """The mean number of wrong bits in a role's message, summed over points that are sent."""
 
-    Lengths are in standard deviations of the noise, from the point that was sent. Row n of
-    `lower`, `upper` and `missed` is the state before message n is decided: the ends of the noise's
-    range that leads there, and what wrong decisions have subtracted too much. `later` is what the
-    messages after n add.
-    """
-    messages, points, step = len(bits), 1 << (bits[0] + after[0]), 1 << after[role]
-    spacing, later, lower, upper = scratch[0], scratch[1], scratch[2], scratch[3]
-    missed, edges = scratch[4], upper[role + 1]
-    certain, chance = scratch[5, 0], scratch[5, 1]  # Apart, so that a small BER keeps its digits.
-    for lane in range(lanes):
-        certain[lane] = chance[lane] = missed[0, lane] = later[messages - 1, lane] = 0
-        lower[0, lane], upper[0, lane] = -_FAR, _FAR
-    first_wrong = float32(0)
-    for sent in range(points // 2):  # The other half mirrors it.
-        for n in range(messages - 1, 0, -1):
-            level = float32(2 * _level(sent, bits, after, n) + 1 - (1 << bits[n]))
-            for lane in range(lanes):
-                later[n - 1, lane] = later[n, lane] + level * spacing[n, lane]
-        errors = wrong[_level(sent, bits, after, role)]
-        first_wrong += errors[0]
-        for region in range(0, points - step, step):  # From left to right; the last has no end.
-            for n in range(role + 1):
-                if region & ((1 << after[n]) - 1):
-                    continue  # This decision is that of the region before.
-                decided = _level(region, bits, after, n)
-                off = float32(2 * (decided - _level(sent, bits, after, n)))
-                if n < role:
-                    begins = lower[n] if decided == 0 else upper[n + 1]
-                    for lane in range(lanes):
-                        lower[n + 1, lane] = begins[lane]
-                        missed[n + 1, lane] = missed[n, lane] + off * spacing[n, lane]
-                beyond, outer = off + float32(1), _FAR if decided == (1 << bits[n]) - 1 else -_FAR
-                for lane in range(lanes):
-                    edge = missed[n, lane] + beyond * spacing[n, lane] - later[n, lane]
-                    upper[n + 1, lane] = min(max(edge, outer, lower[n, lane]), upper[n, lane])
-            rise = errors[_level(region + step, bits, after, role)]
-            rise -= errors[_level(region, bits, after, role)]
-            near = False
-            for lane in range(lanes):
-                certain[lane] += rise if edges[lane] < 0 else float32(0)
-                near |= has_tail(abs(edges[lane]))
-            for lane in range(lanes if near else 0):
-                part = rise * tail_of(abs(edges[lane]))
-                chance[lane] += -part if edges[lane] < 0 else part
-    per_bit = certain.dtype.type(2 / (bits[role] * points))
-    for lane in range(lanes):
-        rate = (certain[lane] + first_wrong + chance[lane]) * per_bit
-        certain[lane] = min(max(rate, float32(0)), float32(1))
+    def __init__(self, symbols: _Symbols, role: int, spacing: NDArray) -> None:
+        self._symbols, self._role, self._spacing = symbols, role, spacing
+        # Those without noise, and what noise adds: apart, so that a small BER keeps its digits.
+        self.certain, self.chance = Variable(0, spacing.dtype), Variable(0, spacing.dtype)
+
+    def add(self, sent: Lanes) -> None:
+        symbols, role, spacing = self._symbols, self._role, self._spacing
+        beyond = Variable(0, spacing.dtype)
+        for n in count(spacing.shape[0], role + 1):
+            beyond.set(beyond + spacing[n] * symbols.amplitude(sent, n))
+        later = [beyond]  # What the messages after each one add to the signal.
+        for n in range(role, 0, -1):
+            later.insert(0, later[0] + spacing[n] * symbols.amplitude(sent, n))
+        self.certain.set(self.certain + symbols.wrong[symbols.level(sent, role), 0])
+        self._decide(sent, later, -_FAR, _FAR, missed=0)
+
+    def _decide(
+        self, sent: Lanes, later: list[Lanes], lower: Lanes, upper: Lanes, missed: Lanes
+    ) -> None:
+        """Try each decision on the next message, from left to right.
+
+        The decisions so far follow from noise between `lower` and `upper`, and have subtracted
+        `missed` too much. `later` begins at the next message.
+        """
+        symbols, n = self._symbols, self._role + 1 - len(later)
+        true, last = symbols.level(sent, n), (1 << symbols.bits[n]) - 1
+        spacing, begins = self._spacing[n], Variable(lower, self._spacing.dtype)
+        for decided in count(last + 1):
+            off = 2 * (decided - true)
+            midway = missed + spacing * (off + 1) - later[0]
+            ends = lesser(where(decided == last, _FAR, greater(midway, lower)), upper)
+            if n < self._role:
+                self._decide(sent, later[1:], begins, ends, missed + spacing * off)
+                begins.set(ends)
+            else:  # After the last level comes the first one, of the next earlier decision.
+                rise = symbols.wrong[true, (decided + 1) & last] - symbols.wrong[true, decided]
+                self._step(ends, rise)
+
+    def _step(self, z: Lanes, rise: Lanes) -> None:
+        self.certain.set(self.certain + rise, only=z < 0)
+        with when(how_many(has_tail(abs(z))) > 0):
+            part = tail(abs(z)) * rise
+            self.chance.set(self.chance + where(z < 0, -part, part))

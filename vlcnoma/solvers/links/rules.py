@@ -5,142 +5,111 @@ Shares a, SNRs s, target SINRs ε and the residual ρ are all held as natural lo
 """
 
 import numpy as np
-from numpy import float32
 from numpy.typing import NDArray
 
-from vlcnoma.jit import inline
 from vlcnoma.solvers.links.cases import Cases
-from vlcnoma.solvers.links.special import (
-    NONE,
-    SOME,
-    exp_of,
-    float_kernel,
-    log_add,
-    log_of,
-    log_one_minus,
-    log_one_plus,
+from vlcnoma.solvers.links.snr import Snr
+from vlcnoma.solvers.links.special import NONE, SOME, exp, log, log_add, log_one_minus, log_one_plus
+from vlcnoma.solvers.links.tiles import Place, blank, places, run
+from vlcnoma.solvers.simulation.engine.lanes import (
+    Lanes,
+    Variable,
+    count,
+    greater,
+    lesser,
+    sqrt,
+    when,
+    where,
 )
+from vlcnoma.solvers.simulation.engine.steps import Step
 
-_ZERO, _HALF, _ONE = float32(0), float32(0.5), float32(1)  # They leave a precision as it is.
-_MOST = float32(80)  # Whose exponential a float32 holds.
-
-
-def weakest_first(values: NDArray) -> NDArray:
-    """Sort along the first axis, which is short, by exchanging neighbours."""
-    rows = np.array(values, order="C")
-    for last in range(1, len(rows)):
-        for upper in range(last, 0, -1):
-            lesser = np.minimum(rows[upper - 1], rows[upper])
-            np.maximum(rows[upper - 1], rows[upper], out=rows[upper])
-            rows[upper - 1] = lesser
-    return rows
+BY_RATIOS = ("gain_ratio", "gain_difference")  # The rules that read only the ratios of the s.
+_MOST = 80  # An exponent that any float holds.
 
 
-def log_shares(rule: str, cases: Cases, relative: NDArray, log_snr: NDArray) -> NDArray:
-    """ln a by [role, case or 1, slot], under any rule but `fixed`.
-
-    `log_snr` is by [role, case, slot]. `relative` is the same less a constant of each case.
-    """
-    by_ratio = rule in ("gain_ratio", "gain_difference")
-    shares = np.empty_like(relative if by_ratio else log_snr)
-    scratch = np.empty((4, shares.shape[-1]), shares.dtype)
-    if by_ratio:
-        _chain(relative, rule == "gain_ratio", scratch, shares)
-    elif rule == "targets_first":
-        _targets_first(log_snr, cases.log_residual, cases.log_target, scratch, shares)
-    elif len(shares) == 2:
-        _max_min_of_two(log_snr, cases.log_residual, cases.log_cancelled, scratch, shares)
+def log_shares(rule: str, cases: Cases, snr: Snr) -> NDArray:
+    """ln a by [role, case or 1, tile, lane], under any rule but `fixed`."""
+    roles, kind = len(snr.relative), snr.relative.dtype
+    if rule in BY_RATIOS:
+        shares = blank(*snr.relative.shape[:-1], dtype=kind)
+        run(_chain, snr, rule == "gain_ratio", shares)
+        return shares
+    shares = snr.blank(roles)
+    if rule == "targets_first":
+        run(_targets_first, cases, snr, shares)
+    elif roles == 2:
+        run(_max_min_of_two, cases, snr, shares)
     else:
-        steps = 3 + len(shares).bit_length() + (shares.dtype == np.float64)
-        _max_min(log_snr, cases.log_residual, cases.log_cancelled, steps, scratch, shares)
+        run(_max_min, cases, snr, 3 + roles.bit_length() + int(kind == np.float64), shares)
     return shares
 
 
-@inline
-def _normalise(log_snr: NDArray, case: int, total: NDArray, shares: NDArray) -> None:
+def _lit(snr: Snr, place: Place, role: Lanes) -> Lanes:
+    return place.read(snr.relative, role) > SOME
+
+
+def _normalise(snr: Snr, place: Place, shares: NDArray) -> None:
     """Scale the shares of the users with light to a sum of 1, and give the others none."""
-    total[:] = SOME  # So that 0/0 is 0.
-    for role in range(len(shares)):
-        snr, share = log_snr[role, case], shares[role, case]
-        for slot in range(len(total)):
-            share[slot] = share[slot] if snr[slot] > SOME else NONE
-            total[slot] = log_add(total[slot], share[slot])
-    for role in range(len(shares)):
-        share = shares[role, case]
-        for slot in range(len(total)):
-            share[slot] -= total[slot]
+    total = Variable(SOME, shares.dtype)  # So that 0/0 is 0.
+    for role in count(shares.shape[0]):
+        shares[role, *place] = share = where(_lit(snr, place, role), shares[role, *place], NONE)
+        total.set(log_add(total, share))
+    for role in count(shares.shape[0]):
+        shares[role, *place] -= total
 
 
-@float_kernel
-def _chain(log_snr: NDArray, by_ratio: bool, scratch: NDArray, shares: NDArray) -> None:
+@Step
+def _chain(snr: Snr, by_ratio: Lanes, shares: NDArray) -> None:
     """With g = √s, from the weakest user with light:
 
     gain_ratio        a_{k+1} = (g_k/g_L)^(L−k+1)·a_k
     gain_difference   a_{k+1} = (1 − g_k/g_L)^(L−k)·a_k
     """
-    roles, cases, slots = log_snr.shape
-    for case in range(cases):
-        shares[0, case, :] = 0
-        for k in range(1, roles):
-            own, strongest = log_snr[k - 1, case], log_snr[roles - 1, case]
-            share, following = shares[k - 1, case], shares[k, case]
-            power = float32(roles - k + by_ratio)
-            for slot in range(slots):
-                ratio = _HALF * (own[slot] - strongest[slot])
-                step = power * (ratio if by_ratio else log_one_minus(ratio))
-                following[slot] = max(share[slot] + step, NONE) if own[slot] > SOME else _ZERO
-        _normalise(log_snr, case, scratch[0], shares)
+    roles = shares.shape[0]
+    for place in places(shares):
+        shares[0, *place] = 0
+        for k in count(roles, 1):
+            ratio = (place.read(snr.relative, k - 1) - place.read(snr.relative, roles - 1)) * 0.5
+            step = where(by_ratio, ratio * (roles - k + 1), log_one_minus(ratio) * (roles - k))
+            share = greater(shares[k - 1, *place] + step, NONE)
+            shares[k, *place] = where(_lit(snr, place, k - 1), share, 0)
+        _normalise(snr, place, shares)
 
 
-@float_kernel
-def _targets_first(
-    log_snr: NDArray, log_residual: NDArray, log_target: NDArray, scratch: NDArray, shares: NDArray
-) -> None:
+@Step
+def _targets_first(cases: Cases, snr: Snr, shares: NDArray) -> None:
     """Each user but the strongest gets the SINR ε of its target, if what is left, A, allows it.
 
     All that it leaves interferes with it, so a = ε·(A + n)/(1 + ε), with n = 1/s + ρ·(1 − A).
     That leaves (A − ε·n)/(1 + ε).
     """
-    roles, cases, slots = log_snr.shape
-    noise, spent = scratch[0], scratch[1]
-    for case in range(cases):
-        left, residual = shares[roles - 1, case], log_residual[case, 0]
-        left[:], spent[:] = _ZERO, NONE
-        for role in range(roles - 1):
-            snr, share, target = log_snr[role, case], shares[role, case], log_target[role, case, 0]
-            for slot in range(slots):
-                noise[slot] = -snr[slot]
-            for slot in range(slots if role > 0 and residual > SOME else 0):
-                spent[slot] = log_add(spent[slot], shares[role - 1, case, slot])
-                noise[slot] = log_add(noise[slot], residual + spent[slot])
-            taken, kept = -log_one_plus(-target), -log_one_plus(target)
-            for slot in range(slots):
-                excess = target + noise[slot] - left[slot]
-                need, rest = log_add(left[slot], noise[slot]) + taken, log_one_minus(excess) + kept
-                share[slot] = need if excess <= 0 else NONE
-                left[slot] += rest if excess <= 0 else _ZERO
-        for slot in range(slots):
-            left[slot] = left[slot] if log_snr[roles - 1, case, slot] > SOME else NONE
+    last = shares.shape[0] - 1
+    for place in places(shares):
+        left, spent = Variable(0, shares.dtype), Variable(NONE, shares.dtype)
+        residual = cases.log_residual[place.case]
+        for role in count(last):
+            noise = Variable(-snr.at(place, role))
+            with when((role > 0) & (residual > SOME)):
+                spent.set(log_add(spent, shares[role - 1, *place]))
+                noise.set(log_add(noise, spent + residual))
+            target, kept = cases.log_target[role, place.case], cases.log_kept[role, place.case]
+            excess = noise + target - left
+            share = log_add(left, noise) + (target + kept)
+            shares[role, *place] = where(excess <= 0, share, NONE)
+            left.set(left + log_one_minus(excess) + kept, only=excess <= 0)
+        shares[last, *place] = where(_lit(snr, place, last), left, NONE)
 
 
-@inline
-def _noise(log_snr: NDArray, log_residual: float, noise: NDArray) -> None:
-    """n = 1/s + ρ, by [slot]."""
-    for slot in range(len(noise)):
-        noise[slot] = -log_snr[slot]
-    for slot in range(len(noise) if log_residual > SOME else 0):
-        noise[slot] = log_add(noise[slot], log_residual)
+def _noise(cases: Cases, snr: Snr, place: Place, role: Lanes) -> Lanes:
+    """n = 1/s + ρ."""
+    noise, residual = Variable(-snr.at(place, role)), cases.log_residual[place.case]
+    with when(residual > SOME):
+        noise.set(log_add(noise, residual))
+    return noise
 
 
-@float_kernel
-def _max_min(
-    log_snr: NDArray,
-    log_residual: NDArray,
-    log_cancelled: NDArray,
-    steps: int,
-    scratch: NDArray,
-    shares: NDArray,
-) -> None:
+@Step
+def _max_min(cases: Cases, snr: Snr, steps: Lanes, shares: NDArray) -> None:
     """All users with light get one SINR, t.
 
     With n_k = 1/s_k + ρ, c = 1 − ρ and τ = t/(1 + ρt), that is a_k = τ·(n_k + c·Σ_{l>k} a_l). The
@@ -148,70 +117,48 @@ def _max_min(
     that is convex in ln τ, so Newton's method falls to the τ that makes it 1 from any above, such
     as one at which a single term is 1.
     """
-    roles, cases, slots = log_snr.shape
-    tau, growth, total, place = scratch[0], scratch[1], scratch[2], scratch[3]
-    for case in range(cases):
-        cancelled = max(log_cancelled[case, 0], float32(-1e6))
-        tau[:], place[:] = -NONE, _ZERO
-        for role in range(roles):
-            snr, noise = log_snr[role, case], shares[role, case]
-            _noise(snr, log_residual[case, 0], noise)
-            for slot in range(slots):
-                lit, j = snr[slot] > SOME, place[slot]
-                alone = min(-noise[slot], -(noise[slot] + j * cancelled) / (j + _ONE))
-                tau[slot] = min(tau[slot], alone) if lit else tau[slot]
-                place[slot] += _ONE if lit else _ZERO
-        for _ in range(steps):
-            for slot in range(slots):
-                growth[slot] = log_one_plus(cancelled + tau[slot])
-                total[slot], place[slot] = shares[roles - 1, case, slot], _ZERO
-            for role in range(roles - 2, -1, -1):  # Horner's rule. `place` is the terms' mean j.
-                snr, noise = log_snr[role, case], shares[role, case]
-                for slot in range(slots):
-                    lit, later = snr[slot] > SOME, growth[slot] + total[slot]
-                    both = log_add(noise[slot], later)
-                    mean = (place[slot] + _ONE) * exp_of(later - both)
-                    total[slot] = both if lit else total[slot]
-                    place[slot] = mean if lit else place[slot]
-            for slot in range(slots):
-                slope = _ONE + place[slot] * (_ONE - exp_of(-growth[slot]))
-                tau[slot] -= (tau[slot] + total[slot]) / slope
-        total[:] = NONE
-        for role in range(roles - 1, -1, -1):
-            share = shares[role, case]
-            for slot in range(slots):
-                share[slot] = tau[slot] + log_add(share[slot], cancelled + total[slot])
-                total[slot] = log_add(total[slot], share[slot])
-        _normalise(log_snr, case, total, shares)
+    roles, kind = shares.shape[0], shares.dtype
+    for place in places(shares):
+        cancelled = greater(cases.log_cancelled[place.case], -1e6)
+        tau, j = Variable(-NONE, kind), Variable(0, kind)
+        for role in count(roles):
+            shares[role, *place] = noise = _noise(cases, snr, place, role)  # Until τ is known.
+            alone = lesser(-noise, -(noise + j * cancelled) / (j + 1))
+            tau.set(lesser(tau, alone), only=_lit(snr, place, role))
+            j.set(j + 1, only=_lit(snr, place, role))
+        for _ in count(steps):
+            growth = log_one_plus(cancelled + tau)
+            total, mean_j = Variable(shares[roles - 1, *place]), Variable(0, kind)
+            for back in count(roles, 1):  # Horner's rule, from the strongest down.
+                role, later = roles - 1 - back, growth + total
+                both, lit = log_add(shares[role, *place], later), _lit(snr, place, role)
+                mean_j.set((mean_j + 1) * exp(later - both), only=lit)
+                total.set(both, only=lit)
+            tau.set(tau - (tau + total) / (1 + mean_j * (1 - exp(-growth))))
+        later = Variable(NONE, kind)
+        for back in count(roles):
+            role = roles - 1 - back
+            shares[role, *place] = share = tau + log_add(shares[role, *place], cancelled + later)
+            later.set(log_add(later, share))
+        _normalise(snr, place, shares)
 
 
-@float_kernel
-def _max_min_of_two(
-    log_snr: NDArray,
-    log_residual: NDArray,
-    log_cancelled: NDArray,
-    scratch: NDArray,
-    shares: NDArray,
-) -> None:
-    """`_max_min` in closed form. The odds x = a₁/a₂ solve x² + (1 − r)·x = r + c/n₂, r = n₁/n₂.
+@Step
+def _max_min_of_two(cases: Cases, snr: Snr, shares: NDArray) -> None:
+    """`_max_min` in closed form. With q = n₂/n₁ ≤ 1 and m = (1 + q)/2,
 
-    So x/r = (1 − q + √((1 + q)² + 4cq/n₁))/2, with q = 1/r ≤ 1. Where 4cq/n₁ is large, it is
-    taken out of the root, so that nothing overflows.
+        a₁/a₂ = (1 − m + √(m² + c·q/n₁)) / q
+
+    Where c·q/n₁ is huge, a factor is taken out of the root, so that nothing overflows.
     """
-    for case in range(log_snr.shape[1]):
-        weak, strong, cancelled = shares[0, case], shares[1, case], log_cancelled[case, 0]
-        _noise(log_snr[0, case], log_residual[case, 0], weak)
-        _noise(log_snr[1, case], log_residual[case, 0], strong)
-        odds = scratch[0]
-        for slot in range(len(weak)):
-            ratio = min(strong[slot] - weak[slot], _ZERO)
-            q, clear = exp_of(ratio), cancelled + ratio - weak[slot]
-            spare = max(clear - _MOST, _ZERO)
-            middle = _HALF * (_ONE + q)
-            root = np.sqrt(middle * middle + exp_of(min(clear, _MOST)))
-            odds[slot] = log_of(_ONE - middle + root) + _HALF * spare - ratio
-        for slot in range(len(weak)):
-            whole = log_one_plus(-odds[slot])
-            weak_lit, strong_lit = log_snr[0, case, slot] > SOME, log_snr[1, case, slot] > SOME
-            weak[slot] = -whole if weak_lit else NONE
-            strong[slot] = -whole - odds[slot] if weak_lit else _ZERO if strong_lit else NONE
+    for place in places(shares):
+        weak = _noise(cases, snr, place, 0)
+        ratio = lesser(_noise(cases, snr, place, 1) - weak, 0)
+        middle, clear = (1 + exp(ratio)) * 0.5, ratio - weak + cases.log_cancelled[place.case]
+        root = sqrt(middle * middle + exp(lesser(clear, _MOST)))
+        shares[1, *place] = ratio - log(1 - middle + root) - greater(clear - _MOST, 0) * 0.5
+    for place in places(shares):  # Two short loops run faster than one long one.
+        odds = shares[1, *place]  # a₂/a₁.
+        whole, both = log_one_plus(odds), _lit(snr, place, 0)
+        shares[0, *place] = where(both, -whole, NONE)
+        shares[1, *place] = where(_lit(snr, place, 1), where(both, odds - whole, 0), NONE)

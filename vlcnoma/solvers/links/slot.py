@@ -16,10 +16,13 @@ from numpy.typing import DTypeLike, NDArray
 
 from vlcnoma.model.question import Links
 from vlcnoma.solvers.links.bit_errors import alone_ber, successive_ber
-from vlcnoma.solvers.links.cases import Cases, cases_of, log_snr_of
+from vlcnoma.solvers.links.cases import Cases, cases_of
 from vlcnoma.solvers.links.picks import Picks
 from vlcnoma.solvers.links.rates import hear, rate_of
-from vlcnoma.solvers.links.rules import log_shares, weakest_first
+from vlcnoma.solvers.links.rules import BY_RATIOS, log_shares
+from vlcnoma.solvers.links.snr import Snr, in_tiles, snr_of
+from vlcnoma.solvers.links.special import SOME
+from vlcnoma.solvers.simulation.engine.lanes import WIDTH
 
 MEANS = {"mean_snr": "snr", "ergodic_rate": "rate", "ber": "ber"}  # By metric.
 _BLOCK = 1 << 16  # Cases times slots that are worked at once; they stay in the cache.
@@ -40,11 +43,16 @@ class Quantity(NamedTuple):
 
 
 class Block(NamedTuple):
-    """A quantity in some cases, by [case, slot]: a truth value, ln s for `snr`, or a float."""
+    """A quantity in some cases: a truth value, ln s for `snr`, or a float."""
 
     quantity: Quantity
     cases: slice
-    values: NDArray
+    padded: NDArray  # By [case, slot], contiguous, with filling after the last slot.
+    slots: int
+
+    @property
+    def values(self) -> NDArray:
+        return self.padded[:, : self.slots]
 
 
 class Link:
@@ -97,67 +105,76 @@ class Link:
 
     def of_one(self, picks: Picks, quantities: Sequence[Quantity]) -> Iterator[Block]:
         """Quantities of the user in the one row of `picks`."""
-        for cut, cases in self._cuts(picks):
-            relative, offset = log_snr_of(cases, picks)
-            log_snr = relative[0] + offset
+        slots, tiles = picks.gain.shape[1], in_tiles(picks)
+        for cut, cases in self._cuts(slots):
+            snr = snr_of(cases, tiles)
             for quantity in quantities:
-                yield Block(quantity, cut, self._single(quantity, cases, log_snr))
+                yield _block(quantity, cut, self._single(quantity, cases, snr), slots)
 
     def of_all(self, picks: Picks, quantities: Sequence[Quantity]) -> Iterator[Block]:
         """In scheduled slots: these quantities of one user, and all that a power rule decides."""
-        for cut, cases in self._cuts(picks):
-            relative, offset = log_snr_of(cases, picks)
-            rising = weakest_first(relative) if self._sorts else relative
-            in_order = rising + offset
-            as_picked = relative + offset if quantities and self._sorts else in_order
+        slots, tiles, rule = picks.gain.shape[1], in_tiles(picks), self.links.power_rule
+        alike = picks.interference is None and (self.cases.log_shot < SOME).all()
+        for cut, cases in self._cuts(slots):
+            anew = cut.start == 0 or not alike  # Else the cases differ only by their offset.
+            if anew:
+                as_picked = snr_of(cases, tiles)
+                rising = as_picked.weakest_first() if self._sorts else as_picked
+            else:
+                as_picked, rising = (
+                    Snr(x.relative, cases.log_peak_snr) for x in (as_picked, rising)
+                )
             for quantity in quantities:
-                log_snr = (in_order if quantity.sorted else as_picked)[quantity.role]
-                yield Block(quantity, cut, self._single(quantity, cases, log_snr))
+                snr = (rising if quantity.sorted else as_picked).of(quantity.role)
+                yield _block(quantity, cut, self._single(quantity, cases, snr), slots)
             if self.ruled:
-                shares = log_shares(self.links.power_rule, cases, rising, in_order)
-                for name, role, values in self._under_rule(cases, shares, in_order):
-                    yield Block(Quantity(name, "noma", role), cut, values)
+                if anew or rule not in BY_RATIOS:
+                    shares = log_shares(rule, cases, rising)
+                for name, role, values in self._under_rule(cases, shares, rising):
+                    yield _block(Quantity(name, "noma", role), cut, values, slots)
 
-    def _cuts(self, picks: Picks) -> list[tuple[slice, Cases]]:
-        slots = picks.gain.shape[1]
-        step = min(max(self._block // max(slots, 1), 1), self.case_count)
+    def _cuts(self, slots: int) -> list[tuple[slice, Cases]]:
+        step = min(max(self._block // max(slots, WIDTH), 1), self.case_count)
         if step not in self._cuts_by_step:
             cuts = (slice(start, start + step) for start in range(0, self.case_count, step))
             self._cuts_by_step = {step: [(cut, self.cases.at(cut)) for cut in cuts]}
         return self._cuts_by_step[step] if slots else []
 
-    def _single(self, quantity: Quantity, cases: Cases, log_snr: NDArray) -> NDArray:
+    def _single(self, quantity: Quantity, cases: Cases, snr: Snr) -> NDArray:
         name, access, role = quantity
-        bits = self.links.bits
         match name, access:
             case "snr", _:
-                return log_snr
+                return snr.array()
             case "alone", _:
-                return log_snr > cases.log_target[role]
+                return snr.array() > cases.log_target[role, :, None, None]
             case "rate_alone", _:
-                return rate_of(cases, log_snr)
-            case "outage", "oma":
-                return log_snr <= cases.log_needed_oma[role]
+                return rate_of(cases, snr)
             case "outage", _:
-                return log_snr <= cases.log_needed_noma[role]
+                needed = cases.log_needed_oma if access == "oma" else cases.log_needed_noma
+                return snr.array() <= needed[role, :, None, None]
             case "rate", "oma":
-                return rate_of(cases, log_snr, time_share=1 / self.roles)
+                return rate_of(cases, snr, time_share=1 / self.roles)
             case "rate", _:
-                return rate_of(cases, log_snr, message=role)
+                return rate_of(cases, snr, message=role)
             case _, "oma":
-                return alone_ber(self.roles * bits[role], log_snr)
+                return alone_ber(self.roles * self.links.bits[role], snr)
             case _:
-                shares = cases.log_share.repeat(log_snr.shape[1], axis=-1)
-                return successive_ber(bits, role, shares, log_snr)
+                shares = cases.log_share[..., None, None].repeat(WIDTH, axis=-1)
+                return successive_ber(self.links.bits, role, shares, snr)
 
     def _under_rule(
-        self, cases: Cases, shares: NDArray, log_snr: NDArray
+        self, cases: Cases, shares: NDArray, snr: Snr
     ) -> Iterator[tuple[str, int, NDArray]]:
         by_need = self.links.power_rule == "targets_first"
-        failed, rates = hear(cases, shares, log_snr, by_need, "rate" in self.means)
+        failed, rates = hear(cases, snr, shares, by_need, "rate" in self.means)
         for role in range(self.roles):
             yield "outage", role, failed[role]
             if "rate" in self.means:
                 yield "rate", role, rates[role]
             if "ber" in self.means:
-                yield "ber", role, successive_ber(self.links.bits, role, shares, log_snr[role])
+                yield "ber", role, successive_ber(self.links.bits, role, shares, snr.of(role))
+
+
+def _block(quantity: Quantity, cases: slice, values: NDArray, slots: int) -> Block:
+    """From values by [case, tile, lane]."""
+    return Block(quantity, cases, values.reshape(len(values), -1), slots)

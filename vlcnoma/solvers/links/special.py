@@ -1,149 +1,119 @@
-"""Special functions for kernels, fast in single precision and exact in double precision.
+"""Special functions on lanes, in single or double precision.
 
 Powers and SNRs are kept as natural logarithms, so that no beam or power overflows. `NONE` stands
 for ln 0: unlike −inf, it can be subtracted from itself.
 
-A library call would keep a loop scalar, so the float32 functions are polynomials, fitted when the
-module loads. They round alike on every processor, and are good to a few roundings.
+No library has these functions for vectors, so they are polynomials, fitted when first compiled.
+They round alike on every processor, and are good to a few roundings.
 """
 
-import functools
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic, overload
-from numpy import float32, int32
-from numpy.typing import NDArray
 
-from vlcnoma.jit import inline, kernel
+from vlcnoma.solvers.simulation.engine.lanes import Lanes, fma, greater, lesser, where
 
-NONE = float32(-1e30)
-SOME = float32(-1e29)  # A logarithm above this is that of something.
+NONE = -1e30
+SOME = -1e29  # A logarithm above this is that of something.
+_LN2_HIGH = 0.693359375  # Its multiples are exact.
+_LN2_LOW = -2.1219444005469057e-4  # ln 2 less that.
 
 
-def _fit(function: Any, degree: int, low: float, high: float) -> tuple[float32, ...]:
-    """Near-minimax coefficients, highest power first."""
+class _Precision(NamedTuple):
+    whole: type  # The integer of the same size.
+    mantissa_bits: int
+    exponent_bias: int
+    least_log: float  # e^x counts as 0 below it.
+    last_z: float  # Q(z) counts as 0 from here on.
+    exp_degree: int
+    log_degree: int
+    tail_degree: int
+
+
+_PRECISIONS = {
+    np.dtype(np.float32): _Precision(np.int32, 23, 127, -86, 12.5, 5, 8, 7),
+    np.dtype(np.float64): _Precision(np.int64, 52, 1023, -700, 37, 10, 18, 17),
+}
+
+
+def _fitted(
+    function: Callable[[float], float], degree: int, low: float, high: float, x: Lanes
+) -> Lanes:
+    """A near-minimax polynomial. Even and odd powers are two chains that run side by side."""
     series = np.polynomial.Chebyshev.interpolate(np.vectorize(function), degree, domain=[low, high])
-    return tuple(series.convert(kind=np.polynomial.Polynomial).coef[::-1].astype(float32))
+    powers, square = series.convert(kind=np.polynomial.Polynomial).coef, x * x
+    even, odd = powers[::2].tolist(), powers[1::2].tolist()
+    for chain in (even, odd):
+        while len(chain) > 1:
+            chain[-2:] = [fma(square, chain[-1], chain[-2])]
+    return fma(x, odd[0], even[0])
 
 
-def _scaled_tail(t: float) -> float:
-    """Q(z)·exp(z²/2)/t, where t = 1/(1 + z/4)."""
-    z = 4 / t - 4
-    return math.erfc(z / math.sqrt(2)) / 2 * math.exp(z * z / 2) / t
+def _exp(x: Lanes) -> Lanes:
+    """e^x = 2^n·e^r, for an x within the range of its type."""
+    form = _PRECISIONS[x.dtype]
+    rounder = 1.5 * 2**form.mantissa_bits + form.exponent_bias  # Leaves 2^n's exponent at the end.
+    rounded = fma(x, 1 / math.log(2), rounder)
+    minus_n = rounder - rounded
+    r = fma(minus_n, _LN2_LOW, fma(minus_n, _LN2_HIGH, x))
+    power = (rounded.view(form.whole) << form.mantissa_bits).view(x.dtype)
+    slope = _fitted(lambda r: math.expm1(r) / r, form.exp_degree, -0.35, 0.351, r)
+    return fma(r, slope, 1) * power
 
 
-_LAST_Z = 12.5  # In float32, Q counts as 0 from here on, where it is 4e-36.
-_EXP = (*_fit(lambda r: math.expm1(r) / r, 5, -0.35, 0.351), float32(1))
-_LOG1P = _fit(lambda z: math.log1p(z) / z, 8, 0, 1)
-_TAIL = _fit(_scaled_tail, 7, 1 / (1 + _LAST_Z / 4), 1)
-_LOG2_E, _LN2_HIGH = float32(1 / math.log(2)), float32(0.693359375)
-_LN2, _LN2_LOW = float32(math.log(2)), float32(math.log(2) - 0.693359375)
-_ROUNDER = float32(1.5 * 2**23 + 127)  # Adding it leaves a float32's exponent in the last bits.
+def exp(x: Lanes) -> Lanes:
+    """e^x for x ≤ 86."""
+    least = _PRECISIONS[x.dtype].least_log
+    return where(x > least, _exp(greater(x, least)), 0)
 
 
-@intrinsic
-def _fma(_: Any, a: Any, b: Any, c: Any) -> Any:
-    """a·b + c with one rounding."""
-    return a(a, a, a), lambda context, builder, _, values: builder.fma(*values)
+def _log1p(x: Lanes) -> Lanes:
+    """ln(1 + x) for x in [0, 1]."""
+    return x * _fitted(lambda x: math.log1p(x) / x, _PRECISIONS[x.dtype].log_degree, 0, 1, x)
 
 
-@intrinsic
-def _as_exponent(_: Any, rounded: Any) -> Any:
-    """2^n, from n + _ROUNDER."""
-
-    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        bits = builder.bitcast(values[0], context.get_value_type(types.int32))
-        return builder.bitcast(builder.shl(bits, bits.type(23)), values[0].type)
-
-    return types.float32(types.float32), emit
+def log(x: Lanes) -> Lanes:
+    """ln x for x > 0, to a small absolute error."""
+    form = _PRECISIONS[x.dtype]
+    bits, shift = x.view(form.whole), form.mantissa_bits
+    mantissa = (bits & ((1 << shift) - 1) | (form.exponent_bias << shift)).view(x.dtype)
+    power = ((bits >> shift) - form.exponent_bias).astype(x.dtype)
+    return fma(power, math.log(2), _log1p(mantissa - 1))
 
 
-@inline
-def _polynomial(coefficients: Any, z: Any) -> Any:
-    total = coefficients[0]
-    for index in range(1, len(coefficients)):
-        total = _fma(total, z, coefficients[index])
-    return total
-
-
-@inline
-def _exp(x: Any) -> Any:
-    """e^x for |x| ≤ 86."""
-    rounded = _fma(x, _LOG2_E, _ROUNDER)
-    power = _ROUNDER - rounded
-    rest = _fma(power, _LN2_LOW, _fma(power, _LN2_HIGH, x))
-    return _polynomial(_EXP, rest) * _as_exponent(rounded)
-
-
-def _by_precision(single: Callable[[Any], Any], double: Callable[[Any], Any]) -> Any:
-    """A function for kernels, which takes the form that suits its argument."""
-
-    def function(x: Any) -> Any:
-        raise NotImplementedError("Only kernels can call this.")
-
-    choose = overload(
-        function, strict=False, jit_options={"forceinline": True, "error_model": "numpy"}
-    )
-    choose(lambda x: single if x == types.float32 else double)
-    return function
-
-
-def _single_exp(x: Any) -> Any:
-    return _exp(max(x, float32(-86))) if x > float32(-86) else float32(0)
-
-
-def _single_log(x: Any) -> Any:
-    pattern = float32(x).view(int32)
-    z = int32(pattern & 0x7FFFFF | 0x3F800000).view(float32) - float32(1)
-    return _fma(float32(int32((pattern >> 23) - 127)), _LN2, z * _polynomial(_LOG1P, z))
-
-
-def _single_tail(z: Any) -> Any:
-    near = min(z, float32(_LAST_Z))
-    t = float32(4) / (float32(4) + near)
-    tail = t * _polynomial(_TAIL, t) * _exp(float32(-0.5) * near * near)
-    return tail if z < float32(_LAST_Z) else float32(0)
-
-
-# e^x for x ≤ 86. In float32 it is 0 below −86.
-exp_of = _by_precision(_single_exp, lambda x: math.exp(x))
-# Q(z) = P(a standard Gaussian exceeds z) for z ≥ 0, and whether that is above 0 in its precision.
-tail_of = _by_precision(_single_tail, lambda z: math.erfc(z / math.sqrt(2)) / 2)
-has_tail = _by_precision(lambda z: z < float32(_LAST_Z), lambda z: z < 39)
-# ln x, to a small absolute error.
-log_of = _by_precision(_single_log, lambda x: math.log(x))
-_log1p = _by_precision(lambda x: x * _polynomial(_LOG1P, x), lambda x: math.log1p(x))
-
-
-@inline
-def log_add(first: Any, second: Any) -> Any:
+def log_add(first: Lanes, second: Lanes) -> Lanes:
     """ln(e^first + e^second). If one of them is `NONE`, it is exactly the other."""
-    return max(first, second) + _log1p(exp_of(-abs(first - second)))
+    return greater(first, second) + _log1p(exp(-abs(first - second)))
 
 
-@inline
-def log_one_plus(x: Any) -> Any:
+def log_one_plus(x: Lanes) -> Lanes:
     """ln(1 + e^x), which keeps its digits where it is small."""
-    return max(x, float32(0)) + _log1p(exp_of(-abs(x)))
+    return greater(x, 0) + _log1p(exp(-abs(x)))
 
 
-@inline
-def log_one_minus(x: Any) -> Any:
+def log_one_minus(x: Lanes) -> Lanes:
     """ln(1 − e^x), and `NONE` from x = 0 on."""
-    rest = float32(1) - exp_of(min(x, float32(0)))
-    return log_of(rest) if rest > 0 else NONE
+    rest = 1 - exp(lesser(x, 0))
+    return where(rest > 0, log(rest), NONE)
 
 
-def float_kernel(function: Callable[..., None]) -> Callable[..., None]:
-    """A kernel in the precision of its first argument. Each is compiled when it is first used."""
-    kernels = {np.dtype(kind): kernel(function) for kind in (np.float32, np.float64)}
+def has_tail(z: Lanes) -> Lanes:
+    """Whether Q(z) is above 0. In single precision it ends at 4e-36."""
+    return z < _PRECISIONS[z.dtype].last_z
 
-    @functools.wraps(function)
-    def call(first: NDArray, *others: Any) -> None:
-        kernels[first.dtype](first, *others)
 
-    return call
+def tail(z: Lanes) -> Lanes:
+    """Q(z) = P(a standard Gaussian exceeds z), for z ≥ 0."""
+
+    def scaled(t: float) -> float:
+        """Q(z)·exp(z²/2)/t, where t = 1/(1 + z/4)."""
+        z = 4 / t - 4
+        return math.erfc(z / math.sqrt(2)) / 2 * math.exp(z * z / 2) / t
+
+    form = _PRECISIONS[z.dtype]
+    near = lesser(z, form.last_z)
+    t = 4 / (4 + near)
+    factor = t * _fitted(scaled, form.tail_degree, 4 / (4 + form.last_z), 1, t)
+    return where(has_tail(z), factor * _exp(-0.5 * near * near), 0)

@@ -14,8 +14,8 @@ from vlcnoma.model.question import Links
 from vlcnoma.solvers.links.cases import log_peak_snr
 from vlcnoma.solvers.links.nodes import PART_BITS, Histogram
 from vlcnoma.solvers.links.picks import Picks
-from vlcnoma.solvers.links.rules import weakest_first
 from vlcnoma.solvers.links.slot import Block, Link, Quantity
+from vlcnoma.solvers.links.snr import sort_roles
 
 _SLOTS = 8192  # That are worked at once. Up to this many, a histogram would save nothing.
 _LANES = 64
@@ -47,7 +47,7 @@ def weighted_sums(links: Links, picks: Picks, weights: NDArray) -> Arrays:
     sums = {name: np.zeros(link.shape(name)) for name in ("outage", *link.means)}
     singles = link.singles
     if _by_histogram(picks):
-        rising = weakest_first(picks.gain)
+        rising = sort_roles(picks.gain.copy())
         for role in range(link.roles):
             own = [each for each in singles if each.role == role]
             for is_sorted, gains in ((False, picks.gain[role]), (True, rising[role])):
@@ -55,7 +55,7 @@ def weighted_sums(links: Links, picks: Picks, weights: NDArray) -> Arrays:
                 _add_by_histogram(link, sums, means, gains, weights)
             if outages := [each for each in own if each.name == "outage"]:
                 needed = [getattr(link.cases, f"log_needed_{each.access}") for each in outages]
-                levels = links.budget.level(np.hstack([each[role] for each in needed]))
+                levels = links.budget.level(np.stack([each[role] for each in needed], axis=-1))
                 ways = [links.accesses.index(each.access) for each in outages]
                 sums["outage"][:, role, ways] = _weight_up_to(levels, picks.gain[role], weights)
         singles = []
@@ -75,7 +75,7 @@ def weighted_alone(links: Links, role: int, picks: Picks, weights: NDArray) -> A
     sums = {each.name: np.zeros(link.shape(each.name)) for each in quantities}
     if _by_histogram(picks):
         _add_by_histogram(link, sums, quantities[1:], picks.gain[0], weights)
-        levels = links.budget.level(link.cases.log_target[role, :, 0])
+        levels = links.budget.level(link.cases.log_target[role])
         return sums | {"alone": _weight_up_to(-levels, -picks.gain[0], weights)}
     for start in range(0, len(weights), _SLOTS):
         cut = slice(start, start + _SLOTS)
@@ -119,7 +119,7 @@ def _add(link: Link, sums: Arrays, blocks: Iterable[Block], weights: NDArray) ->
             found = (values * weights).sum(axis=-1)
         else:
             lanes = np.zeros((len(values), _LANES))
-            _multiply_add(np.ascontiguousarray(values, np.float32), weights, lanes)
+            _multiply_add(block.padded.astype(np.float32, copy=False), weights, lanes)
             found = lanes.sum(axis=-1)
         sums[block.quantity.name][link.place(block.quantity, block.cases)] += found
 
@@ -129,6 +129,6 @@ def _multiply_add(values: NDArray, weights: NDArray, lanes: NDArray) -> None:
     """A product of a matrix and a vector, whose order of sums does not depend on other rows."""
     for row in range(len(values)):
         for start in range(0, len(weights), _LANES):
-            part, factors = values[row, start : start + _LANES], weights[start : start + _LANES]
-            for lane in range(len(part)):
+            part, factors = values[row, start:], weights[start : start + _LANES]
+            for lane in range(len(factors)):
                 lanes[row, lane] += part[lane] * factors[lane]

@@ -16,8 +16,8 @@ from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.solvers.links.nodes import Histogram
 from vlcnoma.solvers.links.picks import Picks
-from vlcnoma.solvers.links.rules import weakest_first
 from vlcnoma.solvers.links.slot import Block, Link, Quantity
+from vlcnoma.solvers.links.snr import sort_roles
 from vlcnoma.solvers.simulation.choices import SCHEDULED
 from vlcnoma.solvers.simulation.cost import has_one_outcome
 from vlcnoma.solvers.simulation.links_bounds import log_bound, most_log_gain
@@ -146,7 +146,7 @@ class _Scheme:
 
     def _bin(self, design: int, together: Picks, alone: list[Picks], slots: int) -> None:
         histograms = self._histograms.setdefault(design, {})
-        rising = weakest_first(together.gain)
+        rising = sort_roles(together.gain.copy())
         gains = {key: (rising if key[0] else together.gain)[key[1]] for key in self._nodes}
         if alone:
             gains[None, 0] = np.concatenate([one.gain[0] for one in alone])
@@ -164,8 +164,9 @@ class _Scheme:
                 self._nodes.get(key, *self._alone[:1]).put(design, *histogram.nodes())
 
     def _add(self, block: Block, runs: Runs) -> None:
-        self._totals[block.quantity].add(block.values, block.cases.start, runs)
-        self._advance(0.0)
+        self._totals[block.quantity].add(block.padded, block.cases.start, runs)
+        if block.quantity.name == "ber" or block.cases.start == 0:
+            self._advance(0.0)
 
     def answer(self) -> Answer:
         for queue in (self._together, *self._alone, *self._nodes.values()):

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from vlcnoma.jit import device, inline, kernel
 from vlcnoma.model.results import tally
 from vlcnoma.solvers.links.nodes import PART_BITS
-from vlcnoma.solvers.links.special import exp_of
 
 SLOT_WEIGHT = 1 << PART_BITS
 MOST_SLOTS = 1 << 25  # That one run may stand for, so that Σ weight·value fits in 63 bits.
@@ -18,7 +17,8 @@ _LANES = 256
 _BANKS = 4  # Neighbours add to different words, so that they need not wait for each other.
 _WORD = 50  # Bits in each of the two words of a fixed-point number.
 _MOST_WORDS = 4096  # Whose sum fits in 63 bits.
-_LOG2_E, _LN2 = 1 / math.log(2), math.log(2)
+_LOG2_E = 1 / math.log(2)
+_SERIES = tuple(math.log(2) ** n / math.factorial(n) for n in range(9, -1, -1))  # Of 2^x.
 
 
 class Runs(NamedTuple):
@@ -170,6 +170,15 @@ def _sum(
                     _add_at(squares, square, max(2 * (place - depth) + square_depth, 0), limb_bits)
 
 
+@inline
+def _power_of_two(x: float) -> float:
+    """2^x for x in [0, 1], to 1e-8. A library call would keep its loop scalar."""
+    total = 0.0
+    for index in range(len(_SERIES)):
+        total = total * x + _SERIES[index]
+    return total
+
+
 @device
 def _split(
     values: NDArray,
@@ -188,7 +197,7 @@ def _split(
         for lane in range(len(values)):
             power = max(values[lane] * _LOG2_E, floor - 9.0)
             whole = np.floor(power)
-            floats[lane] = exp_of(float32((power - whole) * _LN2))
+            floats[lane] = _power_of_two(power - whole)
             words[lane] = int32(whole) - floor
     else:
         for lane in range(len(values)):

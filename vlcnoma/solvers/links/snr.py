@@ -1,0 +1,94 @@
+"""The SNR at which each picked user receives the whole superposed signal.
+
+    s = γh₀²·g² / (1 + κh₀·Σg + γh₀²·Σg_other²)
+
+γh₀² is the s of a user with g = 1, and κh₀ weighs the shot noise of the LEDs' own light. Outside
+`cells` there are no other LEDs, and Σg is g.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vlcnoma.solvers.links.cases import Cases
+from vlcnoma.solvers.links.picks import Picks
+from vlcnoma.solvers.links.special import NONE, SOME, log_add, log_one_plus
+from vlcnoma.solvers.links.tiles import Place, blank, places, run, tiled
+from vlcnoma.solvers.simulation.engine.lanes import Lanes, Variable, count, when
+from vlcnoma.solvers.simulation.engine.steps import Step
+
+
+class Snr(NamedTuple):
+    """ln s as the sum of two parts.
+
+    Without shot noise and interference, all cases share the first. So what depends only on the
+    users' ratios is worked out once.
+    """
+
+    relative: NDArray  # By [role, case or 1, tile, lane].
+    offset: NDArray  # By [case].
+
+    def at(self, place: Place, role: Lanes) -> Lanes:
+        """In a step."""
+        return place.read(self.relative, role) + self.offset[place.case]
+
+    def of(self, role: int) -> "Snr":
+        return Snr(self.relative[role : role + 1], self.offset)
+
+    def array(self) -> NDArray:
+        """That of the first role, by [case, tile, lane]."""
+        return self.relative[0] + self.offset[:, None, None]
+
+    def blank(self, *roles: int, dtype: type | None = None) -> NDArray:
+        """An array for a result, by [*roles, case, tile, lane]."""
+        cases, tiles = len(self.offset), self.relative.shape[2]
+        return blank(*roles, cases, tiles, dtype=dtype or self.relative.dtype)
+
+    def weakest_first(self) -> "Snr":
+        """Sort the roles, which are few, by exchanging neighbours."""
+        rows = blank(*self.relative.shape[:-1], dtype=self.relative.dtype)
+        rows[:] = self.relative
+        return Snr(sort_roles(rows), self.offset)
+
+
+def sort_roles(rows: NDArray) -> NDArray:
+    """Sort along the first axis, in place."""
+    for last in range(1, len(rows)):
+        for upper in range(last, 0, -1):
+            least = np.minimum(rows[upper - 1], rows[upper])
+            np.maximum(rows[upper - 1], rows[upper], out=rows[upper])
+            rows[upper - 1] = least
+    return rows
+
+
+def in_tiles(picks: Picks) -> Picks:
+    return Picks(*(tiled(each, NONE) for each in picks if each is not None))
+
+
+def snr_of(cases: Cases, picks: Picks) -> Snr:
+    """`picks` is `in_tiles`."""
+    cells = picks.interference is not None
+    if not cells and (cases.log_shot < SOME).all():
+        return Snr(2 * picks.gain, cases.log_peak_snr)
+    roles, _, tiles, _ = picks.gain.shape
+    relative = blank(roles, len(cases.log_shot), tiles, dtype=picks.gain.dtype)
+    run(_over_noise, picks, cases, relative)
+    return Snr(relative, cases.log_peak_snr * (not cells))
+
+
+@Step
+def _over_noise(picks: Picks, cases: Cases, relative: NDArray) -> None:
+    for place in places(relative):
+        for role in count(relative.shape[0]):
+            gain, shot = place.read(picks.gain, role), cases.log_shot[place.case]
+            total = gain if picks.total is None else place.read(picks.total, role)
+            own = Variable(0, gain.dtype)
+            with when(shot > SOME):
+                own.set(log_one_plus(shot + total))
+            noise = own
+            if picks.interference is not None:
+                # Divided through by γh₀², a user whom interference limits keeps its digits.
+                others = place.read(picks.interference, role)
+                noise = log_add(own - cases.log_peak_snr[place.case], others)
+            relative[role, *place] = 2 * gain - noise
