@@ -60,6 +60,6 @@ def test_the_histogram_keeps_its_error_bound(bits):
         assert (error[name] <= 2e-6 * exact[name][..., 0]).all()  # With the rounding of float32.
     ber = exact["ber"][..., 0]
     shown = ber > 1e-30
-    bound = (ndtri(ber[shown]) ** 4 + 1) * 2.0**-23 + 2e-5
+    bound = 1.02 * (ndtri(ber[shown]) ** 4 + 1) * 2.0**-23 + 1e-5
     assert (error["ber"][shown] <= bound * ber[shown]).all()
     assert (error["ber"][shown] / ber[shown]).max() > 1e-4  # The histogram was used.

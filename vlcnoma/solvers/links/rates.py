@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from vlcnoma.solvers.links.cases import Cases
 from vlcnoma.solvers.links.snr import Snr
 from vlcnoma.solvers.links.special import NONE, SOME, log_add, log_one_plus
-from vlcnoma.solvers.links.tiles import Place, blank, places, run
-from vlcnoma.solvers.simulation.engine.lanes import Lanes, Variable, count, when, where
+from vlcnoma.solvers.links.tiles import Place, Scratch, places, run
+from vlcnoma.solvers.simulation.engine.lanes import Lanes, Variable, count, how_many, when, where
 from vlcnoma.solvers.simulation.engine.steps import Step
 
 
@@ -30,13 +30,15 @@ def _rate(cases: Cases, place: Place, log_sinr: Lanes) -> Lanes:
     return log_one_plus(log_sinr - cases.log_gap[place.case]) * cases.per_nat[place.case]
 
 
-def rate_of(cases: Cases, snr: Snr, message: int | None = None, time_share: float = 1) -> NDArray:
+def rate_of(
+    cases: Cases, snr: Snr, scratch: Scratch, message: int | None = None, time_share: float = 1
+) -> NDArray:
     """One user's rate: of a message at fixed shares, or else of one that has all the power."""
     if message is None:
         share, others = np.zeros_like(cases.log_gap), np.full_like(cases.log_gap, NONE)
     else:
         share, others = cases.log_share[message], cases.log_interference[message]
-    rates = snr.blank()
+    rates = scratch.array("values", *snr.shape)
     run(_rates, cases._replace(per_nat=cases.per_nat * time_share), snr, share, others, rates)
     return rates
 
@@ -51,7 +53,7 @@ def _rates(cases: Cases, snr: Snr, log_share: NDArray, log_others: NDArray, rate
 
 
 def hear(
-    cases: Cases, snr: Snr, log_shares: NDArray, by_need: bool, with_rates: bool
+    cases: Cases, snr: Snr, log_shares: NDArray, by_need: bool, with_rates: bool, scratch: Scratch
 ) -> tuple[NDArray, NDArray]:
     """Whether each role fails, and if asked its rate, both by [role, case, tile, lane].
 
@@ -60,8 +62,8 @@ def hear(
     need, or none. Those count as heard, whatever the rounding.
     """
     roles = len(log_shares)
-    failed, rates = snr.blank(roles, dtype=np.uint8), snr.blank(roles)
-    others = blank(roles, dtype=rates.dtype)
+    failed = scratch.array("failed", roles, *snr.shape, dtype=np.uint8)
+    rates, others = scratch.array("rates", roles, *snr.shape), scratch.array("by role", roles)
     run(_hear, cases, snr, log_shares, by_need, with_rates, others, failed, rates)
     return failed.view(bool), rates
 
@@ -82,15 +84,20 @@ def _hear(
         residual = cases.log_residual[place.case]
         _interference(log_shares, place, residual, others)
         for role in count(roles):
-            own, fails = snr.at(place, role), Variable(0, np.uint8)
-            for n in count(role + 1, where(by_need, role, 0)):
-                share, last = place.read(log_shares, n), n == roles - 1
-                sinr = _log_sinr(share, others[n], own, ~last | (residual > SOME))
-                needed = where(by_need & ~last, SOME, cases.log_target[n, place.case])
-                fails.set(1, only=(sinr < needed) & ((share > SOME) | (n == role)))
-                with when(with_rates & (n == role)):
-                    rates[role, *place] = _rate(cases, place, sinr)
-            failed[role, *place] = fails
+            own, share, last = snr.at(place, role), place.read(log_shares, role), role == roles - 1
+            sinr = _log_sinr(share, others[role], own, ~last | (residual > SOME))
+            with when(with_rates):
+                rates[role, *place] = _rate(cases, place, sinr)
+            needed = where(by_need & ~last, SOME, cases.log_target[role, place.case])
+            fails = Variable(sinr < needed)
+            for n in count(where(by_need, 0, role)):
+                # A message that its own, weaker user hears needs no second look.
+                share = place.read(log_shares, n)
+                doubt = ~fails & (failed[n, *place] > 0) & (share > SOME)
+                with when(how_many(doubt) > 0):
+                    sinr = share - log_add(-own, others[n])
+                    fails.set(sinr < cases.log_target[n, place.case], only=doubt)
+            failed[role, *place] = fails.astype(np.uint8)
 
 
 def _interference(log_shares: NDArray, place: Place, log_residual: Lanes, others: NDArray) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from vlcnoma.solvers.links.cases import Cases
 from vlcnoma.solvers.links.snr import Snr
 from vlcnoma.solvers.links.special import NONE, SOME, exp, log, log_add, log_one_minus, log_one_plus
-from vlcnoma.solvers.links.tiles import Place, blank, places, run
+from vlcnoma.solvers.links.tiles import Place, Scratch, places, run
 from vlcnoma.solvers.simulation.engine.lanes import (
     Lanes,
     Variable,
@@ -27,14 +27,14 @@ BY_RATIOS = ("gain_ratio", "gain_difference")  # The rules that read only the ra
 _MOST = 80  # An exponent that any float holds.
 
 
-def log_shares(rule: str, cases: Cases, snr: Snr) -> NDArray:
+def log_shares(rule: str, cases: Cases, snr: Snr, scratch: Scratch) -> NDArray:
     """ln a by [role, case or 1, tile, lane], under any rule but `fixed`."""
     roles, kind = len(snr.relative), snr.relative.dtype
     if rule in BY_RATIOS:
-        shares = blank(*snr.relative.shape[:-1], dtype=kind)
+        shares = scratch.array("shares", *snr.relative.shape[:-1])
         run(_chain, snr, rule == "gain_ratio", shares)
         return shares
-    shares = snr.blank(roles)
+    shares = scratch.array("shares", roles, *snr.shape)
     if rule == "targets_first":
         run(_targets_first, cases, snr, shares)
     elif roles == 2:

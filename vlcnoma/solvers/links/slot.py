@@ -22,10 +22,11 @@ from vlcnoma.solvers.links.rates import hear, rate_of
 from vlcnoma.solvers.links.rules import BY_RATIOS, log_shares
 from vlcnoma.solvers.links.snr import Snr, in_tiles, snr_of
 from vlcnoma.solvers.links.special import SOME
+from vlcnoma.solvers.links.tiles import Scratch
 from vlcnoma.solvers.simulation.engine.lanes import WIDTH
 
 MEANS = {"mean_snr": "snr", "ergodic_rate": "rate", "ber": "ber"}  # By metric.
-_BLOCK = 1 << 16  # Cases times slots that are worked at once; they stay in the cache.
+_BLOCK = 1 << 19  # Cases times slots that are worked at once.
 _BLOCK_TERMS = 1 << 27  # Or fewer, if they have more Q functions than this.
 
 
@@ -43,7 +44,10 @@ class Quantity(NamedTuple):
 
 
 class Block(NamedTuple):
-    """A quantity in some cases: a truth value, ln s for `snr`, or a float."""
+    """A quantity in some cases: a truth value, ln s for `snr`, or a float.
+
+    The next block may reuse its memory.
+    """
 
     quantity: Quantity
     cases: slice
@@ -71,6 +75,7 @@ class Link:
         ]
         # The quantities of one user's s.
         self.singles = [x for x in self.quantities if not (self.ruled and x.access == "noma")]
+        self._scratch = Scratch(dtype)
         self._sorts = self.ruled or "rate" in self.means
         self._cuts_by_step: dict[int, list[tuple[slice, Cases]]] = {}
         # Enough to repay Python's overhead, and few enough to stay in the cache and to end soon.
@@ -78,7 +83,7 @@ class Link:
             4 ** sum(links.bits) + 2 ** (self.roles * max(links.bits)) if "ber" in self.means else 1
         )
         self._block = min(max(_BLOCK_TERMS // terms, 256), _BLOCK)
-        self.slots_at_once = min(max(self._block // self.case_count, 8192), self._block)
+        self.slots_at_once = min(max(self._block // self.case_count, 8192), self._block, 1 << 15)
 
     def shape(self, name: str) -> tuple[int, ...]:
         """That of an `Answer`'s array, without the axis of designs."""
@@ -107,7 +112,7 @@ class Link:
         """Quantities of the user in the one row of `picks`."""
         slots, tiles = picks.gain.shape[1], in_tiles(picks)
         for cut, cases in self._cuts(slots):
-            snr = snr_of(cases, tiles)
+            snr = snr_of(cases, tiles, self._scratch)
             for quantity in quantities:
                 yield _block(quantity, cut, self._single(quantity, cases, snr), slots)
 
@@ -118,8 +123,8 @@ class Link:
         for cut, cases in self._cuts(slots):
             anew = cut.start == 0 or not alike  # Else the cases differ only by their offset.
             if anew:
-                as_picked = snr_of(cases, tiles)
-                rising = as_picked.weakest_first() if self._sorts else as_picked
+                as_picked = snr_of(cases, tiles, self._scratch)
+                rising = as_picked.weakest_first(self._scratch) if self._sorts else as_picked
             else:
                 as_picked, rising = (
                     Snr(x.relative, cases.log_peak_snr) for x in (as_picked, rising)
@@ -129,7 +134,7 @@ class Link:
                 yield _block(quantity, cut, self._single(quantity, cases, snr), slots)
             if self.ruled:
                 if anew or rule not in BY_RATIOS:
-                    shares = log_shares(rule, cases, rising)
+                    shares = log_shares(rule, cases, rising, self._scratch)
                 for name, role, values in self._under_rule(cases, shares, rising):
                     yield _block(Quantity(name, "noma", role), cut, values, slots)
 
@@ -141,38 +146,39 @@ class Link:
         return self._cuts_by_step[step] if slots else []
 
     def _single(self, quantity: Quantity, cases: Cases, snr: Snr) -> NDArray:
-        name, access, role = quantity
+        (name, access, role), scratch = quantity, self._scratch
         match name, access:
             case "snr", _:
-                return snr.array()
+                return snr.array(scratch)
             case "alone", _:
-                return snr.array() > cases.log_target[role, :, None, None]
+                return snr.array(scratch) > cases.log_target[role, :, None, None]
             case "rate_alone", _:
-                return rate_of(cases, snr)
+                return rate_of(cases, snr, scratch)
             case "outage", _:
                 needed = cases.log_needed_oma if access == "oma" else cases.log_needed_noma
-                return snr.array() <= needed[role, :, None, None]
+                return snr.array(scratch) <= needed[role, :, None, None]
             case "rate", "oma":
-                return rate_of(cases, snr, time_share=1 / self.roles)
+                return rate_of(cases, snr, scratch, time_share=1 / self.roles)
             case "rate", _:
-                return rate_of(cases, snr, message=role)
+                return rate_of(cases, snr, scratch, message=role)
             case _, "oma":
-                return alone_ber(self.roles * self.links.bits[role], snr)
+                return alone_ber(self.roles * self.links.bits[role], snr, scratch)
             case _:
                 shares = cases.log_share[..., None, None].repeat(WIDTH, axis=-1)
-                return successive_ber(self.links.bits, role, shares, snr)
+                return successive_ber(self.links.bits, role, shares, snr, scratch)
 
     def _under_rule(
         self, cases: Cases, shares: NDArray, snr: Snr
     ) -> Iterator[tuple[str, int, NDArray]]:
         by_need = self.links.power_rule == "targets_first"
-        failed, rates = hear(cases, snr, shares, by_need, "rate" in self.means)
+        failed, rates = hear(cases, snr, shares, by_need, "rate" in self.means, self._scratch)
         for role in range(self.roles):
             yield "outage", role, failed[role]
             if "rate" in self.means:
                 yield "rate", role, rates[role]
             if "ber" in self.means:
-                yield "ber", role, successive_ber(self.links.bits, role, shares, snr.of(role))
+                bits, own = self.links.bits, snr.of(role)
+                yield "ber", role, successive_ber(bits, role, shares, own, self._scratch)
 
 
 def _block(quantity: Quantity, cases: slice, values: NDArray, slots: int) -> Block:

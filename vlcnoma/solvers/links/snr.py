@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from vlcnoma.solvers.links.cases import Cases
 from vlcnoma.solvers.links.picks import Picks
 from vlcnoma.solvers.links.special import NONE, SOME, log_add, log_one_plus
-from vlcnoma.solvers.links.tiles import Place, blank, places, run, tiled
+from vlcnoma.solvers.links.tiles import Place, Scratch, places, run, tiled
 from vlcnoma.solvers.simulation.engine.lanes import Lanes, Variable, count, when
 from vlcnoma.solvers.simulation.engine.steps import Step
 
@@ -36,24 +36,24 @@ class Snr(NamedTuple):
     def of(self, role: int) -> "Snr":
         return Snr(self.relative[role : role + 1], self.offset)
 
-    def array(self) -> NDArray:
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of cases and tiles."""
+        return len(self.offset), self.relative.shape[2]
+
+    def array(self, scratch: Scratch) -> NDArray:
         """That of the first role, by [case, tile, lane]."""
-        return self.relative[0] + self.offset[:, None, None]
+        found = scratch.array("values", *self.shape)
+        return np.add(self.relative[0], self.offset[:, None, None], out=found)
 
-    def blank(self, *roles: int, dtype: type | None = None) -> NDArray:
-        """An array for a result, by [*roles, case, tile, lane]."""
-        cases, tiles = len(self.offset), self.relative.shape[2]
-        return blank(*roles, cases, tiles, dtype=dtype or self.relative.dtype)
-
-    def weakest_first(self) -> "Snr":
-        """Sort the roles, which are few, by exchanging neighbours."""
-        rows = blank(*self.relative.shape[:-1], dtype=self.relative.dtype)
+    def weakest_first(self, scratch: Scratch) -> "Snr":
+        rows = scratch.array("sorted", *self.relative.shape[:-1])
         rows[:] = self.relative
         return Snr(sort_roles(rows), self.offset)
 
 
 def sort_roles(rows: NDArray) -> NDArray:
-    """Sort along the first axis, in place."""
+    """Sort along the first axis, which is short, in place, by exchanging neighbours."""
     for last in range(1, len(rows)):
         for upper in range(last, 0, -1):
             least = np.minimum(rows[upper - 1], rows[upper])
@@ -66,22 +66,22 @@ def in_tiles(picks: Picks) -> Picks:
     return Picks(*(tiled(each, NONE) for each in picks if each is not None))
 
 
-def snr_of(cases: Cases, picks: Picks) -> Snr:
+def snr_of(cases: Cases, picks: Picks, scratch: Scratch) -> Snr:
     """`picks` is `in_tiles`."""
     cells = picks.interference is not None
     if not cells and (cases.log_shot < SOME).all():
         return Snr(2 * picks.gain, cases.log_peak_snr)
     roles, _, tiles, _ = picks.gain.shape
-    relative = blank(roles, len(cases.log_shot), tiles, dtype=picks.gain.dtype)
-    run(_over_noise, picks, cases, relative)
+    relative = scratch.array("snr", roles, len(cases.log_shot), tiles)
+    run(_over_noise, picks, cases.log_peak_snr, cases.log_shot, relative)
     return Snr(relative, cases.log_peak_snr * (not cells))
 
 
 @Step
-def _over_noise(picks: Picks, cases: Cases, relative: NDArray) -> None:
+def _over_noise(picks: Picks, log_peak_snr: NDArray, log_shot: NDArray, relative: NDArray) -> None:
     for place in places(relative):
         for role in count(relative.shape[0]):
-            gain, shot = place.read(picks.gain, role), cases.log_shot[place.case]
+            gain, shot = place.read(picks.gain, role), log_shot[place.case]
             total = gain if picks.total is None else place.read(picks.total, role)
             own = Variable(0, gain.dtype)
             with when(shot > SOME):
@@ -90,5 +90,5 @@ def _over_noise(picks: Picks, cases: Cases, relative: NDArray) -> None:
             if picks.interference is not None:
                 # Divided through by γh₀², a user whom interference limits keeps its digits.
                 others = place.read(picks.interference, role)
-                noise = log_add(own - cases.log_peak_snr[place.case], others)
+                noise = log_add(own - log_peak_snr[place.case], others)
             relative[role, *place] = 2 * gain - noise

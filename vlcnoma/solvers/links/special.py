@@ -13,12 +13,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vlcnoma.solvers.simulation.engine.lanes import Lanes, fma, greater, lesser, where
+from vlcnoma.solvers.simulation.engine.lanes import (
+    Lanes,
+    Variable,
+    fma,
+    greater,
+    how_many,
+    lesser,
+    when,
+    where,
+)
 
 NONE = -1e30
 SOME = -1e29  # A logarithm above this is that of something.
-_LN2_HIGH = 0.693359375  # Its multiples are exact.
-_LN2_LOW = -2.1219444005469057e-4  # ln 2 less that.
+_SMALL_Z = 1.5
 
 
 class _Precision(NamedTuple):
@@ -29,12 +37,13 @@ class _Precision(NamedTuple):
     last_z: float  # Q(z) counts as 0 from here on.
     exp_degree: int
     log_degree: int
+    small_degree: int
     tail_degree: int
 
 
 _PRECISIONS = {
-    np.dtype(np.float32): _Precision(np.int32, 23, 127, -86, 12.5, 5, 8, 7),
-    np.dtype(np.float64): _Precision(np.int64, 52, 1023, -700, 37, 10, 18, 17),
+    np.dtype(np.float32): _Precision(np.int32, 23, 127, -86, 12.5, 4, 8, 5, 6),
+    np.dtype(np.float64): _Precision(np.int64, 52, 1023, -700, 37, 10, 18, 10, 15),
 }
 
 
@@ -51,15 +60,14 @@ def _fitted(
     return fma(x, odd[0], even[0])
 
 
-def _exp(x: Lanes) -> Lanes:
-    """e^x = 2^n·e^r, for an x within the range of its type."""
-    form = _PRECISIONS[x.dtype]
+def _exp(x: Lanes, factor: float = 1) -> Lanes:
+    """e^(factor·x) = 2^n·2^r, within the range of its type. It errs as if x were rounded anew."""
+    form, factor = _PRECISIONS[x.dtype], factor / math.log(2)
     rounder = 1.5 * 2**form.mantissa_bits + form.exponent_bias  # Leaves 2^n's exponent at the end.
-    rounded = fma(x, 1 / math.log(2), rounder)
-    minus_n = rounder - rounded
-    r = fma(minus_n, _LN2_LOW, fma(minus_n, _LN2_HIGH, x))
+    rounded = fma(x, factor, rounder)
+    r = fma(x, factor, rounder - rounded)
     power = (rounded.view(form.whole) << form.mantissa_bits).view(x.dtype)
-    slope = _fitted(lambda r: math.expm1(r) / r, form.exp_degree, -0.35, 0.351, r)
+    slope = _fitted(lambda r: math.expm1(r * math.log(2)) / r, form.exp_degree, -0.5, 0.501, r)
     return fma(r, slope, 1) * power
 
 
@@ -99,21 +107,33 @@ def log_one_minus(x: Lanes) -> Lanes:
     return where(rest > 0, log(rest), NONE)
 
 
-def has_tail(z: Lanes) -> Lanes:
-    """Whether Q(z) is above 0. In single precision it ends at 4e-36."""
-    return z < _PRECISIONS[z.dtype].last_z
-
-
 def tail(z: Lanes) -> Lanes:
-    """Q(z) = P(a standard Gaussian exceeds z), for z ≥ 0."""
+    """Q(z) = P(a standard Gaussian exceeds z), for z ≥ 0. In single precision it ends at 4e-36.
 
-    def scaled(t: float) -> float:
-        """Q(z)·exp(z²/2)/t, where t = 1/(1 + z/4)."""
-        z = 4 / t - 4
-        return math.erfc(z / math.sqrt(2)) / 2 * math.exp(z * z / 2) / t
+    It has one form for small z and one for large z, and works out only those that a lane needs.
+    """
+    form, found = _PRECISIONS[z.dtype], Variable(0, z.dtype)
+    with when(how_many(z < form.last_z) > 0):
+        small = z < _SMALL_Z
+        with when(how_many(small) > 0):
+            near = lesser(z, _SMALL_Z)
+            slope = _fitted(_central_slope, form.small_degree, 0, _SMALL_Z**2, near * near)
+            found.set(fma(near, slope, 0.5), only=small)
+        large = ~small & (z < form.last_z)
+        with when(how_many(large) > 0):
+            near = lesser(z, form.last_z)
+            t, ends = 4 / (4 + near), (4 / (4 + form.last_z), 4 / (4 + _SMALL_Z))
+            factor = t * _fitted(_scaled_tail, form.tail_degree, *ends, t)
+            found.set(factor * _exp(near * near, -0.5), only=large)
+    return found
 
-    form = _PRECISIONS[z.dtype]
-    near = lesser(z, form.last_z)
-    t = 4 / (4 + near)
-    factor = t * _fitted(scaled, form.tail_degree, 4 / (4 + form.last_z), 1, t)
-    return where(has_tail(z), factor * _exp(-0.5 * near * near), 0)
+
+def _central_slope(square: float) -> float:
+    """(Q(z) − 1/2)/z, from z²."""
+    return -math.erf(math.sqrt(square / 2)) / (2 * math.sqrt(square))
+
+
+def _scaled_tail(t: float) -> float:
+    """Q(z)·exp(z²/2)/t, from t = 1/(1 + z/4)."""
+    z = 4 / t - 4
+    return math.erfc(z / math.sqrt(2)) / 2 * math.exp(z * z / 2) / t

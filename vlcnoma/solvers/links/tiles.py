@@ -5,15 +5,16 @@ WIDTH slots. Its arrays are by [role, case, tile, lane], or without the roles. A
 tiles may have length 1, and then serves them all.
 """
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from vlcnoma.model.question import silent
 from vlcnoma.solvers.simulation.engine.lanes import WIDTH, Lanes, count, lesser
-from vlcnoma.solvers.simulation.engine.program import Program, rows
+from vlcnoma.solvers.simulation.engine.program import Program
 from vlcnoma.solvers.simulation.engine.steps import Step
 
 
@@ -35,24 +36,36 @@ def places(array: Any) -> Iterator[Place]:
             yield Place(case, tile)
 
 
+def _aligned(tiles: int, dtype: np.dtype) -> NDArray:
+    """Memory by [tile, lane] that starts at a cache line."""
+    size = tiles * WIDTH * dtype.itemsize
+    raw = np.empty(size + 64, np.uint8)
+    return raw[-raw.ctypes.data % 64 :][:size].view(dtype).reshape(tiles, WIDTH)
+
+
 def tiled(values: NDArray, lowest: float) -> NDArray:
     """From [role, slot] to [role, 1, tile, lane]. `lowest` fills up, and replaces −inf."""
     roles, slots = values.shape
-    found = rows(roles, 1, -(-slots // WIDTH), dtype=values.dtype)
-    flat = found.reshape(roles, -1)
+    tiles = -(-slots // WIDTH)
+    flat = _aligned(roles * tiles, values.dtype).reshape(roles, tiles * WIDTH)
     np.maximum(values, lowest, out=flat[:, :slots])
     flat[:, slots:] = lowest
-    return found
+    return flat.reshape(roles, 1, tiles, WIDTH)
 
 
-def blank(*shape: int, dtype: Any) -> NDArray:
-    """An array by [*shape, lane] for a step to fill, aligned to a cache line."""
-    size = np.dtype(dtype).itemsize * WIDTH
-    for length in shape:
-        size *= length
-    raw = np.empty(size + 64, np.uint8)
-    start = -raw.ctypes.data % 64
-    return raw[start : start + size].view(dtype).reshape(*shape, WIDTH)
+class Scratch:
+    """Arrays for steps to fill. Fresh memory would cost more than the steps do."""
+
+    def __init__(self, dtype: DTypeLike) -> None:
+        self.dtype = np.dtype(dtype)
+        self._memory: dict[str, NDArray] = {}
+
+    def array(self, name: str, *shape: int, dtype: DTypeLike | None = None) -> NDArray:
+        """By [*shape, lane]. It takes the place of the last array of that name."""
+        size = math.prod(shape)
+        if name not in self._memory or len(self._memory[name]) < size:
+            self._memory[name] = _aligned(size, np.dtype(dtype or self.dtype))
+        return self._memory[name][:size].reshape(*shape, WIDTH)
 
 
 def run(step: Step, *arguments: Any) -> None:

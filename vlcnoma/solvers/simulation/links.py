@@ -22,9 +22,10 @@ from vlcnoma.solvers.simulation.choices import SCHEDULED
 from vlcnoma.solvers.simulation.cost import has_one_outcome
 from vlcnoma.solvers.simulation.links_bounds import log_bound, most_log_gain
 from vlcnoma.solvers.simulation.links_totals import MOST_SLOTS, Counter, Runs, Summer
-from vlcnoma.solvers.simulation.picks import picked
+from vlcnoma.solvers.simulation.picks import Picked, picked
 
 _HISTOGRAM_BYTES = 1 << 25  # Of one scheme's designs. Past it they are emptied early.
+_Whose = tuple[bool, int] | None  # A histogram's user: (sorted?, role), or the one served alone.
 
 
 def solve_links(
@@ -40,9 +41,36 @@ def solve_links(
     assert question.links is not None
     link = Link(question.links)
     tallies = [_Scheme(scene, name, question, link, len(slots), advance) for name in schemes]
-    for scheme, design, picks, served in picked(scene, schemes, question, advance, slots, seed):
+    blocks = picked(scene, schemes, question, advance, slots, seed)
+    designs = sum(question.designs(SCHEMES[name]) for name in schemes)
+    for scheme, design, picks, served in _joined(blocks, min(48 // max(designs, 1), 8)):
         tallies[scheme].add(design, picks, served)
     return [each.answer() for each in tallies]
+
+
+def _joined(blocks: Iterator[Picked], count: int) -> Iterator[Picked]:
+    """Join `count` blocks of each design into one, which saves Python's overhead on each."""
+    if count < 2:
+        yield from blocks
+        return
+    waiting: dict[tuple[int, int], list[list[NDArray]]] = {}
+
+    def joined(key: tuple[int, int]) -> Picked:
+        served, *gains = (np.concatenate(x, axis=-1) for x in zip(*waiting.pop(key), strict=True))
+        return Picked(*key, Picks(*gains), served)
+
+    for scheme, design, picks, served in blocks:
+        parts = waiting.setdefault((scheme, design), [])
+        parts.append([each.copy() for each in (served, *picks) if each is not None])
+        if len(parts) == count:
+            yield joined((scheme, design))
+    yield from map(joined, list(waiting))
+
+
+def _roughly_sorted(gains: NDArray) -> NDArray:
+    """The slots by their weakest user's gain, to about 1 dB. Bytes sort fastest."""
+    steps = np.clip(gains.min(axis=0) * -8 + 16, 0, 255)
+    return steps.astype(np.uint8).argsort(kind="stable")
 
 
 class _Queue:
@@ -117,12 +145,13 @@ class _Scheme:
         # Neighbours that are alike skip the same terms of a BER. No order changes a total.
         self._in_order = "ber" in link.means and link.case_count > 2
         self._alone = [queue(link.of_one, each) for each in alone if each]
-        # A queue for the nodes of each histogram: (sorted, role), or (None, role) if served alone.
-        self._nodes: dict[tuple[bool | None, int], _Queue] = {}
+        self._nodes: dict[_Whose, _Queue] = {}  # For the nodes of each histogram.
         for key in {(each.sorted, each.role) for each in singles if self._binned}:
             own = [each for each in singles if (each.sorted, each.role) == key]
             self._nodes[key] = queue(link.of_one, own)
-        self._histograms: dict[int, dict[tuple[bool | None, int], Histogram]] = {}  # By design.
+        if self._binned and self._alone:
+            self._nodes[None] = self._alone[0]  # The fallback's rate is the same in every role.
+        self._histograms: dict[int, dict[_Whose, Histogram]] = {}  # By design.
         self._seen = [0] * designs
         self._bytes = 0
 
@@ -131,7 +160,7 @@ class _Scheme:
         self._scheduled[design] += len(paired)
         together = picks.at(paired)
         if self._together and self._in_order:
-            self._together.put(design, together.at(together.gain.min(axis=0).argsort()))
+            self._together.put(design, together.at(_roughly_sorted(together.gain)))
         elif self._together:
             self._together.put(design, together)
         alone = []
@@ -146,10 +175,10 @@ class _Scheme:
 
     def _bin(self, design: int, together: Picks, alone: list[Picks], slots: int) -> None:
         histograms = self._histograms.setdefault(design, {})
-        rising = sort_roles(together.gain.copy())
-        gains = {key: (rising if key[0] else together.gain)[key[1]] for key in self._nodes}
+        rows = together.gain, sort_roles(together.gain.copy())
+        gains: dict[_Whose, NDArray] = {key: rows[key[0]][key[1]] for key in self._nodes if key}
         if alone:
-            gains[None, 0] = np.concatenate([one.gain[0] for one in alone])
+            gains[None] = np.concatenate([one.gain[0] for one in alone])
         for key, values in gains.items():
             histogram = histograms.get(key) or histograms.setdefault(key, Histogram(np.int64))
             self._bytes -= histogram.bytes
@@ -161,7 +190,7 @@ class _Scheme:
         if full or seen == self._slots:
             for key, histogram in self._histograms.pop(design).items():
                 self._bytes -= histogram.bytes
-                self._nodes.get(key, *self._alone[:1]).put(design, *histogram.nodes())
+                self._nodes[key].put(design, *histogram.nodes())
 
     def _add(self, block: Block, runs: Runs) -> None:
         self._totals[block.quantity].add(block.padded, block.cases.start, runs)

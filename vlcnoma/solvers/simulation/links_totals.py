@@ -115,16 +115,15 @@ def _sum_plain(
             scale = math.ldexp(1.0, -depth - floors[designs[run], first_case + case])
             for start in range(ends[run], ends[run + 1], _MOST_WORDS):
                 tile = values[case, start : min(start + _MOST_WORDS, ends[run + 1])]
-                high = low = square_high = square_low = 0
+                high = low = 0
+                square = len(tile)  # So that rounding never lowers a variance.
                 for lane in range(len(tile)):
                     x = tile[lane] * scale
-                    first, second = _words(x), _words(x * x)
-                    high, low = high + first[0], low + first[1]
-                    square_high, square_low = square_high + second[0], square_low + second[1]
-                square_low += len(tile)  # So that rounding never lowers a variance.
-                for limbs, upper, lower in ((sums, high, low), (squares, square_high, square_low)):
-                    _add_at(limbs, lower & ((1 << _WORD) - 1), shift, limb_bits)
-                    _add_at(limbs, upper + (lower >> _WORD), shift + _WORD, limb_bits)
+                    upper, lower = _words(x)
+                    high, low, square = high + upper, low + lower, square + _words(x * x)[0]
+                _add_at(sums, low & ((1 << _WORD) - 1), shift, limb_bits)
+                _add_at(sums, high + (low >> _WORD), shift + _WORD, limb_bits)
+                _add_at(squares, square, shift + _WORD, limb_bits)
 
 
 @kernel

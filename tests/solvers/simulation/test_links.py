@@ -1,0 +1,114 @@
+"""The simulation's means: exact sums, their bounds, and extreme settings."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from conftest import simulated
+from link_oracle import METRICS
+
+from vlcnoma.model.question import silent
+from vlcnoma.model.results import tally
+from vlcnoma.solvers.simulated import Simulation
+from vlcnoma.solvers.simulation import links
+from vlcnoma.solvers.simulation.links_totals import SLOT_WEIGHT, Runs, Summer
+from vlcnoma.study.resolve import study_from_keywords
+from vlcnoma.tasks.sweep import SOLVED, Sweep
+
+CELLS = {"room_length_m": 5, "room_width_m": 4, "led_columns": 2, "led_mode": "cells"}
+PAIR = {"users": 6, "strong_rank": 3, "distance_threshold": 0.4, "angle_threshold": 0.5}
+MEANS = ("mean_snr_db", "ergodic_rate", "ergodic_throughput", "fairness", "ber")
+
+
+@pytest.mark.parametrize("more", [{}, {"power_rule": "max_min"}, CELLS], ids=["fixed", "rule", "cells"])
+def test_any_cut_of_the_slots_gives_the_same_bits(more, monkeypatch):
+    schemes = ("distance", "two_bit")
+    keys = PAIR | more | {"schemes": schemes, "snr_db": [120, 150, 190], "metrics": METRICS}
+    grid, sweep = study_from_keywords(keys).grid, Sweep(schemes, ("weak", "strong"), METRICS)
+
+    def results(*ends):
+        cuts = map(range, (0, *ends), ends)
+        parts = [sweep.counts(Simulation(cut, 4), grid, None, silent) for cut in cuts]
+        counts = {name: sum(part[name] for part in parts) for name in parts[0] if name != SOLVED}
+        assert all(each.dtype == np.int64 for each in counts.values())
+        return sweep.simulated(counts, grid, ends[-1])
+
+    whole = results(10_000)
+    monkeypatch.setattr(links, "_HISTOGRAM_BYTES", 0)
+    for name, values in results(1, 4096, 4133, 10_000).items():
+        np.testing.assert_array_equal(values, whole[name], err_msg=name)
+
+
+@pytest.mark.parametrize("rule", ["fixed", "gain_ratio"])
+def test_a_point_does_not_depend_on_the_rest_of_the_study(rule):
+    keys = PAIR | {"trials": 5000, "power_rule": rule, "workers": 1}
+    one = simulated(**keys, schemes="two_bit", snr_db=150, metrics=["ber"])
+    keys |= {"distance_threshold": [0.2, 0.4], "snr_db": [100, 150, 170, 200]}
+    many = simulated(**keys, schemes=["full_csi", "two_bit"], metrics=METRICS)
+    many = many.sel(scheme=["two_bit"], snr_db=150, distance_threshold=0.4)
+    for name in ("outage", "ber", "ber_low", "ber_high"):
+        np.testing.assert_array_equal(one[name], many[name])
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("size", [0.3, 1e-15])
+def test_totals_keep_their_digits_up_to_a_million_million_slots(size, weighted):
+    values = (size * np.random.default_rng(0).random((1, 5000))).astype(np.float32)
+    weights = np.full(5000, SLOT_WEIGHT) if weighted else None
+    summer = Summer(np.zeros((1, 1)), 5000, logarithms=False)
+    summer.add(values, 0, Runs(np.array([0]), np.array([0, 5000]), weights))
+    mean = float(sum(map(Fraction, values[0].tolist())) / 5000)
+    for copies in (1, 200_000_000):
+        slots = 5000 * copies
+        sample = tally.sample_of(tally.times(summer.totals, copies), slots, slots)
+        assert sample.mean == pytest.approx(mean, rel=1e-14, abs=0)
+        assert sample.bound == 1
+        assert 0 <= sample.variance - values.astype(float).var() < 1e-6 * mean**2 + 1e-13
+    np.testing.assert_array_equal(
+        tally.sample_of(tally.times(summer.totals, 77), 1, 77 * 5000).mean,
+        tally.sample_of(summer.totals * 77, 1, 77 * 5000).mean,
+    )
+
+
+def test_a_narrow_beam_at_4000_db_has_its_exact_snr():
+    found = simulated(
+        weak_distance_m=10,
+        strong_distance_m=0,
+        posture="flat",
+        fov_deg=180,
+        led_half_angle_deg=5,
+        snr_db=[-4000, 200, 4000],
+        metrics=METRICS,
+        trials=10**9,
+        workers=1,
+    ).squeeze("scheme")
+    order = -1 / math.log2(math.cos(math.radians(5)))
+    peak = 20 * math.log10((order + 1) * 1e-4 / (8 * math.pi))
+    expected = np.add.outer([peak - 10 * (order + 3) * math.log10(26), peak], [-4000, 200, 4000])
+    np.testing.assert_allclose(found.mean_snr_db, expected, atol=1e-3)
+    assert (found.mean_snr_db_high - found.mean_snr_db_low < 0.02).all()
+    np.testing.assert_array_equal(found.ber.sel(snr_db=-4000), 0.5)
+    np.testing.assert_array_equal(found.ber.sel(snr_db=4000), 0)
+
+
+@pytest.mark.parametrize("more", [{}, {"power_rule": "targets_first"}, CELLS])
+def test_extreme_settings_give_numbers_inside_their_intervals(more):
+    keys = PAIR | more | {"led_half_angle_deg": [5, 60], "snr_db": [130, 4000], "fov_deg": 170}
+    found = simulated(**keys, schemes=["full_csi", "one_bit"], metrics=METRICS, trials=3000)
+    for name in (*MEANS, "ergodic_sum_rate", "min_ergodic_rate"):
+        low, value, high = (found[name + end] for end in ("_low", "", "_high"))
+        assert np.isfinite(value).all(), name
+        assert ((low <= value) & (value <= high) & (low < high)).all(), name
+
+
+def test_no_slot_and_no_light():
+    keys = {"metrics": METRICS, "trials": 2000, "workers": 1}
+    never = simulated(schemes="one_bit", distance_threshold=0, **keys)
+    for name in ("mean_snr_db", "ergodic_rate", "fairness", "ber"):
+        assert never[name].isnull().all()
+    assert (never.ergodic_throughput_low > 0).all()
+    dark = simulated(weak_distance_m=9, strong_distance_m=8, posture="flat", **keys)
+    assert (dark.mean_snr_db == -np.inf).all()
+    assert (dark.ergodic_sum_rate == 0).all()
+    assert (dark.ber == 0.5).all()
