@@ -20,13 +20,13 @@ def coverage(interval, truth):
 
 
 def test_a_small_ber_from_rare_slots():
-    """On-off keying, where √s is log-normal. One slot in 5,000 makes half of the mean."""
+    """On-off keying, where √s is log-normal."""
 
     def ber(normal):
-        return ndtr(-np.exp(2.28 + 0.2 * normal))
+        return ndtr(-np.exp(2.19 + 0.2 * normal))
 
     truth = quad(lambda x: ber(x) * np.exp(-x * x / 2), -12, 4, epsabs=0)[0] / np.sqrt(2 * np.pi)
-    assert 5e-9 < truth < 1e-8 or pytest.fail(str(truth))
+    assert 5e-9 < truth < 1e-8
     sample = sample_of(ber(np.random.default_rng(0).standard_normal((300, 5000))))
     reach = 1.96 * np.sqrt(sample.variance / sample.size)
     assert coverage((sample.mean - reach, sample.mean + reach), truth) < 0.6

@@ -27,6 +27,11 @@ def test_relative_errors(kind, last, close):
     x = x.astype(float).ravel()
     exact = np.exp(x), np.logaddexp(x, 0), np.log(abs(x)), ndtr(-abs(x))
     # A function is allowed what a rounding of its argument would do.
-    allowed = exact[0] * (1 + abs(x) / 4), exact[1] * (1 + abs(x) / 4), 2, exact[3] * (4 + x * x / 4)
+    allowed = (
+        exact[0] * (1 + abs(x) / 4),
+        exact[1] * (1 + abs(x) / 4),
+        2,
+        exact[3] * (4 + x * x / 4),
+    )
     for values, wanted, size in zip(found.reshape(4, -1), exact, allowed, strict=True):
         assert (np.abs(values - wanted) / size).max() < close

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +14,8 @@ from vlcnoma.model.results import tally
 from vlcnoma.solvers.simulated import Simulation
 from vlcnoma.solvers.simulation import links
 from vlcnoma.solvers.simulation.links_totals import SLOT_WEIGHT, Runs, Summer
-from vlcnoma.study.resolve import study_from_keywords
+from vlcnoma.study.problems import Problems
+from vlcnoma.study.resolve import resolve
 from vlcnoma.tasks.sweep import SOLVED, Sweep
 
 CELLS = {"room_length_m": 5, "room_width_m": 4, "led_columns": 2, "led_mode": "cells"}
@@ -21,11 +23,14 @@ PAIR = {"users": 6, "strong_rank": 3, "distance_threshold": 0.4, "angle_threshol
 MEANS = ("mean_snr_db", "ergodic_rate", "ergodic_throughput", "fairness", "ber")
 
 
-@pytest.mark.parametrize("more", [{}, {"power_rule": "max_min"}, CELLS], ids=["fixed", "rule", "cells"])
+@pytest.mark.parametrize(
+    "more", [{}, {"power_rule": "max_min"}, CELLS], ids=["fixed", "rule", "cells"]
+)
 def test_any_cut_of_the_slots_gives_the_same_bits(more, monkeypatch):
     schemes = ("distance", "two_bit")
-    keys = PAIR | more | {"schemes": schemes, "snr_db": [120, 150, 190], "metrics": METRICS}
-    grid, sweep = study_from_keywords(keys).grid, Sweep(schemes, ("weak", "strong"), METRICS)
+    keys = {"schemes": list(schemes), "parameters": PAIR | more | {"snr_db": [120, 150, 190]}}
+    grid = resolve(keys, Problems(), Path()).grid
+    sweep = Sweep(schemes, ("weak", "strong"), METRICS)
 
     def results(*ends):
         cuts = map(range, (0, *ends), ends)

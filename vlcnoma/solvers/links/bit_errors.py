@@ -27,7 +27,6 @@ from vlcnoma.solvers.simulation.engine.lanes import (
 from vlcnoma.solvers.simulation.engine.steps import Step
 
 _CLEAR = 28.0  # ln(a·s) from which noise plays no part.
-_UNROLLED_BITS = 3
 _FAR = 1e38  # The outer edge of the outer decision regions.
 
 
@@ -73,8 +72,9 @@ def successive_ber(
     It is fastest where neighbouring slots are alike.
     """
     found, spacing = scratch.array("values", *snr.shape), scratch.array("by role", len(bits))
+    unrolled = bits == (1, 1) and found.dtype == np.float32  # More would take long to compile.
+    known = tuple((None,) * each for each in bits) if unrolled else None
     # A step is compiled anew for each length of a tuple among its arguments.
-    known = tuple((None,) * each for each in bits) if sum(bits) <= _UNROLLED_BITS else None
     run(_successive, snr, log_shares, _table(bits), known, (None,) * role, spacing, found)
     return found
 

@@ -19,10 +19,10 @@ from vlcnoma.solvers.links.picks import Picks
 from vlcnoma.solvers.links.slot import Block, Link, Quantity
 from vlcnoma.solvers.links.snr import sort_roles
 from vlcnoma.solvers.simulation.choices import SCHEDULED
-from vlcnoma.solvers.simulation.cost import has_one_outcome
 from vlcnoma.solvers.simulation.links_bounds import log_bound, most_log_gain
 from vlcnoma.solvers.simulation.links_totals import MOST_SLOTS, Counter, Runs, Summer
 from vlcnoma.solvers.simulation.picks import Picked, picked
+from vlcnoma.solvers.simulation.shortcuts import has_one_outcome
 
 _HISTOGRAM_BYTES = 1 << 25  # Of one scheme's designs. Past it they are emptied early.
 _Whose = tuple[bool, int] | None  # A histogram's user: (sorted?, role), or the one served alone.
