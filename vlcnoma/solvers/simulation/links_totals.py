@@ -1,7 +1,7 @@
 """Add the values of slots to whole-number totals. `model/results/tally.py` has their format."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import float32, int32, int64, uint64
@@ -82,7 +82,7 @@ def _count(
 
 
 @inline
-def _words(x: float) -> tuple[int, int]:
+def _words(x: float) -> tuple[Any, Any]:
     """x·2¹⁰⁰ for x in [0, 1], rounded to a whole number, as high·2⁵⁰ + low.
 
     Adding 1.5·2^p rounds a float to a multiple of 2^(p − 52), which its last bits then count.
@@ -161,9 +161,9 @@ def _sum(
             squares, sums = own[1 : 1 + square_limbs], own[1 + square_limbs :]
             for place in range(lowest, highest + 1):
                 total = square = 0
-                for word in range(place * _BANKS * 2, (place + 1) * _BANKS * 2, 2):
-                    total, square = total + bins[word], square + bins[word + 1]
-                    bins[word] = bins[word + 1] = 0
+                for at in range(place * _BANKS * 2, (place + 1) * _BANKS * 2, 2):
+                    total, square = total + bins[at], square + bins[at + 1]
+                    bins[at] = bins[at + 1] = 0
                 if total:
                     _add_at(sums, total, place, limb_bits)
                     _add_at(squares, square, max(2 * (place - depth) + square_depth, 0), limb_bits)
@@ -187,7 +187,7 @@ def _split(
     floats: NDArray,
     words: NDArray,
     mantissas: NDArray,
-) -> tuple[int, int]:
+) -> tuple[Any, Any]:
     """Write each value as mantissa·2^(floor + place − 24), or as 0 if that needs a place below 0.
 
     `words` gets where in the bins each belongs. It returns the lowest and the highest place.
