@@ -28,7 +28,7 @@ RADIUS, REACH, TOP = 0.15, 0.3, 0.75 / HEIGHT
 LEDS = np.array([(x, y) for x in (1.25, 3.75) for y in (1.25, 3.75)]).T[..., None, None]
 PEAK = 1e-4 / np.pi / HEIGHT**2  # h₀
 SHAPE = BATCH, USERS
-SNR_DB = 192  # Where the strong role's outage tells right gains from wrong ones.
+SNR_DB = 184  # Where the strong role's outage tells right gains from wrong ones.
 
 
 def _tilts(random: np.random.Generator) -> NDArray:

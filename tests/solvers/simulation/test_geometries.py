@@ -35,6 +35,7 @@ SCENES = {
     "plane": {"distance_max_m": 3, "distance_noise_m": 4},
     "turned": {"heading_spread_deg": 130, "distance_min_m": 0.5, "distance_max_m": 3} | NOISE,
     "tall body": {"heading_spread_deg": 180, "distance_max_m": 1, **BODY, "body_height_m": 9},
+    "turned, narrow": {"heading_spread_deg": 60, "led_half_angle_deg": 5},
     "joint": ROOM | THREE | BODY | NOISE | {"led_half_angle_deg": 35},
     "joint, narrow": ROOM | THREE | {"led_half_angle_deg": 5},
     "cells": ROOM | THREE | BODY | NOISE | CELLS | {"led_half_angle_deg": 35},

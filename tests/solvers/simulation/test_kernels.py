@@ -184,3 +184,31 @@ def test_an_unusable_cache_folder_is_passed_over(tmp_path, monkeypatch):
     with pytest.warns(vlcnoma.StudyWarning, match="VLCNOMA_CACHE: .*file/cache is not a folder"):
         kernel(add_one)(values)
     assert values == 1
+
+
+@pytest.mark.parametrize("std", [0.01, 7.68, 55, 1e6])
+def test_the_laplace_formula_gives_the_draws_of_the_table(std):
+    law, program = Law("laplace", 80, 160, 120, std), Program()
+    (formula,), (table,) = (
+        draw.draw(program, random.stream(program, 1, random.USERS), [make(law, 90.0, 2.0)], 300)
+        for make in (draw.fast_sampler, draw.sampler)
+    )
+    program.run(range(1), silent)
+    assert formula.std() > 0.01
+    np.testing.assert_allclose(formula, table, atol=1e-4)
+
+
+def test_a_long_run_reports_its_progress_and_can_be_stopped():
+    shares = []
+
+    def advance(share):
+        shares.append(share)
+        if len(shares) == 3:
+            raise KeyboardInterrupt
+
+    program = Program()
+    program.run(range(5000, 9000), shares.append)
+    assert sum(shares) == pytest.approx(1)
+    shares.clear()
+    with pytest.raises(KeyboardInterrupt):
+        Program().run(range(10**15), advance)

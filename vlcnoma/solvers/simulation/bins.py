@@ -15,15 +15,13 @@ from vlcnoma.solvers.simulation.engine.lanes import (
     how_many,
     lane_numbers,
     lesser,
-    when,
     where,
 )
-from vlcnoma.solvers.simulation.engine.program import START, STOP, Program, rows
+from vlcnoma.solvers.simulation.engine.program import START, STOP, Program, constant_rows, rows
 from vlcnoma.solvers.simulation.engine.steps import Step
 
 _CELLS_PER_LEVEL = 16
-_FEW = 12  # Up to this many edges, comparing with each is faster than looking a gain up.
-_FEW_TO_COUNT = 32  # The same, where that also spares adding to a histogram slot by slot.
+_FEW_TO_COUNT = 32  # Counters for a row, up to which comparing with each edge is the fastest.
 
 
 class Search(NamedTuple):
@@ -34,6 +32,14 @@ class Search(NamedTuple):
     origin: float32
     scale: float32
     halvings: int
+
+
+class Kinds(NamedTuple):
+    """Which histogram each value belongs to. Later rows have later kinds."""
+
+    of: NDArray  # By [row, lane].
+    first: NDArray  # By [row]: the kinds from `first` to `stop` − 1 are wanted.
+    stop: NDArray
 
 
 class Bins:
@@ -70,45 +76,40 @@ class Bins:
 def bins_of(program: Program, bins: Bins, values: NDArray) -> NDArray:
     """The bin of each value, by [row, lane]."""
     found = rows(len(values), dtype=int32)
-    program.add(_find, bins.edges[:-1], bins.search(), values, found)
+    program.add(_find, bins.search(), values, found)
     return found
 
 
 def histograms(program: Program, bins: Bins, values: NDArray) -> NDArray:
     """Counts by [row of `values`, bin], which grow as the program runs."""
-    if len(bins.edges) <= _FEW_TO_COUNT:
-        counts = np.zeros((len(values), len(bins.edges)), np.int64)
-        program.add(_count_by_edge, program.tile, bins.edges, values, counts)
-        return counts
-    kinds = rows(len(values), dtype=int32)
-    kinds += np.arange(len(values), dtype=int32)[:, None]
-    return histograms_by_kind(program, bins, values, kinds, len(values))
+    own = np.arange(len(values))
+    return histograms_by_kind(program, bins, values, Kinds(constant_rows(own, int32), own, own + 1))
 
 
-def histograms_by_kind(
-    program: Program, bins: Bins, values: NDArray, kinds: NDArray, size: int
-) -> NDArray:
-    """The same by [kind, bin], where each value has a kind of its own, below `size`."""
-    counts = np.zeros((size + 1, len(bins.edges)), np.int64)  # Idle lanes add to a last kind.
-    found, places = bins_of(program, bins, values), rows(len(values), dtype=int32)
-    program.add(_place, program.tile, found, kinds, counts.shape, places)
-    program.add(_add_one, places.view(np.uint32).ravel(), counts.ravel())
+def histograms_by_kind(program: Program, bins: Bins, values: NDArray, kinds: Kinds) -> NDArray:
+    """The same by [kind, bin]. Only the kinds that are wanted are sure to be counted."""
+    counts = np.zeros((kinds.stop[-1] + 1, len(bins.edges)), np.int64)  # Idle lanes use the last.
+    if (kinds.stop - kinds.first).mean() * len(bins.edges) <= _FEW_TO_COUNT:
+        spans = (each.astype(int32) for each in kinds[1:])
+        program.add(
+            _count_by_edge, program.tile, bins.edges, values, Kinds(kinds.of, *spans), counts
+        )
+    else:
+        found, places = bins_of(program, bins, values), rows(len(values), dtype=int32)
+        program.add(_place, program.tile, found, kinds.of, counts.shape, places)
+        program.add(_add_one, places.view(np.uint32).ravel(), counts.ravel())
     return counts[:-1]
 
 
 @Step
-def _find(edges: NDArray, search: Search, values: NDArray, found: NDArray) -> None:
+def _find(search: Search, values: NDArray, found: NDArray) -> None:
     for row in count(rows_in(values)):
-        value, index = values[row], Variable(0, int32)
-        with when(rows_in(edges) <= _FEW):
-            for edge in count(rows_in(edges)):
-                index.set(index + 1, only=value > edges[edge])
-        with when(rows_in(edges) > _FEW):
-            cell = greater((value - search.origin) * search.scale, 0)
-            index.set(search.guess[lesser(cell, rows_in(search.guess) - 1).astype(int32)])
-            for halving in count(search.halvings):
-                stride = 1 << (search.halvings - 1 - halving)
-                index.set(index + stride, only=value > search.edges[index + (stride - 1)])
+        value = values[row]
+        cell = lesser(greater((value - search.origin) * search.scale, 0), rows_in(search.guess) - 1)
+        index = Variable(search.guess[cell.astype(int32)])
+        for halving in count(search.halvings):
+            stride = 1 << (search.halvings - 1 - halving)
+            index.set(index + stride, only=value > search.edges[index + (stride - 1)])
         found[row] = index
 
 
@@ -133,11 +134,15 @@ def _add_one(places: NDArray, counts: NDArray) -> None:
 
 
 @Step
-def _count_by_edge(tile: NDArray, edges: NDArray, values: NDArray, counts: NDArray) -> None:
+def _count_by_edge(
+    tile: NDArray, edges: NDArray, values: NDArray, kinds: Kinds, counts: NDArray
+) -> None:
     counted = _counted(tile)
     for row in count(rows_in(values)):
-        value, left = values[row], Variable(counted)
-        for edge in count(rows_in(edges)):
-            within = left & (value <= edges[edge])
-            counts[row, edge] += how_many(within)
-            left.set(left ^ within)
+        for kind in count(kinds.stop[row], kinds.first[row]):
+            value, own = values[row], counted & (kinds.of[row] == kind)
+            before = Variable(0, np.int64, wide=False)
+            for edge in count(rows_in(edges)):
+                up_to = how_many(own & (value <= edges[edge]))
+                counts[kind, edge] += up_to - before
+                before.set(up_to)

@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 
 SCHEDULED, NOBODY = -1, -2  # In place of the role that is served alone.
 WEAK, STRONG = 0, 1  # The roles of a group scheme.
-PAIRED, ALONE, ABSENT = 0, 1, 2  # A group has members and the other too, or only it has, or not.
 
 
 class Choices(NamedTuple):

@@ -49,7 +49,7 @@ def _counting(work: Workload) -> float:
             rows = designs / work.distance_thresholds
             total += users * (6 + 0.04 * work.distance_thresholds + 0.12 * rows) + 20 * rows
         else:
-            total += designs * (2 * search + users / 7)
+            total += designs * (2 * search + users / 6)
     return total
 
 

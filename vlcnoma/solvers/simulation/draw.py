@@ -14,6 +14,7 @@ from vlcnoma.solvers.simulation.engine.lanes import Lanes, count, fma, where
 from vlcnoma.solvers.simulation.engine.program import Program, rows
 from vlcnoma.solvers.simulation.engine.steps import Step
 from vlcnoma.solvers.simulation.random import Stream, random_words
+from vlcnoma.solvers.simulation.vector import log
 
 # A quantile table has 2^9 linear steps in each octave of the nearer tail's probability, from
 # 2^-33 to 1/2. The float32 bits of that probability index it.
@@ -38,19 +39,54 @@ class Tabulated(NamedTuple):
 
     def value(self, word: Lanes) -> Lanes:
         """As `Uniform.value`."""
-        upper = word >= 0
-        tail = where(upper, ~word, word) & 0x7FFFFFFF
-        place = (tail.astype(float32) + 0.5).view(int32)
+        upper, place = word >= 0, (_tail(word).astype(float32) + 0.5).view(int32)
         index = (place >> _SHIFT) + where(upper, int32(_STEPS - _FIRST), int32(-_FIRST))
         part = (place & ((1 << _SHIFT) - 1)).astype(float32) * 2.0**-_SHIFT
         return interpolated(self.table, index, [part])
 
 
-Sampler = Uniform | Tabulated
+class Laplace(NamedTuple):
+    """A Laplace law of scale b, cut at ±w from its middle.
+
+    The chance of a distance above x from the middle is p = (e^(−x/b) − c)/(1 − c), c = e^(−w/b).
+    """
+
+    middle: float32
+    scale: float32  # b
+    cut: float32  # c
+
+    def value(self, word: Lanes) -> Lanes:
+        """As `Uniform.value`."""
+        chance = (_tail(word).astype(float32) + 0.5) * 2.0**-31
+        toward_middle = where(word >= 0, -self.scale, self.scale)
+        return fma(log(fma(chance, 1 - self.cut, self.cut)), toward_middle, self.middle)
+
+
+class Fixed(NamedTuple):
+    """One value, which takes no word."""
+
+    value: float32
+
+
+Sampler = Uniform | Tabulated | Laplace | Fixed
+
+
+def _tail(word: Lanes) -> Lanes:
+    """How many int32s lie beyond a word, on its own side of 0."""
+    return where(word >= 0, ~word, word) & 0x7FFFFFFF
+
+
+def fast_sampler(law: Law, origin: float, scale: float) -> Sampler:
+    """As `sampler`, without a table where a formula is as precise."""
+    size, half_width = law.std / np.sqrt(2), (law.high - law.low) / 2
+    if law.kind != "laplace" or law.low + law.high != 2 * law.center or half_width < size:
+        return sampler(law, origin, scale)
+    numbers = (law.center - origin) * scale, size * scale, np.exp(-half_width / size)
+    return Laplace(*map(float32, numbers))
 
 
 @lru_cache(maxsize=64)
-def sampler(law: Law, origin: float, scale: float) -> Sampler:
+def sampler(law: Law, origin: float, scale: float) -> Uniform | Tabulated:
     """A sampler of (value − origin)·scale."""
     if law.kind == "uniform":
         middle = ((law.low + law.high) / 2 - origin) * scale
@@ -110,6 +146,9 @@ def _draw(
     with random_words(stream) as words:
         for user in count(rows_in(drawn[0])):
             for law, values in zip(laws, drawn, strict=True):
+                if isinstance(law, Fixed):
+                    values[user] = law.value
+                    continue
                 word = next(words).view(int32)
                 values[user] = law.value(word)
             if last_words is not None:

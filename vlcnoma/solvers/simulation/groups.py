@@ -13,12 +13,9 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.question import Answer, Question
 from vlcnoma.model.schemes import Angle
-from vlcnoma.solvers.simulation.bins import Bins, histograms_by_kind
+from vlcnoma.solvers.simulation.bins import Bins, Kinds, histograms_by_kind
 from vlcnoma.solvers.simulation.choices import (
-    ABSENT,
-    ALONE,
     NOBODY,
-    PAIRED,
     SCHEDULED,
     STRONG,
     WEAK,
@@ -32,6 +29,7 @@ from vlcnoma.solvers.simulation.geometry.base import ANY_ANGLE, Cuts, Geometry, 
 from vlcnoma.solvers.simulation.group_map import count_map
 from vlcnoma.solvers.simulation.shortcuts import MAP_FROM
 
+_ABSENT, _PAIRED, _ALONE = range(3)  # A group has no member; both groups have; only this one has.
 _EMPTY = np.inf  # In place of a member's value, where a group has none.
 
 
@@ -62,8 +60,8 @@ def count_groups(
     """Add the steps that count one scheme, and return what reads its answer after the run."""
     asked = _cuts(geometry, angle, question)
     cuts = Cuts(np.unique(asked.distances), np.unique(asked.angles), asked.widest)
-    reports, gains = geometry.reports(angle), geometry.received(angle).gain
     if len(cuts.distances) * len(cuts.angles) >= MAP_FROM:
+        reports, gains = geometry.reports(angle), geometry.received(angle).gain
         read = count_map(geometry.program, reports, angle == "none", cuts, gains, bins)
     else:
         read = _count_pairs(geometry, angle, cuts, bins)
@@ -73,7 +71,7 @@ def count_groups(
         row = np.searchsorted(cuts.angles, asked.angles)
         below = read()[column[:, None], row].reshape(-1, 2, 2, len(bins.edges))
         below.cumsum(axis=-1, out=below)
-        paired, alone, roles = below[:, :, PAIRED], below[:, :, ALONE], np.arange(2)
+        paired, alone, roles = below[:, :, 0], below[:, :, 1], np.arange(2)
         fails, fails_alone = map(bins.last_failing, (question.levels, question.alone_levels))
         return Answer(
             scheduled=paired[:, STRONG, -1].copy(),
@@ -86,49 +84,69 @@ def count_groups(
 
 def _count_pairs(geometry: Geometry, angle: Angle, cuts: Cuts, bins: Bins) -> Callable[[], NDArray]:
     """As `count_map`."""
-    members = _members(geometry, angle, _bands(cuts, angle), geometry.received(angle).gain)
-    kinds = rows(len(members), dtype=int32)
-    geometry.program.add(_sort_members, members, kinds)
-    counts = histograms_by_kind(geometry.program, bins, members, kinds, 3 * len(members))
-    return lambda: counts.reshape(len(cuts.distances), len(cuts.angles), 2, 3, -1)[..., :ABSENT, :]
+    bands = _bands(cuts, angle)
+    first = 3 * np.arange(2 * len(bands.near))
+    kinds = rows(len(first), dtype=int32)
+
+    def pick(*arrays: NDArray) -> tuple[NDArray, ...]:
+        members = _members(geometry, angle, bands, *arrays)
+        geometry.program.add(_sort_members, members[0], kinds)
+        return members
+
+    gains = geometry.picked_gains(angle, pick)
+    counts = histograms_by_kind(
+        geometry.program, bins, gains, Kinds(kinds, first + _PAIRED, first + _ALONE + 1)
+    )
+    return lambda: counts.reshape(len(cuts.distances), len(cuts.angles), 2, 3, -1)[..., _PAIRED:, :]
 
 
 def choose_groups(geometry: Geometry, angle: Angle, question: Question, designs: slice) -> Choices:
     """Who fills each role, for some of the question's designs."""
     bands = _bands(_cuts(geometry, angle, question), angle, designs)
-    members = _members(geometry, angle, bands, constant_rows(np.arange(geometry.users)))
+    (members,) = _members(geometry, angle, bands, constant_rows(np.arange(geometry.users)))
     choices = Choices(rows(len(bands.near), 2, dtype=int32), rows(len(bands.near), dtype=int32))
     geometry.program.add(_serve_members, members, choices)
     return choices
 
 
-def _members(geometry: Geometry, angle: Angle, bands: Bands, values: NDArray) -> NDArray:
-    """The value of each group's first member, by [2·design + role, lane]."""
-    members = rows(2 * len(bands.near))
-    geometry.program.add(_first_members, geometry.reports(angle), bands, values, members)
+def _members(
+    geometry: Geometry, angle: Angle, bands: Bands, *arrays: NDArray
+) -> tuple[NDArray, ...]:
+    """The values of each group's first member, by [2·design + role, lane]."""
+    members = tuple(rows(2 * len(bands.near), dtype=each.dtype) for each in arrays)
+    geometry.program.add(_first_members, geometry.reports(angle), bands, arrays, members)
     return members
 
 
 @Step
-def _first_members(reports: Reports, bands: Bands, values: NDArray, out: NDArray) -> None:
-    last = rows_in(values) - 1
+def _first_members(
+    reports: Reports, bands: Bands, arrays: tuple[NDArray, ...], out: tuple[NDArray, ...]
+) -> None:
+    """The first of the arrays is of floats, and gives _EMPTY for a group without a member."""
+    last = rows_in(reports.angle) - 1
     for design in count(rows_in(bands.near)):
         cut, aimed, above = (each[design] for each in bands[:3])
-        weak, strong = Variable(_EMPTY), Variable(_EMPTY)
+        found = [
+            [Variable(0 if index else _EMPTY, each.dtype) for _ in (WEAK, STRONG)]
+            for index, each in enumerate(arrays)
+        ]
         for back in count(last + 1):
             user = last - back
             near, angle = reports.distance[user] <= cut, reports.angle[user]
-            weak.set(values[user], only=~near & (angle > above) & (angle <= bands.weak_to))
-            strong.set(values[user], only=near & (angle <= aimed))
-        out[2 * design + WEAK], out[2 * design + STRONG] = weak, strong
+            is_weak = ~near & (angle > above) & (angle <= bands.weak_to)
+            for (weak, strong), values in zip(found, arrays, strict=True):
+                weak.set(values[user], only=is_weak)
+                strong.set(values[user], only=near & (angle <= aimed))
+        for (weak, strong), members in zip(found, out, strict=True):
+            members[2 * design + WEAK], members[2 * design + STRONG] = weak, strong
 
 
 @Step
 def _sort_members(members: NDArray, out: NDArray) -> None:
-    """The number of each member's histogram: 3·row + PAIRED, ALONE or ABSENT."""
+    """The number of each member's histogram: 3·row + _ABSENT, _PAIRED or _ALONE."""
     for row in count(rows_in(members)):
-        state = where(members[row ^ 1] == _EMPTY, int32(ALONE), int32(PAIRED))
-        out[row] = where(members[row] == _EMPTY, ABSENT, state) + 3 * row
+        state = where(members[row ^ 1] == _EMPTY, int32(_ALONE), int32(_PAIRED))
+        out[row] = where(members[row] == _EMPTY, _ABSENT, state) + 3 * row
 
 
 @Step

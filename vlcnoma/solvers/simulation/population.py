@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance, Population
 from vlcnoma.model.scene import Scene
-from vlcnoma.solvers.simulation.bins import Bins, histograms_by_kind
+from vlcnoma.solvers.simulation.bins import Bins, histograms
 from vlcnoma.solvers.simulation.engine.arrays import rows_in
 from vlcnoma.solvers.simulation.engine.lanes import Variable, count
 from vlcnoma.solvers.simulation.engine.program import Program, rows
@@ -21,7 +21,8 @@ def sampled_population(
     """Users with φ and φ̄ up to each angle, slots by number in view, and users up to each level."""
     program = Program()
     geometry = geometry_of(program, without_noise(scene), seed)
-    gains = geometry.keys("actual")  # True, and −inf for those out of view or in another cell.
+    # The true ln g, and −inf for those out of view or in another cell.
+    gains = geometry.logarithms(geometry.keys("actual"))
     tilts, in_view = rows(scene.users), rows(1)
     program.add(_describe, geometry.mean_tilt, geometry.deviation, gains, tilts, in_view)
     tilt_edges = (angles_deg - 90) * PER_DEGREE
@@ -33,12 +34,12 @@ def sampled_population(
     ]
     readers = []
     for values, edges in laws:
-        bins, kinds = Bins(edges), rows(len(values), dtype=np.int32)
-        readers.append(
-            (histograms_by_kind(program, bins, values, kinds, 1), bins.last_failing(edges))
-        )
+        bins = Bins(edges)
+        readers.append((histograms(program, bins, values), bins.last_failing(edges)))
     program.run(slots, advance)
-    angle, mean_angle, at_most, gain = (counts[0].cumsum()[last] for counts, last in readers)
+    angle, mean_angle, at_most, gain = (
+        counts.sum(axis=0).cumsum()[last] for counts, last in readers
+    )
     by_number = np.diff(at_most, prepend=0)
     unseen = len(slots) * scene.users - by_number @ np.arange(scene.users + 1)
     return Population(angle, mean_angle, by_number, gain - unseen)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.question import Answer, Question, users_needed
 from vlcnoma.model.schemes import Angle
-from vlcnoma.solvers.simulation.bins import Bins, histograms_by_kind
+from vlcnoma.solvers.simulation.bins import Bins, Kinds, histograms_by_kind
 from vlcnoma.solvers.simulation.choices import NOBODY, SCHEDULED, Choices
 from vlcnoma.solvers.simulation.engine.arrays import rows_in
 from vlcnoma.solvers.simulation.engine.lanes import Variable, count, lane_numbers, lesser, where
@@ -46,14 +46,21 @@ def count_ranked(
         starts_kind[rank, span] = True
     kind = (np.cumsum(starts_kind) - 1).reshape(starts_kind.shape).astype(int32)
 
-    keys, true_gains = geometry.keys(angle), geometry.received(angle).gain
+    keys = geometry.keys(angle)
     ordered = sort_keys(program, keys)
-    gains = wanted = _keys_at(program, ordered, ranks)
-    if keys is not true_gains:
-        gains = rows(len(ranks))
-        program.add(_gains_of, wanted, keys, true_gains, gains)
-    kinds = _by_eligible(program, kind, ordered)
-    counts = histograms_by_kind(program, bins, gains, kinds, int(starts_kind.sum()))
+    wanted = _keys_at(program, ordered, ranks)
+
+    def pick(*arrays: NDArray) -> tuple[NDArray, ...]:
+        if arrays[0] is keys:
+            return (wanted,)
+        picked = tuple(rows(len(ranks), dtype=each.dtype) for each in arrays)
+        program.add(_first_with_key, wanted, keys, arrays, picked)
+        return picked
+
+    # A rank's first kind is that of slots with too few users to fill it, and is never read.
+    kinds = Kinds(rows(len(ranks), dtype=int32), kind[:, 0] + 1, kind[:, -1] + 1)
+    program.add(_find_kinds, ordered.eligible, starts_kind.nonzero()[1].astype(int32), kinds)
+    counts = histograms_by_kind(program, bins, geometry.picked_gains(angle, pick), kinds)
 
     def answer() -> Answer:
         below = np.zeros(np.add(counts.shape, (1, 0)), np.int64)
@@ -81,7 +88,8 @@ def choose_ranked(geometry: Geometry, angle: Angle, designs: NDArray) -> Choices
     served = np.where(eligible >= needed[:, 0], SCHEDULED, served).astype(int32)
 
     ordered = sort_keys(program, keys)
-    choices = Choices(rows(*designs.shape, dtype=int32), _by_eligible(program, served, ordered))
+    choices = Choices(rows(*designs.shape, dtype=int32), rows(len(designs), dtype=int32))
+    program.add(_look_up, np.ascontiguousarray(served), ordered.eligible, choices.served)
     rank = np.ascontiguousarray(np.searchsorted(ranks, designs))
     program.add(_users_of, _keys_at(program, ordered, ranks), rank, keys, choices)
     return choices
@@ -91,13 +99,6 @@ def _keys_at(program: Program, ordered: Sorted, ranks: NDArray) -> NDArray:
     wanted = rows(len(ranks))
     program.add(_read_ranks, ordered, ranks.astype(int32), wanted)
     return wanted
-
-
-def _by_eligible(program: Program, table: NDArray, ordered: Sorted) -> NDArray:
-    """table[row, number eligible], by [row, lane]."""
-    found = rows(len(table), dtype=int32)
-    program.add(_look_up, np.ascontiguousarray(table), ordered.eligible, found)
-    return found
 
 
 @Step
@@ -111,20 +112,34 @@ def _read_ranks(ordered: Sorted, ranks: NDArray, out: NDArray) -> None:
 
 
 @Step
+def _find_kinds(eligible: NDArray, starts: NDArray, out: Kinds) -> None:
+    """`starts` has the fewest eligible users of each kind."""
+    for rank in count(rows_in(out.of)):
+        found = Variable(out.first[rank] - 1)
+        for kind in count(out.stop[rank], out.first[rank]):
+            found.set(kind, only=eligible[0] >= starts[kind])
+        out.of[rank] = found
+
+
+@Step
 def _look_up(table: NDArray, eligible: NDArray, out: NDArray) -> None:
     for row in count(rows_in(out)):
         out[row] = table[row, eligible[0]]
 
 
 @Step
-def _gains_of(wanted: NDArray, keys: NDArray, gains: NDArray, out: NDArray) -> None:
-    """The true gain of the first user with each wanted key."""
+def _first_with_key(
+    wanted: NDArray, keys: NDArray, arrays: tuple[NDArray, ...], out: tuple[NDArray, ...]
+) -> None:
+    """The values of the first user with each wanted key."""
     last = rows_in(keys) - 1
-    for rank in count(rows_in(out)):
-        key, gain = wanted[rank], Variable(-np.inf)
+    for rank in count(rows_in(wanted)):
+        key, found = wanted[rank], [Variable(0, each.dtype) for each in arrays]
         for back in count(last + 1):
-            gain.set(gains[last - back], only=keys[last - back] == key)
-        out[rank] = gain
+            for value, each in zip(found, arrays, strict=True):
+                value.set(each[last - back], only=keys[last - back] == key)
+        for value, each in zip(found, out, strict=True):
+            each[rank] = value
 
 
 @Step

@@ -31,10 +31,13 @@ def solve(
     share, answers = len(drawn) / max(len(schemes), 1), {}
     if drawn:
         geometry, readers = geometry_of(Program(), scene, seed), {}
-        # What group schemes ask of a geometry includes what ranked ones do, so they go first.
-        for name in sorted(drawn, key=lambda name: (SCHEMES[name].ranked, SCHEMES[name].angle)):
+        angles = {name: SCHEMES[name].angle_in(scene) for name in drawn}
+        # A geometry reuses what it has formed, so it is asked first for what takes the most.
+        for name in sorted(drawn, key=lambda name: SCHEMES[name].ranked):
+            (geometry.keys if SCHEMES[name].ranked else geometry.reports)(angles[name])
+        for name in drawn:
             count = count_ranked if SCHEMES[name].ranked else count_groups
-            readers[name] = count(geometry, SCHEMES[name].angle_in(scene), question, bins)
+            readers[name] = count(geometry, angles[name], question, bins)
         geometry.program.run(slots, advance, share)
         answers = {name: read() for name, read in readers.items()}
     for name in set(schemes) - set(drawn):

@@ -129,10 +129,12 @@ class Value:
 class Variable(Value):
     """Lanes that a loop changes. Only `set` carries a value from one turn of a loop to the next."""
 
-    def __init__(self, first: Lanes, dtype: Any = np.float32) -> None:
+    def __init__(self, first: Lanes, dtype: Any = np.float32, wide: bool = True) -> None:
         self.dtype = first.dtype if isinstance(first, Value) else np.dtype(dtype)
-        kind = ir.VectorType(element_type(self.dtype), WIDTH)
-        self._place = cgutils.alloca_once(BUILDER.get(), kind)
+        self._wide, kind = wide, element_type(self.dtype)
+        self._place = cgutils.alloca_once(
+            BUILDER.get(), ir.VectorType(kind, WIDTH) if wide else kind
+        )
         self.set(first)
 
     @property
@@ -142,7 +144,7 @@ class Variable(Value):
     def set(self, value: Lanes, only: Lanes = None) -> None:
         """Change every lane, or `only` those where a condition holds."""
         value = value if only is None else where(only, value, self)
-        BUILDER.get().store(code_of(value, self.dtype, True), self._place)
+        BUILDER.get().store(code_of(value, self.dtype, self._wide), self._place)
 
 
 def code_of(value: Lanes, dtype: np.dtype, wide: bool) -> Any:

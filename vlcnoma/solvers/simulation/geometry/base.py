@@ -11,16 +11,18 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import Angle
-from vlcnoma.solvers.simulation.draw import NOISE_LAW, Sampler, draw, sampler
+from vlcnoma.solvers.simulation.draw import NOISE_LAW, Fixed, Sampler, draw, fast_sampler, sampler
 from vlcnoma.solvers.simulation.engine.arrays import rows_in
-from vlcnoma.solvers.simulation.engine.lanes import count, fma, greater, lesser
+from vlcnoma.solvers.simulation.engine.lanes import count, fma, greater, lesser, where
 from vlcnoma.solvers.simulation.engine.program import Program, rows
 from vlcnoma.solvers.simulation.engine.steps import Step
 from vlcnoma.solvers.simulation.random import NOISE, USERS, stream
-from vlcnoma.solvers.simulation.vector import PER_DEGREE
+from vlcnoma.solvers.simulation.vector import PER_DEGREE, log
 
 HIDDEN = int32(2**31 - 1)  # In place of the angle of a user who may join no group.
 ANY_ANGLE = int32(2**31 - 2)  # No other angle is larger.
+# Takes arrays by [user, lane], the first of float32, and gives the picked users' rows of each.
+Pick = Callable[..., tuple[NDArray, ...]]
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 
@@ -68,7 +70,7 @@ def once(method: Method) -> Method:
 
     @functools.wraps(method)
     def remembered(geometry: "Geometry", *arguments: Any) -> Any:
-        key = method.__qualname__, *arguments
+        key = method.__name__, *arguments
         if key not in geometry.formed:
             geometry.formed[key] = method(geometry, *arguments)
         return geometry.formed[key]
@@ -85,6 +87,7 @@ class Geometry(ABC):
 
     mean_tilt: NDArray  # φ̄ − 90°, by [user, lane].
     deviation: NDArray  # φ − φ̄.
+    linear = False  # Whether `light` is g itself. That is faster, where it cannot underflow.
 
     def __init__(self, program: Program, scene: Scene, seed: int, spots: Spots | None) -> None:
         self.program, self.scene, self.seed, self.spots = program, scene, seed, spots
@@ -96,12 +99,15 @@ class Geometry(ABC):
             self.half_fov_deg = min(scene.half_fov_deg + 4e-5, 90.0)
 
     @abstractmethod
-    def received(self, angle: Angle) -> Received:
-        """It depends on `angle` only in `cells`, where the report chooses the serving LED."""
+    def light(self, angle: Angle) -> NDArray:
+        """The true g if the geometry is `linear`, or else ln g; either is −inf for none.
+
+        It depends on `angle` only in `cells`, where the report chooses the serving LED.
+        """
 
     @abstractmethod
     def keys(self, angle: Angle) -> NDArray:
-        """What ranked schemes sort by, as float32 by [user, lane]; −inf if not eligible."""
+        """What ranked schemes sort by: reported `light`, or −distance; −inf if not eligible."""
 
     @abstractmethod
     def reports(self, angle: Angle) -> Reports:
@@ -111,10 +117,29 @@ class Geometry(ABC):
     def cuts(self, distance_thresholds: NDArray, angle_thresholds: NDArray) -> Cuts:
         """From the shares that a study gives."""
 
+    def received(self, angle: Angle) -> Received:
+        return Received(self.logarithms(self.light(angle)))
+
+    def picked_gains(self, angle: Angle, pick: Pick) -> NDArray:
+        """ln g of a few users, which costs less than that of all."""
+        return self.logarithms(*pick(self.light(angle)))
+
+    def logarithms(self, light: NDArray) -> NDArray:
+        if not self.linear:
+            return light
+        logs = rows(len(light))
+        self.program.add(_logarithms, light, logs)
+        return logs
+
+    def has_formed(self, method: str, *arguments: Any) -> bool:
+        return (method, *arguments) in self.formed
+
     def tilt_laws(self) -> tuple[Sampler, Sampler]:
-        """Of the deviation and the mean tilt."""
-        deviation = sampler(self.scene.deviation, 0.0, PER_DEGREE)
-        return deviation, sampler(self.scene.mean_angle, 90.0, PER_DEGREE)
+        """Of the deviation and the mean tilt, by the fastest samplers."""
+        deviation, mean = fast_sampler(self.scene.deviation, 0.0, PER_DEGREE), self.scene.mean_angle
+        if mean.low == mean.high:
+            return deviation, Fixed(float32((mean.low - 90) * PER_DEGREE))
+        return deviation, fast_sampler(mean, 90.0, PER_DEGREE)
 
     def tilt(self, mean_tilt: NDArray, angle: Angle) -> Tilt:
         """From the true mean tilt or a reported one. A posture fixes the true one."""
@@ -165,6 +190,12 @@ def _misreport(
 ) -> None:
     for user in count(rows_in(out)):
         out[user] = lesser(greater(fma(errors[user], std, values[user]), low), high)
+
+
+@Step
+def _logarithms(light: NDArray, out: NDArray) -> None:
+    for row in count(rows_in(out)):
+        out[row] = where(light[row] > 0, log(light[row]), -np.inf)
 
 
 @Step

@@ -31,8 +31,11 @@ class Linear(NamedTuple):
     def from_linear(self, gain: Lanes) -> Lanes:
         return gain
 
+    def is_lit(self, gain: Lanes) -> Lanes:
+        return gain > _TINY
+
     def to_log(self, gain: Lanes) -> Lanes:
-        return where(gain > _TINY, log(gain), -np.inf)
+        return where(self.is_lit(gain), log(gain), -np.inf)
 
 
 class Logarithmic(NamedTuple):
@@ -52,8 +55,11 @@ class Logarithmic(NamedTuple):
     def from_linear(self, gain: Lanes) -> Lanes:
         return where(gain > _TINY, log(gain), self.dark)
 
+    def is_lit(self, gain: Lanes) -> Lanes:
+        return gain > self.dark / 2
+
     def to_log(self, gain: Lanes) -> Lanes:
-        return where(gain > self.dark / 2, gain, -np.inf)
+        return where(self.is_lit(gain), gain, -np.inf)
 
 
 Scale = Linear | Logarithmic

@@ -107,12 +107,12 @@ def survey_leds(
 
 @Step
 def serve_jointly(direct: NDArray, reflected: NDArray | None, scale: Scale, out: NDArray) -> None:
-    """ln g of all LEDs together."""
+    """The gain of all LEDs together, on its scale; −inf for none."""
     for user in count(rows_in(out)):
         gain = direct[user]
         if reflected is not None:
             gain = scale.plus(gain, scale.from_linear(reflected[0, user]))
-        out[user] = scale.to_log(gain)
+        out[user] = where(scale.is_lit(gain), gain, -np.inf)
 
 
 @Step

@@ -13,7 +13,7 @@ from vlcnoma.solvers.simulation.engine.arrays import rows_in
 from vlcnoma.solvers.simulation.engine.lanes import count, fma, lesser
 from vlcnoma.solvers.simulation.engine.program import constant_rows, rows
 from vlcnoma.solvers.simulation.engine.steps import Step
-from vlcnoma.solvers.simulation.geometry.base import Geometry, Received, Reports, once
+from vlcnoma.solvers.simulation.geometry.base import Geometry, Reports, once
 from vlcnoma.solvers.simulation.vector import PER_DEGREE, log
 
 FAR = 1e18  # Keeps (d/ℓ)² within float32.
@@ -38,7 +38,7 @@ class OneLed(Geometry):
 
     @abstractmethod
     def gains(self, noisy: bool, angle: Angle) -> NDArray:
-        """ln g at φ or φ̄; −inf out of view."""
+        """As `light`, at φ or φ̄."""
 
     @property
     def nearest(self) -> float32:
@@ -55,8 +55,8 @@ class OneLed(Geometry):
             self.distance = constant_rows(metres / scene.height_m)
         return rest
 
-    def received(self, angle: Angle) -> Received:
-        return Received(self.gains(False, "actual"))
+    def light(self, angle: Angle) -> NDArray:
+        return self.gains(False, "actual")
 
     @once
     def keys(self, angle: Angle) -> NDArray:
@@ -94,9 +94,12 @@ class OneLed(Geometry):
 
     @once
     def paths(self, noisy: bool) -> NDArray:
+        return self.paths_at(self.stance(noisy).distance)
+
+    def paths_at(self, distance: NDArray) -> NDArray:
         """ln g of a receiver that faces the LED: −(m + 2)/2·ln(1 + (d/ℓ)²)."""
-        paths, exponent = rows(self.users), float32(-(self.scene.order + 2) / 2)
-        self.program.add(_paths, self.stance(noisy).distance, self.nearest, exponent, paths)
+        paths, exponent = rows(len(distance)), float32(-(self.scene.order + 2) / 2)
+        self.program.add(_paths, distance, self.nearest, exponent, paths)
         return paths
 
 

@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import Angle
+from vlcnoma.solvers.simulation.draw import Sampler, sampler
 from vlcnoma.solvers.simulation.engine.arrays import rows_in
 from vlcnoma.solvers.simulation.engine.lanes import count, lesser, where
 from vlcnoma.solvers.simulation.engine.program import Program, rows
 from vlcnoma.solvers.simulation.engine.steps import Step
-from vlcnoma.solvers.simulation.geometry.base import Cuts, Spots, once
+from vlcnoma.solvers.simulation.geometry.base import Cuts, Pick, Spots, once
 from vlcnoma.solvers.simulation.geometry.one_led import OneLed, Stance
 from vlcnoma.solvers.simulation.vector import PER_DEGREE, QUARTER, arctan, log, sine
 
@@ -50,9 +51,23 @@ class Plane(OneLed):
     def angles(self, noisy: bool, angle: Angle) -> NDArray:
         return getattr(self._incidence(noisy), angle)
 
+    def tilt_laws(self) -> tuple[Sampler, Sampler]:
+        """Published seeds keep their numbers, so these samplers must not change."""
+        deviation = sampler(self.scene.deviation, 0.0, PER_DEGREE)
+        return deviation, sampler(self.scene.mean_angle, 90.0, PER_DEGREE)
+
     @once
     def gains(self, noisy: bool, angle: Angle) -> NDArray:
-        angles, paths, gains = self.angles(noisy, angle), self.paths(noisy), rows(self.users)
+        return self._gains_at(self.paths(noisy), self.angles(noisy, angle))
+
+    def picked_gains(self, angle: Angle, pick: Pick) -> NDArray:
+        if self.has_formed("gains", False, "actual"):
+            return super().picked_gains(angle, pick)
+        distance, angles = pick(self.distance, self.angles(False, "actual"))
+        return self._gains_at(self.paths_at(distance), angles)
+
+    def _gains_at(self, paths: NDArray, angles: NDArray) -> NDArray:
+        gains = rows(len(paths))
         self.program.add(_gains, angles, paths, self._half_fov, gains)
         return gains
 

@@ -69,18 +69,24 @@ class InRoom(Geometry):
             beam=beam_of(scene.order, is_narrow(scene)),
             shadow=shadow_of(scene.body, scene.height_m, unit_m=1.0),
         )
+        self.linear = not scene.cells and not is_narrow(scene)
+
+    def light(self, angle: Angle) -> NDArray:
+        return self.received(angle).gain if self.scene.cells else self._joint(False, "actual")
 
     def received(self, angle: Angle) -> Received:
         if self.scene.cells:
-            return self._served(False, "actual", angle)
-        return self._served(False, "actual", "none")
+            return self._in_cells(False, "actual", angle)
+        return super().received(angle)
 
     @once
     def keys(self, angle: Angle) -> NDArray:
         if angle == "none":
             keys = self.negated(self._home(angle).distance)
+        elif self.scene.cells:
+            keys = self._in_cells(self.scene.noisy, angle, angle).gain
         else:
-            keys = self._served(self.scene.noisy, angle, angle if self.scene.cells else "none").gain
+            keys = self._joint(self.scene.noisy, angle)
         return self._of_competitors(angle, keys, float32(-np.inf))
 
     @once
@@ -126,7 +132,7 @@ class InRoom(Geometry):
 
     def _direct(self, noisy: bool, angle: Angle) -> NDArray:
         """`Survey.direct`. A survey that finds the home LED too is slower, unless it is there."""
-        homed = self.scene.cells or (InRoom._survey.__qualname__, noisy, angle, True) in self.formed
+        homed = self.scene.cells or self.has_formed("_survey", noisy, angle, True)
         return self._survey(noisy, angle, homed).direct
 
     @once
@@ -154,14 +160,19 @@ class InRoom(Geometry):
         return self._reflections(noisy).gains(self._tilt(noisy, angle))
 
     @once
-    def _served(self, noisy: bool, angle: Angle, home_by: Angle) -> Received:
-        """The gains at a pose. In `cells`, the report `home_by` chooses the serving LED."""
+    def _joint(self, noisy: bool, angle: Angle) -> NDArray:
+        """As `light`, at any pose."""
         direct, reflected = self._direct(noisy, angle), self._reflected(noisy, angle)
-        scale, gain = self._optics.beam.scale, rows(self.users)
-        if not self.scene.cells:
-            self.program.add(leds.serve_jointly, direct, reflected, scale, gain)
-            return Received(gain)
-        serving, received = self._home(home_by).led, Received(gain, *rows(2, self.users))
+        light = rows(self.users)
+        self.program.add(leds.serve_jointly, direct, reflected, self._optics.beam.scale, light)
+        return light
+
+    @once
+    def _in_cells(self, noisy: bool, angle: Angle, home_by: Angle) -> Received:
+        """The gains at a pose. The report `home_by` chooses the serving LED."""
+        direct, reflected = self._direct(noisy, angle), self._reflected(noisy, angle)
+        scale, received = self._optics.beam.scale, Received(*rows(3, self.users))
+        serving = self._home(home_by).led
         if self.spots:
             serving = self.chosen_rows(serving, self.spots.leader)
         self.program.add(leds.serve_in_cells, direct, reflected, scale, serving, received)

@@ -6,6 +6,7 @@ squared chord between the normal and the LED's direction, which unlike cos θ is
     2 − 2·cos θ = (sin t − sin β)² + (cos t − cos β)² + 4·sin t·sin β·sin²(ω/2)
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +55,9 @@ class Turned(OneLed):
     def __init__(self, program: Program, scene: Scene, seed: int, spots: Spots | None) -> None:
         super().__init__(program, scene, seed, spots)
         (self._heading,) = self.draw_poses(heading_law(scene))
+        # The usual beam, m = 1, has g = cos θ·cos³β, which needs no logarithm.
+        farthest = (scene.distance.high + 7 * scene.distance_noise_m) / scene.height_m
+        self.linear = not spots and math.isclose(scene.order, 1) and farthest < 1e6
 
     def cuts(self, distance_thresholds: NDArray, angle_thresholds: NDArray) -> Cuts:
         angles = angle_cuts(angle_thresholds, _squared_chord(angle_thresholds * self.half_fov_deg))
@@ -70,8 +74,11 @@ class Turned(OneLed):
 
     @once
     def gains(self, noisy: bool, angle: Angle) -> NDArray:
-        angles, paths, gains = self.angles(noisy, angle), self.paths(noisy), rows(self.users)
-        self.program.add(_gains, angles, paths, gains)
+        angles, gains = self.angles(noisy, angle), rows(self.users)
+        if self.linear:
+            self.program.add(_linear_gains, angles, self._bearing(noisy).cosine, gains)
+        else:
+            self.program.add(_gains, angles, self.paths(noisy), gains)
         return gains
 
     @once
@@ -106,6 +113,13 @@ def _angles(bearing: Bearing, tilt: Direction, widest: float32, out: NDArray) ->
         across, up = tilt.sine[user] - bearing.sine[user], tilt.cosine[user] - bearing.cosine[user]
         chord = abs(fma(across, across, fma(up, up, tilt.sine[user] * bearing.turn[user])))
         out[user] = where(chord <= widest, chord.view(int32), HIDDEN)
+
+
+@Step
+def _linear_gains(angles: NDArray, overhead: NDArray, out: NDArray) -> None:
+    for user in count(rows_in(out)):
+        cosine, path = fma(angles[user].view(float32), -0.5, 1), overhead[user]
+        out[user] = where(angles[user] != HIDDEN, cosine * path * (path * path), -np.inf)
 
 
 @Step
