@@ -65,8 +65,8 @@ def _variants(family: str) -> list[Variant]:
 
 def _random_numbers(words: int) -> Callable[[], None]:
     """The generator alone: so many uniform draws for each of 20 users, in TRIALS slots."""
+    from vlcnoma.solvers.engine.program import Program
     from vlcnoma.solvers.simulation import draw, random
-    from vlcnoma.solvers.simulation.engine.program import Program
 
     program, law = Program(), draw.sampler(Law("uniform", 0, 1), 0.0, 1.0)
     draw.draw(program, random.stream(program, 1, random.USERS), [law] * words, 20)
@@ -152,7 +152,7 @@ def compilation() -> Iterator[Row]:
 
 def assembly() -> Iterator[Row]:
     """Look for vector instructions in each step of each geometry."""
-    from vlcnoma.solvers.simulation.engine.steps import Step
+    from vlcnoma.solvers.engine.steps import Step
 
     code: dict[str, str] = {}
 

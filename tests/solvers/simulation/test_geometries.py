@@ -15,10 +15,10 @@ from vlcnoma.model.parameters import parameters
 from vlcnoma.model.question import Question, silent
 from vlcnoma.model.scene import scene_at
 from vlcnoma.model.schemes import SCHEMES
+from vlcnoma.solvers.engine.lanes import WIDTH
+from vlcnoma.solvers.engine.program import Program
 from vlcnoma.solvers.reflections.lookup import reflected
 from vlcnoma.solvers.simulated import Simulation
-from vlcnoma.solvers.simulation.engine.lanes import WIDTH
-from vlcnoma.solvers.simulation.engine.program import Program
 from vlcnoma.solvers.simulation.geometry.base import Tilt
 from vlcnoma.solvers.simulation.geometry.leds import Position
 from vlcnoma.solvers.simulation.geometry.reflections import Reflections

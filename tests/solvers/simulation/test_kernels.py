@@ -12,12 +12,12 @@ import vlcnoma
 from vlcnoma.jit import kernel
 from vlcnoma.model.question import silent
 from vlcnoma.model.scene import Law
+from vlcnoma.solvers.engine.arrays import rows_in
+from vlcnoma.solvers.engine.lanes import WIDTH, count
+from vlcnoma.solvers.engine.program import BLOCK, Program, rows, run_once
+from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.simulation import draw, random, vector
 from vlcnoma.solvers.simulation.bins import Bins, histograms
-from vlcnoma.solvers.simulation.engine.arrays import rows_in
-from vlcnoma.solvers.simulation.engine.lanes import WIDTH, count
-from vlcnoma.solvers.simulation.engine.program import BLOCK, Program, rows, run_once
-from vlcnoma.solvers.simulation.engine.steps import Step
 from vlcnoma.solvers.simulation.sorting import sort_keys, sorting_network
 from vlcnoma.solvers.simulation.vector import QUARTER
 

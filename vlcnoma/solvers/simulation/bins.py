@@ -6,8 +6,8 @@ import numpy as np
 from numpy import float32, int32
 from numpy.typing import NDArray
 
-from vlcnoma.solvers.simulation.engine.arrays import rows_in
-from vlcnoma.solvers.simulation.engine.lanes import (
+from vlcnoma.solvers.engine.arrays import rows_in
+from vlcnoma.solvers.engine.lanes import (
     Lanes,
     Variable,
     count,
@@ -17,8 +17,8 @@ from vlcnoma.solvers.simulation.engine.lanes import (
     lesser,
     where,
 )
-from vlcnoma.solvers.simulation.engine.program import START, STOP, Program, constant_rows, rows
-from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.engine.program import START, STOP, Program, constant_rows, rows
+from vlcnoma.solvers.engine.steps import Step
 
 _CELLS_PER_LEVEL = 16
 _FEW_TO_COUNT = 32  # Counters for a row, up to which comparing with each edge is the fastest.

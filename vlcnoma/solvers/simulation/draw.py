@@ -9,10 +9,10 @@ from numpy import float32, int32
 from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Law
-from vlcnoma.solvers.simulation.engine.arrays import interpolated, rows_in
-from vlcnoma.solvers.simulation.engine.lanes import Lanes, count, fma, where
-from vlcnoma.solvers.simulation.engine.program import Program, rows
-from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.engine.arrays import interpolated, rows_in
+from vlcnoma.solvers.engine.lanes import Lanes, count, fma, where
+from vlcnoma.solvers.engine.program import Program, rows
+from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.simulation.random import Stream, random_words
 from vlcnoma.solvers.simulation.vector import log
 

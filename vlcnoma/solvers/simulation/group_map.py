@@ -13,12 +13,12 @@ import numpy as np
 from numpy import int32, uint32
 from numpy.typing import NDArray
 
+from vlcnoma.solvers.engine.arrays import rows_in
+from vlcnoma.solvers.engine.lanes import Variable, count, lesser, where
+from vlcnoma.solvers.engine.program import START, STOP, Program, rows
+from vlcnoma.solvers.engine.steps import ScalarStep, Step
 from vlcnoma.solvers.simulation.bins import Bins, bins_of
 from vlcnoma.solvers.simulation.choices import STRONG, WEAK
-from vlcnoma.solvers.simulation.engine.arrays import rows_in
-from vlcnoma.solvers.simulation.engine.lanes import Variable, count, lesser, where
-from vlcnoma.solvers.simulation.engine.program import START, STOP, Program, rows
-from vlcnoma.solvers.simulation.engine.steps import ScalarStep, Step
 from vlcnoma.solvers.simulation.geometry.base import Cuts, Reports
 
 PAIRED, ALONE = 0, 1  # Whether the other group has a member too, or not.

@@ -13,6 +13,10 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.question import Answer, Question
 from vlcnoma.model.schemes import Angle
+from vlcnoma.solvers.engine.arrays import rows_in
+from vlcnoma.solvers.engine.lanes import Variable, count, where
+from vlcnoma.solvers.engine.program import constant_rows, rows
+from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.simulation.bins import Bins, Kinds, histograms_by_kind
 from vlcnoma.solvers.simulation.choices import (
     NOBODY,
@@ -21,10 +25,6 @@ from vlcnoma.solvers.simulation.choices import (
     WEAK,
     Choices,
 )
-from vlcnoma.solvers.simulation.engine.arrays import rows_in
-from vlcnoma.solvers.simulation.engine.lanes import Variable, count, where
-from vlcnoma.solvers.simulation.engine.program import constant_rows, rows
-from vlcnoma.solvers.simulation.engine.steps import Step
 from vlcnoma.solvers.simulation.geometry.base import ANY_ANGLE, Cuts, Geometry, Reports
 from vlcnoma.solvers.simulation.group_map import count_map
 from vlcnoma.solvers.simulation.shortcuts import MAP_FROM

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from vlcnoma.model.question import Advance, Question
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES
+from vlcnoma.solvers.engine.arrays import rows_in
+from vlcnoma.solvers.engine.lanes import WIDTH, count, lane_numbers, where
+from vlcnoma.solvers.engine.program import BLOCK, SLOT, Program, rows
+from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.links.picks import Picks
 from vlcnoma.solvers.simulation.choices import SCHEDULED, Choices
-from vlcnoma.solvers.simulation.engine.arrays import rows_in
-from vlcnoma.solvers.simulation.engine.lanes import WIDTH, count, lane_numbers, where
-from vlcnoma.solvers.simulation.engine.program import BLOCK, SLOT, Program, rows
-from vlcnoma.solvers.simulation.engine.steps import Step
 from vlcnoma.solvers.simulation.geometry.base import Geometry, Received
 from vlcnoma.solvers.simulation.geometry.choice import geometry_of
 from vlcnoma.solvers.simulation.groups import choose_groups

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance, Answer, Question
 from vlcnoma.model.scene import Scene
+from vlcnoma.solvers.engine.program import Program, constant_rows
 from vlcnoma.solvers.simulation.bins import Bins, histograms
 from vlcnoma.solvers.simulation.choices import SCHEDULED, Choices
-from vlcnoma.solvers.simulation.engine.program import Program, constant_rows
 from vlcnoma.solvers.simulation.geometry.base import Received, Spots
 from vlcnoma.solvers.simulation.geometry.choice import received_at
 from vlcnoma.solvers.simulation.shortcuts import is_still

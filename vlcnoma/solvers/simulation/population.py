@@ -6,11 +6,11 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance, Population
 from vlcnoma.model.scene import Scene
+from vlcnoma.solvers.engine.arrays import rows_in
+from vlcnoma.solvers.engine.lanes import Variable, count
+from vlcnoma.solvers.engine.program import Program, rows
+from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.simulation.bins import Bins, histograms
-from vlcnoma.solvers.simulation.engine.arrays import rows_in
-from vlcnoma.solvers.simulation.engine.lanes import Variable, count
-from vlcnoma.solvers.simulation.engine.program import Program, rows
-from vlcnoma.solvers.simulation.engine.steps import Step
 from vlcnoma.solvers.simulation.geometry.choice import geometry_of, without_noise
 from vlcnoma.solvers.simulation.vector import PER_DEGREE
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy import uint32, uint64
 from numpy.typing import NDArray
 
-from vlcnoma.solvers.simulation.engine.lanes import (
+from vlcnoma.solvers.engine.lanes import (
     WIDTH,
     Lanes,
     Variable,
@@ -20,8 +20,8 @@ from vlcnoma.solvers.simulation.engine.lanes import (
     lane_numbers,
     when,
 )
-from vlcnoma.solvers.simulation.engine.program import BLOCK, SLOT, Program, rows
-from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.engine.program import BLOCK, SLOT, Program, rows
+from vlcnoma.solvers.engine.steps import Step
 
 GENERATORS = 256
 # Each use has a stream of its own, so adding noise or cells leaves the users as they were.

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from vlcnoma.model.question import Advance, Answer, Question
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES
+from vlcnoma.solvers.engine.program import Program
 from vlcnoma.solvers.simulation.bins import Bins
-from vlcnoma.solvers.simulation.engine.program import Program
 from vlcnoma.solvers.simulation.geometry.choice import geometry_of
 from vlcnoma.solvers.simulation.groups import count_groups
 from vlcnoma.solvers.simulation.placed import count_placed

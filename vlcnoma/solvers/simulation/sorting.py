@@ -7,10 +7,10 @@ import numpy as np
 from numpy import int32, uint32
 from numpy.typing import NDArray
 
-from vlcnoma.solvers.simulation.engine.arrays import rows_in
-from vlcnoma.solvers.simulation.engine.lanes import Lanes, Variable, count, greater, lesser, where
-from vlcnoma.solvers.simulation.engine.program import Program, rows
-from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.engine.arrays import rows_in
+from vlcnoma.solvers.engine.lanes import Lanes, Variable, count, greater, lesser, where
+from vlcnoma.solvers.engine.program import Program, rows
+from vlcnoma.solvers.engine.steps import Step
 
 
 class Sorted(NamedTuple):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy import float32, int32
 
-from vlcnoma.solvers.simulation.engine.lanes import Lanes, fma, lesser, where
+from vlcnoma.solvers.engine.lanes import Lanes, fma, lesser, where
 
 # Angles have this many units to 90°. The plane keeps them as int32: floats would be too coarse at
 # the edge of a 180° field of view, where the outage at high SNR is decided within a microradian.

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import Angle
+from vlcnoma.solvers.engine.arrays import rows_in
+from vlcnoma.solvers.engine.lanes import count, fma, greater, lesser, where
+from vlcnoma.solvers.engine.program import Program, rows
+from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.simulation.draw import NOISE_LAW, Fixed, Sampler, draw, fast_sampler, sampler
-from vlcnoma.solvers.simulation.engine.arrays import rows_in
-from vlcnoma.solvers.simulation.engine.lanes import count, fma, greater, lesser, where
-from vlcnoma.solvers.simulation.engine.program import Program, rows
-from vlcnoma.solvers.simulation.engine.steps import Step
 from vlcnoma.solvers.simulation.random import NOISE, USERS, stream
 from vlcnoma.solvers.simulation.vector import PER_DEGREE, log
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import float32
 
-from vlcnoma.solvers.simulation.engine.lanes import Lanes, fma, greater, lesser, where
+from vlcnoma.solvers.engine.lanes import Lanes, fma, greater, lesser, where
 from vlcnoma.solvers.simulation.vector import exp, log
 
 _TINY = 1e-37

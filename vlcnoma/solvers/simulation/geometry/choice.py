@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from vlcnoma.model.scene import Scene
-from vlcnoma.solvers.simulation.engine.program import Program
+from vlcnoma.solvers.engine.program import Program
 from vlcnoma.solvers.simulation.geometry.base import Geometry, Received, Spots
 from vlcnoma.solvers.simulation.geometry.plane import Plane
 from vlcnoma.solvers.simulation.geometry.room import InRoom

@@ -6,9 +6,9 @@ import numpy as np
 from numpy import float32, int32
 from numpy.typing import NDArray
 
-from vlcnoma.solvers.simulation.engine.arrays import rows_in
-from vlcnoma.solvers.simulation.engine.lanes import Variable, count, fma, where
-from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.engine.arrays import rows_in
+from vlcnoma.solvers.engine.lanes import Variable, count, fma, where
+from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.simulation.geometry.base import HIDDEN, Received
 from vlcnoma.solvers.simulation.geometry.beam import Beam, Scale
 from vlcnoma.solvers.simulation.geometry.receiver import Direction, Shadow

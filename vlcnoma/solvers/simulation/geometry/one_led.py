@@ -8,11 +8,11 @@ from numpy import float32, int32
 from numpy.typing import NDArray
 
 from vlcnoma.model.schemes import Angle
+from vlcnoma.solvers.engine.arrays import rows_in
+from vlcnoma.solvers.engine.lanes import count, fma, lesser
+from vlcnoma.solvers.engine.program import constant_rows, rows
+from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.simulation.draw import Sampler, sampler
-from vlcnoma.solvers.simulation.engine.arrays import rows_in
-from vlcnoma.solvers.simulation.engine.lanes import count, fma, lesser
-from vlcnoma.solvers.simulation.engine.program import constant_rows, rows
-from vlcnoma.solvers.simulation.engine.steps import Step
 from vlcnoma.solvers.simulation.geometry.base import Geometry, Reports, once
 from vlcnoma.solvers.simulation.vector import PER_DEGREE, log
 

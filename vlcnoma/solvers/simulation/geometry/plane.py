@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import Angle
+from vlcnoma.solvers.engine.arrays import rows_in
+from vlcnoma.solvers.engine.lanes import count, lesser, where
+from vlcnoma.solvers.engine.program import Program, rows
+from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.simulation.draw import Sampler, sampler
-from vlcnoma.solvers.simulation.engine.arrays import rows_in
-from vlcnoma.solvers.simulation.engine.lanes import count, lesser, where
-from vlcnoma.solvers.simulation.engine.program import Program, rows
-from vlcnoma.solvers.simulation.engine.steps import Step
 from vlcnoma.solvers.simulation.geometry.base import Cuts, Pick, Spots, once
 from vlcnoma.solvers.simulation.geometry.one_led import OneLed, Stance
 from vlcnoma.solvers.simulation.vector import PER_DEGREE, QUARTER, arctan, log, sine

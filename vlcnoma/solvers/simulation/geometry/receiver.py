@@ -10,11 +10,11 @@ from numpy import float32
 from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Body, Law, Scene
+from vlcnoma.solvers.engine.arrays import rows_in
+from vlcnoma.solvers.engine.lanes import Lanes, count, fma, where
+from vlcnoma.solvers.engine.program import Program, constant_rows, rows, run_once
+from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.simulation.draw import Sampler, sampler
-from vlcnoma.solvers.simulation.engine.arrays import rows_in
-from vlcnoma.solvers.simulation.engine.lanes import Lanes, count, fma, where
-from vlcnoma.solvers.simulation.engine.program import Program, constant_rows, rows, run_once
-from vlcnoma.solvers.simulation.engine.steps import Step
 from vlcnoma.solvers.simulation.vector import PER_DEGREE, sine_and_cosine
 
 # An error this large is as good as uniform on the circle, and a larger one would lose precision.

@@ -14,10 +14,8 @@ from numpy import float32, int32
 from numpy.typing import NDArray
 
 from vlcnoma.model.grid import Arrays
-from vlcnoma.solvers.reflections.lookup import ROWS, Table, reflected_rows, table_of
-from vlcnoma.solvers.reflections.mesh import CROWDING, DOWNWARD_STEP, ROOT_WEIGHT, WALL_ZONE
-from vlcnoma.solvers.simulation.engine.arrays import interpolated, prefetch, rows_in
-from vlcnoma.solvers.simulation.engine.lanes import (
+from vlcnoma.solvers.engine.arrays import interpolated, prefetch, rows_in
+from vlcnoma.solvers.engine.lanes import (
     WIDTH,
     Lanes,
     count,
@@ -28,8 +26,10 @@ from vlcnoma.solvers.simulation.engine.lanes import (
     when,
     where,
 )
-from vlcnoma.solvers.simulation.engine.program import Program, rows, run_once
-from vlcnoma.solvers.simulation.engine.steps import ScalarStep, Step
+from vlcnoma.solvers.engine.program import Program, rows, run_once
+from vlcnoma.solvers.engine.steps import ScalarStep, Step
+from vlcnoma.solvers.reflections.lookup import ROWS, Table, reflected_rows, table_of
+from vlcnoma.solvers.reflections.mesh import CROWDING, DOWNWARD_STEP, ROOT_WEIGHT, WALL_ZONE
 from vlcnoma.solvers.simulation.geometry.base import Tilt
 from vlcnoma.solvers.simulation.geometry.leds import Position
 from vlcnoma.solvers.simulation.vector import PER_DEGREE, QUARTER, nearest_whole

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Law, Scene
 from vlcnoma.model.schemes import Angle
+from vlcnoma.solvers.engine.program import Program, constant_rows, rows
 from vlcnoma.solvers.simulation.draw import draw, sampler
-from vlcnoma.solvers.simulation.engine.program import Program, constant_rows, rows
 from vlcnoma.solvers.simulation.geometry import leds
 from vlcnoma.solvers.simulation.geometry.base import (
     ANY_ANGLE,

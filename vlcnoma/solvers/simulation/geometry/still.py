@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Scene
+from vlcnoma.solvers.engine.program import constant_rows
 from vlcnoma.solvers.reflections.lookup import reflected
-from vlcnoma.solvers.simulation.engine.program import constant_rows
 from vlcnoma.solvers.simulation.geometry.base import Received, Spots
 
 _TIE = 1e-9

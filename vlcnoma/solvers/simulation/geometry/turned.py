@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import Angle
-from vlcnoma.solvers.simulation.engine.arrays import rows_in
-from vlcnoma.solvers.simulation.engine.lanes import count, fma, lesser, sqrt, where
-from vlcnoma.solvers.simulation.engine.program import Program, rows
-from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.engine.arrays import rows_in
+from vlcnoma.solvers.engine.lanes import count, fma, lesser, sqrt, where
+from vlcnoma.solvers.engine.program import Program, rows
+from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.simulation.geometry.base import (
     ANY_ANGLE,
     HIDDEN,

@@ -22,8 +22,8 @@ from numba.np.numpy_support import from_dtype
 
 from vlcnoma.files import digest
 from vlcnoma.jit import compile_once, device
-from vlcnoma.solvers.simulation.engine.arrays import Array
-from vlcnoma.solvers.simulation.engine.lanes import BUILDER, WIDTH, Value, element_type
+from vlcnoma.solvers.engine.arrays import Array
+from vlcnoma.solvers.engine.lanes import BUILDER, WIDTH, Value, element_type
 
 WORD = ir.IntType(64)
 STEP_TYPE = ir.FunctionType(ir.VoidType(), [WORD.as_pointer()])

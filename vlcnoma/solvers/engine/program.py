@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from vlcnoma.jit import kernel
 from vlcnoma.model.question import Advance, silent
-from vlcnoma.solvers.simulation.engine.lanes import WIDTH
-from vlcnoma.solvers.simulation.engine.steps import STEP_TYPE, WORD, Step, pack
+from vlcnoma.solvers.engine.lanes import WIDTH
+from vlcnoma.solvers.engine.steps import STEP_TYPE, WORD, Step, pack
 
 BLOCK = 4096  # Slots whose random numbers follow from one seeding, so a run starts at a multiple.
 # `Program.tile` holds a tile's first slot, and the lanes from START to STOP − 1 that count.

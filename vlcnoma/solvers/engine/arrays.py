@@ -14,7 +14,7 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 
-from vlcnoma.solvers.simulation.engine.lanes import (
+from vlcnoma.solvers.engine.lanes import (
     BUILDER,
     WIDTH,
     Lanes,

@@ -222,16 +222,16 @@ def count(stop: Lanes, start: Lanes = 0) -> Iterator[Lanes]:
     builder = BUILDER.get()
     with cgutils.for_range(builder, stop, start) as loop:
         yield Value(loop.index, np.int64)
-        # Unrolling gains nothing on bodies of this size, and takes most of the time to compile.
         latch = builder.block
     _keep_rolled(latch.terminator)
 
 
 def _keep_rolled(branch: Any) -> None:
+    """Unrolling a loop whose body is already vectors would only take time to compile."""
     module = branch.module
-    hints = [module.add_metadata([f"llvm.loop.{name}"]) for name in ("unroll.disable",)]
+    hint = module.add_metadata(["llvm.loop.unroll.disable"])
     loop = ir.values.MDValue(module, [], name=str(len(module.metadata)))
-    loop.operands = (loop, *hints)  # A loop's description starts with itself.
+    loop.operands = (loop, hint)  # A loop's description starts with itself.
     branch.set_metadata("llvm.loop", loop)
 
 
