@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
+from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.links import special
 from vlcnoma.solvers.links.tiles import places, run, tiled
-from vlcnoma.solvers.simulation.engine.steps import Step
 
 
 @Step

@@ -12,10 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.constellation import half_spacing
-from vlcnoma.solvers.links.snr import Snr
-from vlcnoma.solvers.links.special import SOME, exp, tail
-from vlcnoma.solvers.links.tiles import Scratch, places, run
-from vlcnoma.solvers.simulation.engine.lanes import (
+from vlcnoma.solvers.engine.lanes import (
     Lanes,
     Value,
     Variable,
@@ -24,7 +21,10 @@ from vlcnoma.solvers.simulation.engine.lanes import (
     lesser,
     where,
 )
-from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.engine.steps import Step
+from vlcnoma.solvers.links.snr import Snr
+from vlcnoma.solvers.links.special import SOME, exp, tail
+from vlcnoma.solvers.links.tiles import Scratch, places, run
 
 _CLEAR = 28.0  # ln(a·s) from which noise plays no part.
 _FAR = 1e38  # The outer edge of the outer decision regions.

@@ -10,12 +10,12 @@ and that allows log_b(1 + SINR/Γ) bit/s/Hz, with b and Γ from the rate formula
 import numpy as np
 from numpy.typing import NDArray
 
+from vlcnoma.solvers.engine.lanes import Lanes, Variable, count, how_many, when, where
+from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.links.cases import Cases
 from vlcnoma.solvers.links.snr import Snr
 from vlcnoma.solvers.links.special import NONE, SOME, log_add, log_one_plus
 from vlcnoma.solvers.links.tiles import Place, Scratch, places, run
-from vlcnoma.solvers.simulation.engine.lanes import Lanes, Variable, count, how_many, when, where
-from vlcnoma.solvers.simulation.engine.steps import Step
 
 
 def _log_sinr(log_share: Lanes, log_others: Lanes, log_snr: Lanes, disturbed: Lanes) -> Lanes:

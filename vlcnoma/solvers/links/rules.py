@@ -7,11 +7,7 @@ Shares a, SNRs s, target SINRs ε and the residual ρ are all held as natural lo
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.solvers.links.cases import Cases
-from vlcnoma.solvers.links.snr import Snr
-from vlcnoma.solvers.links.special import NONE, SOME, exp, log, log_add, log_one_minus, log_one_plus
-from vlcnoma.solvers.links.tiles import Place, Scratch, places, run
-from vlcnoma.solvers.simulation.engine.lanes import (
+from vlcnoma.solvers.engine.lanes import (
     Lanes,
     Variable,
     count,
@@ -21,7 +17,11 @@ from vlcnoma.solvers.simulation.engine.lanes import (
     when,
     where,
 )
-from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.engine.steps import Step
+from vlcnoma.solvers.links.cases import Cases
+from vlcnoma.solvers.links.snr import Snr
+from vlcnoma.solvers.links.special import NONE, SOME, exp, log, log_add, log_one_minus, log_one_plus
+from vlcnoma.solvers.links.tiles import Place, Scratch, places, run
 
 BY_RATIOS = ("gain_ratio", "gain_difference")  # The rules that read only the ratios of the s.
 _MOST = 80  # An exponent that any float holds.

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from vlcnoma.model.question import Links
+from vlcnoma.solvers.engine.lanes import WIDTH
 from vlcnoma.solvers.links.bit_errors import alone_ber, successive_ber
 from vlcnoma.solvers.links.cases import Cases, cases_of
 from vlcnoma.solvers.links.picks import Picks
@@ -23,7 +24,6 @@ from vlcnoma.solvers.links.rules import BY_RATIOS, log_shares
 from vlcnoma.solvers.links.snr import Snr, in_tiles, snr_of
 from vlcnoma.solvers.links.special import SOME
 from vlcnoma.solvers.links.tiles import Scratch
-from vlcnoma.solvers.simulation.engine.lanes import WIDTH
 
 MEANS = {"mean_snr": "snr", "ergodic_rate": "rate", "ber": "ber"}  # By metric.
 _BLOCK = 1 << 19  # Cases times slots that are worked at once.

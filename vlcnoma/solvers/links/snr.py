@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vlcnoma.solvers.engine.lanes import Lanes, Variable, count, when
+from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.links.cases import Cases
 from vlcnoma.solvers.links.picks import Picks
 from vlcnoma.solvers.links.special import NONE, SOME, log_add, log_one_plus
 from vlcnoma.solvers.links.tiles import Place, Scratch, places, run, tiled
-from vlcnoma.solvers.simulation.engine.lanes import Lanes, Variable, count, when
-from vlcnoma.solvers.simulation.engine.steps import Step
 
 
 class Snr(NamedTuple):

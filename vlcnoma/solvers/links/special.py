@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vlcnoma.solvers.simulation.engine.lanes import (
+from vlcnoma.solvers.engine.lanes import (
     Lanes,
     Variable,
     fma,

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from vlcnoma.model.question import silent
-from vlcnoma.solvers.simulation.engine.lanes import WIDTH, Lanes, count, lesser
-from vlcnoma.solvers.simulation.engine.program import Program
-from vlcnoma.solvers.simulation.engine.steps import Step
+from vlcnoma.solvers.engine.lanes import WIDTH, Lanes, count, lesser
+from vlcnoma.solvers.engine.program import Program
+from vlcnoma.solvers.engine.steps import Step
 
 
 class Place(NamedTuple):
