@@ -27,6 +27,7 @@ class Workload:
     cases: int
     metrics: tuple[str, ...] = ()
     power_rule: str = "fixed"
+    bits: tuple[int, ...] = ()  # In each role's PAM symbol.
 
     @property
     def roles(self) -> int:

@@ -65,7 +65,7 @@ class Study:
         """Every parameter and limit in the grid's order, as `parameters` has them."""
         return {name: self.parameters.get(name) for name in parameters(self.roles)} | self.limits
 
-    @property
+    @cached_property
     def swept(self) -> list[str]:
         return [name for name, value in self.given.items() if isinstance(value, list)]
 

@@ -130,6 +130,7 @@ class Sweep:
                 cases=size(of_stage("decoding", self.served)),
                 metrics=self.metrics,
                 power_rule=point["power_rule"],
+                bits=tuple(int(point[f"{role}_bits"]) for role in self.served),
             )
             for point in _typical(grid, self.scene_names)
         ]
