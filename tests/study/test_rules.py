@@ -135,6 +135,7 @@ def test_too_many_bits():
         (ONE | {"user_distance_m": 1, "distance_noise_m": 1}, "no effect on placed"),
         ({"schemes": "distance", "weak_distance_m": 1}, "weak_distance_m: has no effect"),
         ({"title": "$\theta$"}, "title: has a tab"),
+        ({"distance_noise_m": "0:10:50 cm"}, "holds only its start"),
         ({"weak_bits": 2}, "no effect unless metrics has ber"),
         ({"body_height_m": 1}, "no effect without a body"),
         (ROOM | {"heading_spread_deg": 30}, "no effect in a room"),

@@ -12,7 +12,7 @@ from vlcnoma.study.allowed import all_checked, as_read, checked, hint
 from vlcnoma.study.leds import read_layout
 from vlcnoma.study.names import known
 from vlcnoma.study.problems import Problems
-from vlcnoma.study.ranges import BadCount
+from vlcnoma.study.ranges import MIXED_UNITS, BadCount
 from vlcnoma.study.samples.source import Measured, load_laws
 from vlcnoma.study.study import MAX_POINTS, Json
 
@@ -67,6 +67,9 @@ class Parameters:
                 return _with_endless(parameter, value)
         if parts := values.sweep_of(value, parameter.units):
             self._sweeps[parameter.name] = parts
+            if any(isinstance(part, values.Span) and part.stops_short for part in parts):
+                place = "parameters", parameter.name.lower()
+                self._problems.warn(place, f"the range holds only its start; {MIXED_UNITS}")
             return parameter.default
         return checked(parameter, values.number(value, parameter.units) + 0.0)
 

@@ -18,8 +18,10 @@ from vlcnoma.study.study import MAX_POINTS
 from vlcnoma.study.units import DECIBELS, Quantity, converted, quantity
 
 RANGE_KEYS = ("start", "stop", "step", "num", "log")
-# In 100:100:2000 mW, the unit is that of all three numbers.
+# In 100:100:2000 mW, the unit is that of all three numbers. For lengths and angles it is not:
+# studies such as 1:0.5:200 cm exist, and must keep their values.
 _TRAILING_UNIT = ("W", "MHz", "uA", "K")
+MIXED_UNITS = "a bare number is in the parameter's own unit, so give each one its unit"
 
 
 def _typed(value: Any, units: str, also: tuple[str, ...] = ()) -> Quantity:
@@ -72,6 +74,7 @@ class Span:
         step = _typed(keys["step"], units, ("db",) * (units == "W")) if "step" in keys else None
         if step and not step.unit:
             start, step = _with_shared_unit(start, step, stop, units, isinstance(value, str))
+        self.mixed = bool(step and stop.unit and not (start.unit and step.unit))
         self.log = flag(keys.get("log", False))
         spaced = [start.unit, stop.unit] if step is None or not step.unit else [step.unit]
         self.in_decibels = units == "W" and any(unit in (*DECIBELS, "db") for unit in spaced)
@@ -89,7 +92,8 @@ class Span:
         self.step = step.number / 10 if self.in_decibels else _difference(step, units)
         if not self.step or (self.stop - self.start) / self.step < 0:
             first, last = (f"{keys[end]}".strip() for end in ("start", "stop"))
-            raise ValueError(f"a step of {keys['step']} never leads from {first} to {last}")
+            hint = f" ({MIXED_UNITS})" * self.mixed
+            raise ValueError(f"a step of {keys['step']} never leads from {first} to {last}{hint}")
         self.size = math.floor((self.stop - self.start) / self.step + Fraction(1, 10**9)) + 1
 
     def array(self) -> NDArray:
@@ -107,6 +111,11 @@ class Span:
             exactly = ((start + step * index) / unit for index in range(self.size))
             found = np.fromiter(exactly, float, self.size)
         return _ten_to(found) if self.in_decibels else found
+
+    @property
+    def stops_short(self) -> bool:
+        """Whether a bare step is so long that the range holds only its start."""
+        return self.mixed and self.size == 1 and self.start != self.stop
 
     def values(self) -> list[float]:
         return self.array().tolist()
@@ -129,10 +138,10 @@ def _with_shared_unit(
     Elsewhere a bare number is in the parameter's own unit, as it is outside a range.
     """
     trailing = colons and not start.unit
-    if not stop.unit or not (trailing or start.unit == stop.unit):
+    if units not in _TRAILING_UNIT or not stop.unit or not (trailing or start.unit == stop.unit):
         return start, step
     shared = Quantity(start.number, stop.unit), Quantity(step.number, stop.unit)
-    if stop.unit in DECIBELS or (trailing and units in _TRAILING_UNIT):
+    if stop.unit in DECIBELS or trailing:
         return shared
     steps = (converted(stop, units) - converted(start, units)) / (step.number or 1)
     return (start, step) if steps >= 1 - Fraction(1, 10**9) else shared

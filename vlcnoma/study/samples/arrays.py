@@ -106,7 +106,7 @@ def _floats(given: Any) -> NDArray:
         if array.dtype.kind not in "iufO":
             raise TypeError
         values = array.astype(float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise ValueError("must hold real numbers only, in rows of one length") from None
     if array.dtype.kind == "f" and array.dtype.itemsize < 8:
         values[np.isfinite(values)] = as_typed(array[np.isfinite(values)])
