@@ -12,6 +12,8 @@ from vlcnoma.study.problems import Problems
 from vlcnoma.study.resolve import resolve
 
 ROOM = {"room_length_m": 5, "room_width_m": 4}
+HALL = {"room_length_m": 50, "room_width_m": 40, "led_columns": 8, "led_rows": 8}
+HALL |= {"wall_reflectivity": 0.5}
 WATTS = {"led_power_w": 1000}
 ONE = {"served": "user"}
 BER = {"metrics": "ber", "weak_target_rate": 0.1}
@@ -136,6 +138,7 @@ def test_too_many_bits():
         ({"schemes": "distance", "weak_distance_m": 1}, "weak_distance_m: has no effect"),
         ({"title": "$\theta$"}, "title: has a tab"),
         ({"distance_noise_m": "0:10:50 cm"}, "holds only its start"),
+        (HALL | {"led_mode": ["joint", "cells"]}, "room_length_m: with 64 LEDs in cells"),
         ({"weak_bits": 2}, "no effect unless metrics has ber"),
         ({"body_height_m": 1}, "no effect without a body"),
         (ROOM | {"heading_spread_deg": 30}, "no effect in a room"),
@@ -155,6 +158,8 @@ def test_one_warning(keys, message):
     [
         {"snr_db": 200, "bandwidth_mhz": 10},
         {"fov_deg": 60},
+        HALL,
+        HALL | {"led_mode": "cells", "room_length_m": 20},
         WATTS | {"fov_deg": 120},
         WATTS | {"fov_half_angle_deg": 60},
         WATTS | {"noise_model": ["density", "receiver"], "temperature_k": 300},

@@ -128,7 +128,7 @@ def test_a_sweep_has_distinct_labels(saved):
         ("0\n4.5\n3\n4", {"header": True}, 3, False),
         ("0\n4.5\n3\n4", {"header": "false"}, 0, False),
         ("0\n1\n2\n3", {}, 0, False),
-        ("d\n0\n4.5\n3", {}, 0, False),
+        ("d (m)\n0\n4.5\n3", {}, 0, False),
         ("d\n1\n4.5\n3", {"header": True}, 1, False),
         ("2024\n1\n4.5\n3", {"header": True}, 1, False),
         (",0\n0,4.5\n1,3\n2,4", {"column": 2}, 0, True),

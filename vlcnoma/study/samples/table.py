@@ -191,12 +191,12 @@ class _Table:
     def doubts(self) -> list[str]:
         """A warning if the first sample may be a header, unless 0 fits a rising series."""
         first, *rest = self.rows.first[self.column.start :][:1000]
-        if self.reading.header is not None or self.names[1:] or not is_numbering(first):
+        if self.reading.header is not None or self.names or not is_numbering(first):
             return []
         cells = ["".join(row.cells[self.places[0] :][:1]) for row in (first, *rest)]
         steps = np.diff(plain_numbers(cells))
         rising = (steps >= 0).all() and steps[0] <= 1.001 * steps[1:].max(initial=0)
-        if len(steps) < 2 or rising or (self.names and self.names[0].isidentifier()):
+        if len(steps) < 2 or rising:
             return []
         return [
             f"starts with {','.join(first.cells)} on line {first.line}, which was read as a "

@@ -25,6 +25,7 @@ def warn_of_slips(
     scales = [*magnitudes.wrong_units(extent, written), *measured.wrong_scales(extent, laws)]
     found = [*scales, *unused.items(), *measured.notes(laws)]
     found += [*geometry.body_in_the_way(extent), *geometry.doubled_leds(extent)]
+    found += geometry.coarse_reflections(extent)
     found += [*link.undecodable(extent), *link.overlapping(extent)]
     if "fov_deg" in written - dict(scales).keys():
         found += link.half_angle(extent)

@@ -11,6 +11,7 @@ from vlcnoma.study.problems import Slip
 
 # The larger each of these is, the farther a scene is from one that `rare_events` covers.
 _GROWING = *NOISES, *REFLECTIVITIES, "bounces", "led_columns", "led_rows", "body_radius_m"
+_FINE = 25_000  # LEDs × floor area / height², up to which reflected light keeps its accuracy.
 
 
 def body_in_the_way(extent: Extent) -> Iterator[Slip]:
@@ -34,6 +35,20 @@ def doubled_leds(extent: Extent) -> Iterator[Slip]:
     for (x, y), count in Counter(map(tuple, extent.leds or ())).most_common(1):
         if count > 1:
             yield "led_positions_m", f"has {count} LEDs at the same place, [{x:g}, {y:g}]"
+
+
+def coarse_reflections(extent: Extent) -> Iterator[Slip]:
+    """In `cells` each LED has a table of its own, and all must fit in memory together."""
+    reflects = any(map(extent.is_above_zero, REFLECTIVITIES)) and extent.is_above_zero("bounces")
+    if not (extent.has_room and reflects and "cells" in extent.grid["led_mode"]):
+        return
+    floor = extent.high("room_length_m") * extent.high("room_width_m")
+    if extent.most_leds > 1 and extent.most_leds * floor > _FINE * extent.low("height_m") ** 2:
+        message = (
+            f"with {extent.most_leds} LEDs in cells, so large a room has a coarse table of "
+            "reflected light, which may be off by more than 2%; model a part of the room"
+        )
+        yield "room_length_m", message
 
 
 def rare_events_uncovered(extent: Extent) -> Iterator[str]:
