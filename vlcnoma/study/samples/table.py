@@ -84,10 +84,15 @@ class _Table:
     def read(self) -> NDArray:
         above = self.rows.first[self.column.start - 1].line if self.column.start else 0
         parts = [self._block(block) for block in self.rows.after(above)]
-        values, counts = (np.concatenate(each) for each in zip(*parts, strict=True))
-        del parts
-        order = values.argsort() if 4 * len(values) < counts.sum() else slice(None)
-        return values[order].repeat(counts[order])  # Sorting is cheap before they are repeated.
+        sizes = [int(counts.sum()) for _, counts in parts]
+        if 8 * sum(len(values) for values, _ in parts) < sum(sizes):
+            values, counts = (np.concatenate(each) for each in zip(*parts, strict=True))
+            order = values.argsort()  # Sorting is cheap before they are repeated.
+            return values[order].repeat(counts[order])
+        found = np.empty(sum(sizes))
+        for (values, counts), end, size in zip(parts, np.cumsum(sizes), sizes, strict=True):
+            found[end - size : end] = values.repeat(counts)
+        return found
 
     def _block(self, block: Block) -> tuple[NDArray, NDArray]:
         """The values of its rows, and how often each stands there."""
