@@ -16,7 +16,7 @@ def weights_of(slots):
 
 
 @pytest.mark.parametrize("rule", ["fixed", "targets_first"])
-@pytest.mark.parametrize("slots", [0, 5, 700, MANY])
+@pytest.mark.parametrize("slots", [0, 5, 1500, MANY])
 def test_sums_are_those_of_the_slots(rule, slots):
     links = links_of([5, 20, 35], SPLITS[2], [0.4, 1], rule, log_shot=0.5)
     picks, weights = Picks(gains_of(2, slots)), weights_of(slots)
@@ -25,7 +25,7 @@ def test_sums_are_those_of_the_slots(rule, slots):
         np.testing.assert_allclose(found[name], values @ weights, rtol=1e-5, err_msg=name)
 
 
-@pytest.mark.parametrize("slots", [0, 700, MANY])
+@pytest.mark.parametrize("slots", [0, 1500, MANY])
 def test_a_user_alone_has_the_whole_slot_and_power(slots):
     gains, weights = gains_of(1, slots), weights_of(slots)
     links = links_of([5, 20], SPLITS[2], [0.4, 1], formula="shannon")
@@ -36,7 +36,7 @@ def test_a_user_alone_has_the_whole_slot_and_power(slots):
 
 
 @pytest.mark.parametrize("rule", ["fixed", "gain_ratio", "max_min"])
-@pytest.mark.parametrize("slots", [301, MANY])
+@pytest.mark.parametrize("slots", [301, 1501, MANY])
 def test_a_case_does_not_depend_on_the_other_cases_or_metrics(rule, slots):
     picks, weights = Picks(gains_of(3, slots, low=-1)), weights_of(slots)
     others = {"log_shot": np.array([0, -np.inf, 1]), "residual": np.array([0.1, 0, 0])}

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from conftest import simulated
 from link_oracle import METRICS
+from scipy.special import ndtr
 
 from vlcnoma.model.question import silent
 from vlcnoma.model.results import tally
@@ -117,3 +118,21 @@ def test_no_slot_and_no_light():
     assert (dark.mean_snr_db == -np.inf).all()
     assert (dark.ergodic_sum_rate == 0).all()
     assert (dark.ber == 0.5).all()
+
+
+@pytest.mark.slow
+def test_intervals_cover_a_ber_of_7e_9_that_comes_from_rare_poses():
+    """Straight below the LED, g = sin φ, so the truth is one integral over the angle."""
+    keys = {"served": ["user"], "user_distance_m": 0, "posture": "walking", "fov_deg": 180}
+    tilts = np.linspace(0, 2 * 29.67, 20_001)
+    weights = np.exp(-(((tilts - 29.67) / 7.78) ** 2) / 2)
+    truth = np.average(ndtr(-(10 ** (18 / 20)) * np.cos(np.radians(tilts))), weights=weights)
+    assert 5e-9 < truth < 1e-8, truth
+    snr_db = 18 - 20 * math.log10(1e-4 / (4 * math.pi))
+    runs = [
+        simulated(**keys, snr_db=snr_db, metrics=["ber"], trials=1000, seed=seed, workers=1)
+        for seed in range(60)
+    ]
+    low, value, high = ([x[f"ber{end}"].max() for x in runs] for end in ("_low", "", "_high"))
+    assert np.median(value) < 0.7 * truth
+    assert np.mean((np.array(low) <= truth) & (truth <= np.array(high))) >= 0.95

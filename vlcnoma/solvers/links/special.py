@@ -72,7 +72,7 @@ def _exp(x: Lanes, factor: float = 1) -> Lanes:
 
 
 def exp(x: Lanes) -> Lanes:
-    """e^x for x ≤ 86."""
+    """e^x, for an x at which it does not overflow."""
     least = _PRECISIONS[x.dtype].least_log
     return where(x > least, _exp(greater(x, least)), 0)
 

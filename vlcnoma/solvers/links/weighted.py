@@ -8,7 +8,6 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.jit import kernel
 from vlcnoma.model.grid import Arrays
 from vlcnoma.model.question import Links
 from vlcnoma.solvers.links.cases import log_peak_snr
@@ -16,9 +15,13 @@ from vlcnoma.solvers.links.nodes import PART_BITS, Histogram
 from vlcnoma.solvers.links.picks import Picks
 from vlcnoma.solvers.links.slot import Block, Link, Quantity
 from vlcnoma.solvers.links.snr import sort_roles
+from vlcnoma.solvers.links.special import exp
+from vlcnoma.solvers.links.tiles import run, tiled
+from vlcnoma.solvers.simulation.engine.lanes import WIDTH, Variable, count, fma
+from vlcnoma.solvers.simulation.engine.steps import Step
 
 _SLOTS = 8192  # That are worked at once. Up to this many, a histogram would save nothing.
-_LANES = 64
+_FEW = 1024  # Slots that NumPy weighs in less time than it takes to call a step.
 
 
 def log_snr_unit(links: Links) -> NDArray:
@@ -113,22 +116,34 @@ def _linear(links: Links, block: Block) -> NDArray:
 
 
 def _add(link: Link, sums: Arrays, blocks: Iterable[Block], weights: NDArray) -> None:
+    """`weights` are never negative."""
+    many = len(weights) > _FEW
+    factors = tiled(weights[None], 0)[0, 0] if many else weights
     for block in blocks:
-        values = _linear(link.links, block)
-        if values.dtype == np.float64 or len(weights) < _LANES:
-            found = (values * weights).sum(axis=-1)
+        if many:
+            logs = block.quantity.name == "snr"
+            unit = log_snr_unit(link.links)[block.cases, 0].copy() if logs else None
+            values = block.padded.view(np.uint8) if block.padded.dtype == bool else block.padded
+            terms = np.empty((len(values), WIDTH))
+            run(_weigh, values.reshape(len(values), -1, WIDTH), unit, factors, terms)
         else:
-            lanes = np.zeros((len(values), _LANES))
-            _multiply_add(block.padded.astype(np.float32, copy=False), weights, lanes)
-            found = lanes.sum(axis=-1)
-        sums[block.quantity.name][link.place(block.quantity, block.cases)] += found
+            terms = _linear(link.links, block) * factors
+        sums[block.quantity.name][link.place(block.quantity, block.cases)] += terms.sum(axis=-1)
 
 
-@kernel
-def _multiply_add(values: NDArray, weights: NDArray, lanes: NDArray) -> None:
-    """A product of a matrix and a vector, whose order of sums does not depend on other rows."""
-    for row in range(len(values)):
-        for start in range(0, len(weights), _LANES):
-            part, factors = values[row, start:], weights[start : start + _LANES]
-            for lane in range(len(factors)):
-                lanes[row, lane] += part[lane] * factors[lane]
+@Step
+def _weigh(values: NDArray, log_unit: NDArray | None, weights: NDArray, sums: NDArray) -> None:
+    """Σ weight·value by [case, lane]. With a unit, the values are logarithms.
+
+    In a library's product of a matrix and a vector, a row's rounding would depend on the others.
+    """
+    for case in count(values.shape[0]):
+        total = Variable(0, np.float64)
+        for tile in count(values.shape[1]):
+            value = values[case, tile]
+            if value.dtype != np.float64:
+                value = value.astype(np.float64)
+            if log_unit is not None:
+                value = exp(value - log_unit[case])
+            total.set(fma(value, weights[tile], total))
+        sums[case] = total
