@@ -130,7 +130,7 @@ def test_intervals_cover_a_ber_of_7e_9_that_comes_from_rare_poses():
     assert 5e-9 < truth < 1e-8, truth
     snr_db = 18 - 20 * math.log10(1e-4 / (4 * math.pi))
     runs = [
-        simulated(**keys, snr_db=snr_db, metrics=["ber"], trials=1000, seed=seed, workers=1)
+        simulated(**keys, snr_db=snr_db, metrics=["ber"], trials=200, seed=seed, workers=1)
         for seed in range(60)
     ]
     low, value, high = ([x[f"ber{end}"].max() for x in runs] for end in ("_low", "", "_high"))

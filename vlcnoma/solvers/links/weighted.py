@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.grid import Arrays
 from vlcnoma.model.question import Links
+from vlcnoma.solvers.engine.lanes import WIDTH, Variable, count, fma
+from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.links.cases import log_peak_snr
 from vlcnoma.solvers.links.nodes import PART_BITS, Histogram
 from vlcnoma.solvers.links.picks import Picks
@@ -17,8 +19,6 @@ from vlcnoma.solvers.links.slot import Block, Link, Quantity
 from vlcnoma.solvers.links.snr import sort_roles
 from vlcnoma.solvers.links.special import exp
 from vlcnoma.solvers.links.tiles import run, tiled
-from vlcnoma.solvers.simulation.engine.lanes import WIDTH, Variable, count, fma
-from vlcnoma.solvers.simulation.engine.steps import Step
 
 _SLOTS = 8192  # That are worked at once. Up to this many, a histogram would save nothing.
 _FEW = 1024  # Slots that NumPy weighs in less time than it takes to call a step.
