@@ -44,6 +44,6 @@ def test_check_refuses_two_studies_of_one_name(cli, tmp_path):
 
 
 def test_check_tells_the_link_budget(cli, tmp_path):
-    budget = "{led_power_w: 1, bandwidth_hz: 20 MHz}"
+    budget = "{led_power_w: 1, bandwidth_mhz: 20}"
     (tmp_path / "s.yaml").write_text(f"parameters: {budget}")
     assert " dB" in cli("check", tmp_path).stdout.splitlines()[1]
