@@ -9,6 +9,5 @@ parameters:
   snr_db: {start: 150, stop: 350, step: 2}
 figures:
   - variable: outage
-    columns: user
-    select: {access: noma}
+    select: {access: noma, user: weak}
     caption: A million plain trials would show nothing below about 1e-5.

@@ -2,7 +2,7 @@
 title: Coverage of a room
 report: {part: findings, order: 3}
 caption: >-
-  One user at each spot of a 5 × 5 m room under four lamps of 1 W, asking for 2 bit/s/Hz, with dark
+  One user at each spot of a 5 × 5 m room under four LEDs of 0.1 W, asking for 2 bit/s/Hz, with dark
   and with light walls.
 served: [user]
 trials: 2e4
@@ -16,7 +16,7 @@ parameters:
   posture: [flat, sitting, walking]
   fov_half_angle_deg: 45
   concentrator_index: 1.5
-  led_power_w: 0.3
+  led_power_w: 0.1
   user_x_m: {start: 0.1, stop: 4.9, step: 0.2}
   user_y_m: {start: 0.1, stop: 4.9, step: 0.2}
 figures:

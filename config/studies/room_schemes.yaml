@@ -22,7 +22,7 @@ parameters:
   strong_power_share: 0.1
   distance_threshold: 0.4
   angle_threshold: 0.6
-  led_power_w: {start: 0.01, stop: 10, num: 25, log: true}
+  led_power_w: {start: 0.01, stop: 1, num: 25, log: true}
 figures:
   - variable: throughput
     columns: led_mode
@@ -32,4 +32,5 @@ figures:
     columns: led_mode
     rows: user
     select: {access: noma}
+    log: false
     caption: Outage of each role. Interference and users who face away leave floors.
