@@ -28,6 +28,7 @@ class Workload:
     metrics: tuple[str, ...] = ()
     power_rule: str = "fixed"
     bits: tuple[int, ...] = ()  # In each role's PAM symbol.
+    known_scene: bool = False  # The solver has just been asked about it, and kept its set-up.
 
     @property
     def roles(self) -> int:

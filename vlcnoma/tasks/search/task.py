@@ -81,7 +81,8 @@ class Optimising(Solving):
         one = self.middle(grid)
         one |= {name: one[name] * size for name, size in sizes.items()}
         works = replace(self.sweep, schemes=(scheme,)).workloads(one)
-        mean = sum(map(solver.seconds, works)) / len(works)
+        known = not self.goal.bounds.keys() & set(self.sweep.scene_names)
+        mean = sum(solver.seconds(replace(work, known_scene=known)) for work in works) / len(works)
         return (mean + _ASKING) * len(self.sweep.accesses)
 
 
