@@ -11,7 +11,7 @@ from vlcnoma import StudyError
 from vlcnoma.study import text
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.resolve import load_study, resolve
-from vlcnoma.study.samples import knots, knots_of
+from vlcnoma.study.samples import block, knots, knots_of
 
 SAMPLES = DATA / "studies" / "samples"
 PHI = np.loadtxt(SAMPLES / "clean.csv", skiprows=1)
@@ -211,11 +211,12 @@ def test_bad_arrays(source, message):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
 @pytest.mark.parametrize("row", ["{x}\n", "{x}°\r", '1;{comma};"é\nb";1\r\n', "# ü\n{i} {x} 0\n"])
 def test_blocks_change_nothing(saved, monkeypatch, row, encoding):
-    phi = np.random.default_rng(1).normal(120, 10, 600).round(1)
+    phi = np.random.default_rng(1).normal(120, 10, 600).round() + 0.5
     rows = [row.format(i=i, x=x, comma=str(x).replace(".", ",")) for i, x in enumerate(phi)]
     source = {"column": 1 if row.startswith("{x}") else 2}
     whole = knots_of(phi)
     monkeypatch.setattr(text, "BLOCK_BYTES", 1201)
+    monkeypatch.setattr(block, "_PROBE", 50)
     monkeypatch.setattr(knots, "_BLOCK", 37)
     laws, _ = read(source | {"file": saved("".join(rows).encode(encoding))})
     assert list(laws.values()) == [whole]

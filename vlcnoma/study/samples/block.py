@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from vlcnoma.study.samples.cells import Row
 
-_SHORT_LINE = 6  # Lines of fewer characters repeat so often that each is best read only once.
+_PROBE = 6000  # Where many of this many lines are equal, each is read only once.
 
 
 @dataclass
@@ -57,7 +57,7 @@ def split(lines: list[str], first_line: int, delimiter: str) -> tuple[Block, lis
     """The block, and the lines of a last row whose quoted cell goes on in the next one."""
     texts = list(filter(None, lines))
     counts = np.ones(len(texts), np.int32)
-    if len("".join(texts[:1000])) < _SHORT_LINE * len(texts[:1000]):
+    if len(texts) > _PROBE and len(set(texts[:_PROBE])) < 0.75 * _PROBE:
         counted = Counter(texts)
         texts, counts = list(counted), np.fromiter(counted.values(), np.int32, len(counted))
     if (columns := _plain_columns(texts, delimiter)) is not None:
