@@ -96,6 +96,9 @@ def test_a_likely_slip_is_logged(caplog):
     assert caplog.text == ""
     room_gain(2, 2, **ROOM, fov_deg=1.047)
     assert "radians" in caplog.text
+    hall = {"room_length_m": 90, "room_width_m": 90, "led_columns": 8, "led_rows": 8}
+    room_gain([], 2, **hall, wall_reflectivity=0.5)
+    assert "coarse" in caplog.text
 
 
 @pytest.mark.parametrize(

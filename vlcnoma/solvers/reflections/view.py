@@ -63,7 +63,7 @@ class Viewer:
         self._sizes = [float(size) for size in (length, width, below, above, *strides)]
         rays = rays_of(lighting, nodes)
         fan = np.arange(azimuths)[:, None] + (np.arange(rays) + 0.5) / rays
-        fan *= 2 * np.pi / azimuths
+        fan = fan * (2 * np.pi / azimuths)
         slopes = np.tan((np.arange(rings) + 0.5) * np.pi / rings)
         self._directions = Directions(np.cos(fan), np.sin(fan), slopes, 1 / slopes)
 
