@@ -62,8 +62,8 @@ class Viewer:
         strides = spot_m(lighting) / 2, ceiling / 2
         self._sizes = [float(size) for size in (length, width, below, above, *strides)]
         rays = rays_of(lighting, nodes)
-        fan = np.arange(azimuths)[:, None] + (np.arange(rays) + 0.5) / rays
-        fan = fan * (2 * np.pi / azimuths)
+        in_cells = np.arange(azimuths)[:, None] + (np.arange(rays) + 0.5) / rays
+        fan = in_cells * (2 * np.pi / azimuths)
         slopes = np.tan((np.arange(rings) + 0.5) * np.pi / rings)
         self._directions = Directions(np.cos(fan), np.sin(fan), slopes, 1 / slopes)
 
