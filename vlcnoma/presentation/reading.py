@@ -13,7 +13,7 @@ from vlcnoma.model.parameters import THRESHOLDS, of_stage, of_topic, parameters
 from vlcnoma.model.results.declared import DISTRIBUTIONS, RESULTS
 from vlcnoma.model.results.result import RATE
 from vlcnoma.model.room import Room, room_at
-from vlcnoma.model.schemes import SCHEMES
+from vlcnoma.model.schemes import SCHEMES, SOLVERS
 from vlcnoma.study.figures import MEGABITS, NO_BANDWIDTH, Label
 from vlcnoma.study.maps import in_order
 from vlcnoma.study.study import Study
@@ -24,7 +24,7 @@ LEVELS = ("snr_db", "led_power_w")  # The two ways to say how strong the link is
 COMPANIONS = ("_low", "_high", "_error")  # The endings of the variables that qualify a result.
 PLAN_PARAMETERS = "room_length_m", "room_width_m", "led_columns", "led_rows", "led_positions_m"
 LOG_FLOOR = 1e-9  # Where a logarithmic axis of probabilities ends,
-_RARE_FLOOR = 1e-15  # unless simulated outages go lower.
+_RARE_FLOOR = 1e-12  # unless simulated outages go lower.
 _NEVER = 1e-6  # A scheduling probability.
 LEFT_OUT = "Left out: where designs tie, or never pair users"
 
@@ -62,6 +62,8 @@ def as_dataset(given: object) -> xr.Dataset:
         index = given.indexes.get(dim)
         if index is not None and (index.nlevels > 1 or not index.is_unique):
             raise StudyError(f"{dim}: needs one plain value for each position, none of them twice")
+    if "solver" in given.dims and not set(labels_of(given, "solver")) <= set(SOLVERS):
+        raise StudyError(f"solver: its values must be {' or '.join(SOLVERS)}")
     bare = {dim: np.arange(size) for dim, size in given.sizes.items() if dim not in given.coords}
     dataset = given.assign_coords(bare).copy()
     for key, variable in dataset.variables.items():

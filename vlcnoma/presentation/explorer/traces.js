@@ -90,7 +90,8 @@ function curveOf(view, place, index, count) {
   const most = Math.min(Math.max(MOST_MARKS / count, 8), 61);
   const marks = spread(x.length, named ? x.length : most, index / count);
   const none = marks.filter((i) => view.log && high && simulated[i] === 0);
-  const seen = marks.filter((i) => Number.isFinite(simulated[i]) && !none.includes(i));
+  const lowest = view.log ? variables.get(view.result).floor : -Infinity; // Or only a bar would show.
+  const seen = marks.filter((i) => Number.isFinite(simulated[i]) && simulated[i] >= lowest && !none.includes(i));
   const interval = high && {
     customdata: seen.map((i) => [low[i], high[i]]),
     error_y: {

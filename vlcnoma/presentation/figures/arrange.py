@@ -88,8 +88,9 @@ def arrange(dataset: xr.Dataset, spec: Figure, one_panel: bool = False) -> Layou
     columns = data.sizes[sides["columns"]] if "columns" in sides else 1
     if len(order) == 1 and columns > 3:
         columns = 2 if columns == 4 else 3
-    if not spec.y:
-        data = data.isel({x: slice(None, None, -(-data.sizes[x] // _MOST_ON_A_LINE))})
+    if not spec.y and data.sizes[x] > _MOST_ON_A_LINE:
+        rising = data[x].to_numpy().argsort()
+        data = data.isel({x: sorted(rising[:: -(-len(rising) // _MOST_ON_A_LINE)])})
     fixed = _selected_before(data) | places.fixed
     fixed = {dim: at for dim, at in fixed.items() if (dim, at) != ("user", "user")}  # A lone role.
     data = reading.ordered(

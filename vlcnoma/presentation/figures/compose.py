@@ -110,7 +110,7 @@ def _row_height(layout: Layout, width: float) -> float:
     """In inches, for a figure of this width."""
     if _on_floor(layout):
         across, up = floor_sides(layout)
-        return min(max((width - 1.3) / layout.columns * up / across, 0.8), 4) + 0.3
+        return min(max((width - 1.3) / layout.columns * up / across, 0.8), 4) + 0.42
     return min(width / layout.columns * 0.8, 2.7) + 0.1 if layout.spec.y else 2.3
 
 

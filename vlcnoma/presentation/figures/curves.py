@@ -63,12 +63,15 @@ def draw_curve(ax: Axes, x: Track, y: Track, pen: Pen) -> Drawn:
 
     at = _marked(y.simulated, pen)
     at = np.union1d(at[np.isfinite(y.simulated[at])], np.flatnonzero(lone)[:1])
+    if pen.log_range:  # A mark below the axis would leave only its bar.
+        height = np.where(y.simulated[at] == 0, y.high[at], y.simulated[at])
+        at = at[~(height < pen.log_range[0])]
     none = at[(y.simulated[at] == 0) & bool(pen.log_range) & np.isfinite(y.high[at])]
     at = np.setdiff1d(at, none)
     if intervals := np.isfinite(y.high[at]).any():
-        ax.vlines(x.simulated[at], y.low[at], y.high[at], color=colour, linewidth=0.7)
+        ax.vlines(x.simulated[at], y.low[at], y.high[at], color=colour, linewidth=0.7, alpha=0.6)
     if np.isfinite(x.high[at]).any():
-        ax.hlines(y.simulated[at], x.low[at], x.high[at], color=colour, linewidth=0.7)
+        ax.hlines(y.simulated[at], x.low[at], x.high[at], color=colour, linewidth=0.7, alpha=0.6)
     if len(none):
         ax.plot(x.simulated[none], y.high[none], "v", color=colour, markersize=2.6)
     if len(at):

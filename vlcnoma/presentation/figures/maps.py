@@ -193,7 +193,7 @@ def _floor_plan(ax: Axes, layout: Layout, panel: Choice) -> Marks:
 def _designs(cells: xr.DataArray, layout: Layout, panel: Choice) -> Marks:
     y, x = map(str, cells.dims)
     name, study, found = str(cells.name), reading.study_if_any(layout.data), Marks()
-    if name in RESULTS and cells.notnull().any() and not (study and study.optimize):
+    if name in RESULTS and np.isfinite(cells).any() and not (study and study.optimize):
         merit = cells.to_numpy() * (-1 if reading.lower_is_better(name) else 1)
         top = np.nanmax(merit)
         row, column = np.argwhere(merit >= top - 1e-12 * abs(top))[0]
