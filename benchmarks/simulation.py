@@ -170,7 +170,7 @@ def assembly() -> Iterator[Row]:
         mock.patch.dict(os.environ, VLCNOMA_CACHE=cache),
         mock.patch.object(Step, "address", compile_afresh),
     ):
-        for keys in NOISE, SITTING | BODY, SITTING | ROOM:
+        for keys in NOISE | SNRS, SITTING | BODY, SITTING | ROOM:
             simulate(trials=1, **keys)
     del code["bins._add_one"]  # Adding to a histogram is the one step that goes slot by slot.
     registers = {r"%zmm\d": 16, r"%ymm\d": 8, r"ps\s.*%xmm\d|\bv\d+\.4s": 4, "": 1}

@@ -67,8 +67,8 @@ class Step:
         self.variants: dict[Kind, Any] = {}  # Each returns the address of its machine code.
 
     def address(self, kind: Kind) -> int:
-        if kind not in self.variants:
-            self.variants[kind] = self._compile(kind)
+        if kind not in self.variants:  # If two threads get here, both use the first one's code.
+            self.variants.setdefault(kind, self._compile(kind))
         return self.variants[kind]()
 
     def _compile(self, kind: Kind) -> Any:

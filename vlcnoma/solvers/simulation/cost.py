@@ -19,7 +19,7 @@ def seconds(work: Workload, slots: int) -> float:
     scene, setup = work.scene, 2e-3
     if "placed" in work.schemes:
         leds = len(scene.room.leds_m) if scene.room else 1
-        setup += work.spots * ((2e-7 * leds if is_still(scene) else 3e-5) + 1e-4 * work.linked)
+        setup += work.spots * ((2e-7 * leds if is_still(scene) else 4e-5) + 5e-5 * work.linked)
     each = 0.0 if scene.cells else 1e-9 * _counting(work)
     if work.linked:
         each += 1e-9 * _picking(work) + links_cost.slot_seconds(work)
@@ -35,7 +35,7 @@ def population_slot_seconds(scene: Scene) -> float:
 
 def _counting(work: Workload) -> float:
     """The first question."""
-    users, search = work.scene.users, 1.5 if work.cases < 3 else 3.0
+    users, search = work.scene.users, 1.0 if work.cases < 3 else 2.5
     total = _geometry(work)
     for name in work.schemes:
         scheme, designs = SCHEMES[name], work.designs(name)
@@ -61,13 +61,13 @@ def _picking(work: Workload) -> float:
     for name in work.schemes:
         scheme = SCHEMES[name]
         finding = _placed(scene) if scheme.placed else scene.users / 10
-        total += work.designs(name) * work.roles * (finding + 1 + 2 * scene.cells)
+        total += work.designs(name) * work.roles * (finding + 3 + 5 * scene.cells)
         total += passes * _sorting(scene.users) * scheme.ranked
     return total
 
 
 def _sorting(users: int) -> float:
-    return users * (0.1 + 0.035 * math.log2(users) ** 2)
+    return users * (0.1 + 0.028 * math.log2(users) ** 2)
 
 
 def _geometry(work: Workload) -> float:
@@ -96,9 +96,9 @@ def _draws(scene: Scene) -> float:
 def _view(scene: Scene) -> float:
     """A user's gain at one pose: the true one, or a reported one."""
     if not scene.room:
-        return 0.6
+        return 0.45
     leds = len(scene.room.leds_m)
-    each = 3.0 if is_narrow(scene) else 0.65 if math.isclose(scene.order, 1) else 1.3
+    each = 2.4 if is_narrow(scene) else 0.55 if math.isclose(scene.order, 1) else 1.3
     each = (each + 0.3 * bool(scene.body)) * (1.7 if scene.cells else 1)
-    reflections = 12 + 4 * leds if scene.cells and leds > 1 else 6
-    return 0.6 + scene.cells + leds * each + reflections * bool(scene.lighting)
+    reflections = 20 + 6 * leds if scene.cells and leds > 1 else 6
+    return 0.4 + scene.cells + leds * each + reflections * bool(scene.lighting)

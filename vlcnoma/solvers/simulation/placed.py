@@ -17,7 +17,7 @@ from vlcnoma.solvers.simulation.geometry.base import Received, Spots
 from vlcnoma.solvers.simulation.geometry.choice import received_at
 from vlcnoma.solvers.simulation.shortcuts import is_still
 
-_USERS_AT_ONCE = 64  # Their rows stay in the cache, and they share the cost of the draws.
+_USERS_AT_ONCE = 32  # They share the cost of the draws, and their rows stay in the cache.
 _STILL_AT_ONCE = 2048
 
 
@@ -37,8 +37,8 @@ def count_placed(
     scene: Scene, question: Question, bins: Bins, advance: Advance, slots: range, seed: int
 ) -> Answer:
     spots, user = _as_users(scene, question.spots)
-    size = (_STILL_AT_ONCE if is_still(scene) else _USERS_AT_ONCE) // spots.roles + 1
-    size *= spots.roles  # A design's users stay with their leader.
+    size = _STILL_AT_ONCE if is_still(scene) else _USERS_AT_ONCE
+    size += -size % spots.roles  # A design's users stay with their leader.
     fails, users = bins.last_failing(question.levels), len(spots.role)
     outage = np.empty((users, len(fails), fails.shape[-1]), np.int64)  # By [user, case, access].
     for start in range(0, users, size):

@@ -16,6 +16,7 @@ from vlcnoma.solvers.engine.lanes import count, fma, greater, lesser, where
 from vlcnoma.solvers.engine.program import Program, rows
 from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.simulation.draw import NOISE_LAW, Fixed, Sampler, draw, fast_sampler, sampler
+from vlcnoma.solvers.simulation.geometry.receiver import Direction, direction_of
 from vlcnoma.solvers.simulation.random import NOISE, USERS, stream
 from vlcnoma.solvers.simulation.vector import PER_DEGREE, log
 
@@ -93,6 +94,7 @@ class Geometry(ABC):
         self.program, self.scene, self.seed, self.spots = program, scene, seed, spots
         self.users = len(spots.role) if spots else scene.users
         self.formed: dict[tuple, Any] = {}
+        self._drawn_for_roles: dict[int, NDArray] = {}  # By the `id` of the placed users' copy.
         self.half_fov_deg = scene.half_fov_deg
         if spots and all(law.low == law.high for law in (scene.mean_angle, scene.deviation)):
             # A spot may lie exactly on the edge of the view. It is in view, whatever the rounding.
@@ -157,7 +159,17 @@ class Geometry(ABC):
         drawn = draw(self.program, source, laws, self.spots.roles, of_roles)
         if words is not None:
             self.program.add(_choose_rows, of_roles, self.spots.role.astype(int32), words)
-        return [self.chosen_rows(each, self.spots.role) for each in drawn]
+        copies = [self.chosen_rows(each, self.spots.role) for each in drawn]
+        self._drawn_for_roles |= zip(map(id, copies), drawn, strict=True)
+        return copies
+
+    def direction(self, parts: tuple[NDArray, ...], fixed_deg: float | None = None) -> Direction:
+        """Of a sum of angles, as in `Tilt`. Placed users with one role share it."""
+        if self.spots is None or fixed_deg is not None:
+            return direction_of(self.program, parts, fixed_deg)
+        of_roles = tuple(self._drawn_for_roles[id(part)] for part in parts)
+        shared = direction_of(self.program, of_roles, None)
+        return Direction(*(self.chosen_rows(each, self.spots.role) for each in shared))
 
     def draw_errors(self, number: int) -> tuple[NDArray, ...]:
         """So many standard Gaussian errors for each user."""

@@ -27,7 +27,6 @@ from vlcnoma.solvers.simulation.geometry.beam import beam_of
 from vlcnoma.solvers.simulation.geometry.leds import Home, Optics, Position, Survey
 from vlcnoma.solvers.simulation.geometry.receiver import (
     MOST_ANGLE_NOISE_DEG,
-    direction_of,
     heading_law,
     shadow_of,
 )
@@ -59,7 +58,7 @@ class InRoom(Geometry):
             x, y = map(constant_rows, (spots.place_m - self._centre).T)
         self._position, self._heading = (
             Position(x, y),
-            direction_of(program, (self._heading_angle,), None),
+            self.direction((self._heading_angle,)),
         )
         per_height = min(1 / scene.height_m, 1e15)  # Keeps |v|² within float32.
         self._optics = Optics(
@@ -141,7 +140,7 @@ class InRoom(Geometry):
         direct = rows(len(self._optics.leds), self.users) if cells else rows(self.users)
         survey = Survey(direct, self._empty_home() if homed else None)
         nearest = self._home("none").led if cells else None
-        facing = direction_of(self.program, *self._tilt(noisy, angle)), self._heading
+        facing = self.direction(*self._tilt(noisy, angle)), self._heading
         self.program.add(leds.survey_leds, position, *facing, self._optics, nearest, survey)
         return survey
 

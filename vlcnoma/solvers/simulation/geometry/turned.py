@@ -32,7 +32,6 @@ from vlcnoma.solvers.simulation.geometry.receiver import (
     MOST_ANGLE_NOISE_DEG,
     Direction,
     Shadow,
-    direction_of,
     heading_law,
     shadow_of,
 )
@@ -66,7 +65,7 @@ class Turned(OneLed):
     @once
     def angles(self, noisy: bool, angle: Angle) -> NDArray:
         """The bits of the squared chord."""
-        tilt = direction_of(self.program, *self.tilt(self.stance(noisy).mean_tilt, angle))
+        tilt = self.direction(*self.tilt(self.stance(noisy).mean_tilt, angle))
         widest = float32(np.minimum(_squared_chord(self.half_fov_deg), 2 - 2**-23))  # So cos θ > 0.
         bearing, angles = self._bearing(noisy), rows(self.users, dtype=int32)
         self.program.add(_angles, bearing, tilt, widest, angles)
