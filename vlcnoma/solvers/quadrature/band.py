@@ -21,7 +21,6 @@ from vlcnoma.solvers.quadrature.table import LEFT, cdfs
 EVERYONE = 100.0  # An outer angle that no |θ| reaches.
 FEW_USERS = 39  # Among so few, the density of a rank is too wide to hide between a rule's nodes.
 _SAMPLES = np.linspace(0, 1, 65)
-_GROWING = 1.5 * 4.0 ** np.arange(50)
 
 
 class Band(NamedTuple):
@@ -60,14 +59,10 @@ class Integrals(NamedTuple):
 
 def integrals_of(bands: Sequence[Band], levels: NDArray) -> Integrals:
     """One for each level and band, with the bands running fastest."""
+    rows = np.empty((len(Integrals._fields), len(levels), len(bands)))
     numbers = np.array([(b.inner, b.outer, b.nearer, b.farther, b.log_scale) for b in bands])
-    return Integrals(*np.tile(numbers.T, len(levels)), np.repeat(levels, len(bands)))
-
-
-def fixed_cuts(distance: NDArray) -> NDArray:
-    """The knots of the law of r, and cuts that let panels grow no faster than r itself."""
-    knots = distance[:, LEFT]
-    return np.sort(np.append(knots, _GROWING[(knots[0] < _GROWING) & (knots[-1] > _GROWING)]))
+    rows[:-1], rows[-1] = numbers.T[:, None], levels[:, None]
+    return Integrals(*rows.reshape(len(rows), -1))
 
 
 def rough_quantiles(table: NDArray, shares: NDArray) -> NDArray:

@@ -19,8 +19,14 @@ from numpy.typing import NDArray
 from vlcnoma.model.question import Advance
 from vlcnoma.model.scene import Scene
 from vlcnoma.solvers.quadrature import incidence
-from vlcnoma.solvers.quadrature.band import Band, fixed_cuts
-from vlcnoma.solvers.quadrature.geometry import best_bearings, cones, crossings, reaches
+from vlcnoma.solvers.quadrature.band import Band
+from vlcnoma.solvers.quadrature.geometry import (
+    best_bearings,
+    cones,
+    crossings,
+    distances_at,
+    reaches,
+)
 from vlcnoma.solvers.quadrature.integrals import failing, part_of
 from vlcnoma.solvers.quadrature.laws import Laws, corners_of, reported_laws
 from vlcnoma.solvers.quadrature.levels import ALL_FAIL
@@ -38,8 +44,9 @@ class _Accuracy(NamedTuple):
 _SMOOTH = _Accuracy(kronrod(5), 1e-7, 1e-7)
 _MEASURED = _Accuracy(kronrod(3), 5e-7, 1e-6)  # Their many knots leave only short panels.
 _MOST_ROUNDS = 30
+_MOST_VALUES = 1_000_000  # In one array, or remembered for one scene.
 _MOST_CORNERS = 12
-_BATCH = 400_000  # Panels times pieces and cells, between calls of `advance`.
+_BATCH = 200_000  # Panels times pieces and cells, between calls of `advance`.
 
 
 class _Integrand(NamedTuple):
@@ -78,32 +85,41 @@ class _Prepared(NamedTuple):
 
 def ranked_by_mean(scene: Scene, levels: NDArray, advance: Advance) -> tuple[float, NDArray]:
     """P(a user is eligible), and E(r, K) by [level, r − 1]."""
-    out = np.ones((len(levels), scene.users))
-    slot = _slot_for(scene)
-    if not slot:
-        slot.append(_prepare(scene, part_of(advance, 0)))
-    prepared = slot[0]
+    memory, alive = _memory_of(scene), part_of(advance, 0)
+    if not memory.prepared:
+        memory.prepared.append(_prepare(scene, alive))
+    prepared, out = memory.prepared[0], np.ones((len(levels), scene.users))
     if prepared is None:
         advance(1)
         return 0.0, out
-    size = max(200_000 // (scene.users * len(prepared.everyone.cuts)), 1) * 8
-    for first in range(0, len(levels), size):
-        batch = levels[first : first + size]
-        out[first : first + size] = _failing(scene, prepared, batch, part_of(advance, 0))
+    known = np.array([level in memory.failing for level in levels.tolist()])
+    out[known] = [memory.failing[level] for level in levels[known].tolist()]
+    advance(known.mean())
+    new = np.flatnonzero(~known)
+    size = max(_MOST_VALUES // (scene.users * len(prepared.everyone.cuts)), 1)
+    for batch in (new[first : first + size] for first in range(0, len(new), size)):
+        out[batch] = fails = _failing(scene, prepared, levels[batch], alive)
+        if len(memory.failing) * (scene.users + 30) < _MOST_VALUES:
+            memory.failing.update(zip(levels[batch].tolist(), fails, strict=True))
         advance(len(batch) / len(levels))
-    out[levels == ALL_FAIL] = 1
     return prepared.integrand.eligible, out
 
 
+class _Memory(NamedTuple):
+    """What is kept of a scene, since a search asks again and again. Threads only add to it."""
+
+    prepared: list[_Prepared | None]  # Empty until someone has made it.
+    failing: dict[float, NDArray]  # E(·, K) by level.
+
+
 @lru_cache(maxsize=4)
-def _slot_for(scene: Scene) -> list[_Prepared | None]:
-    """Where a scene's preparation is kept, which is made with the `advance` of whoever asks."""
-    return []
+def _memory_of(scene: Scene) -> _Memory:
+    return _Memory([], {ALL_FAIL: np.ones(scene.users)})
 
 
 def forget() -> None:
     """Drop what was prepared for earlier scenes."""
-    _slot_for.cache_clear()
+    _memory_of.cache_clear()
 
 
 def _prepare(scene: Scene, advance: Advance) -> _Prepared | None:
@@ -144,10 +160,10 @@ def _running(
     """For an infinite level. There are more kinks where the edge of the view passes the tilts."""
     laws = integrand.laws
     fixed, bearings = (
-        fixed_cuts(laws.distance),
+        laws.distance_cuts,
         np.add.outer([-laws.half_fov, laws.half_fov], tilts),
     )
-    cuts = np.append(cuts, np.tan(np.clip(bearings, 0, np.pi / 2)))
+    cuts = np.append(cuts, distances_at(bearings))
     cuts = np.union1d(fixed, cuts[(cuts > fixed[0]) & (cuts < fixed[-1])])
     cuts = cuts[np.diff(cuts, prepend=-1) > 1e-12 * cuts]
     zeros = np.zeros(len(cuts) - 1)

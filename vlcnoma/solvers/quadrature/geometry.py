@@ -15,7 +15,7 @@ from vlcnoma.jit import kernel
 
 def reaches(power: float, levels: NDArray) -> NDArray:
     """The r at which a receiver that faces the LED has this level: cos^power α = e^level."""
-    return np.sqrt(np.expm1(np.clip(-2 * levels / power, 0.0, 600.0)))
+    return np.sqrt(np.expm1(np.minimum(np.maximum(-2 * levels / power, 0.0), 600.0)))
 
 
 def cones(power: float, r: NDArray, levels: NDArray) -> NDArray:
@@ -29,6 +29,11 @@ def best_bearings(power: float, tilts: NDArray) -> NDArray:
     return (tilts - np.arcsin(np.sin(tilts) * ((power - 1) / (power + 1)))) / 2
 
 
+def distances_at(bearings: NDArray) -> NDArray:
+    """r = tan α, for any α: 0 below its range, and huge above it."""
+    return np.tan(np.minimum(np.maximum(bearings, 0.0), np.pi / 2))
+
+
 def crossings(
     power: float, tilts: NDArray, levels: NDArray, near: NDArray, far: NDArray
 ) -> NDArray:
@@ -37,12 +42,10 @@ def crossings(
     The result is by [integral, crossing]: for each tilt one before the gain's peak, and one after
     it. `levels` broadcasts to [integral, tilt], and `near` and `far` are columns.
     """
-    asked = np.empty((5, len(levels), 2, len(tilts)))
-    peaks = np.tan(np.clip(best_bearings(power, tilts), 0, np.pi / 2))
-    asked[0], asked[1], asked[2] = np.sin(tilts), np.cos(tilts), levels[:, None]
-    asked[3] = np.minimum(np.maximum(peaks, near), far)[:, None]
-    asked[4, :, 0], asked[4, :, 1] = np.minimum(near, far), far
-    out = np.full((len(levels), 2 * len(tilts)), np.nan)
+    asked = np.empty((5, len(levels), len(tilts)))
+    asked[0], asked[1], asked[2], asked[3] = tilts, levels, near, far
+    asked[4] = np.minimum(np.maximum(distances_at(best_bearings(power, tilts)), near), far)
+    out = np.empty((len(levels), 2 * len(tilts)))
     _crossings(power, asked.reshape(5, -1), out.reshape(-1))
     return out
 
@@ -51,14 +54,16 @@ def crossings(
 def _crossings(power: float, asked: NDArray, out: NDArray) -> None:
     """Newton's method on cos ψ + r·sin ψ = e^level·(1 + r²)^((power + 1)/2), in a bracket.
 
-    The rows of `asked` are sin ψ, cos ψ, the level, the r of most gain, and the other end.
+    The rows of `asked` are ψ, the level, the least and the greatest r, and the r of most gain.
     """
     for index in range(len(out)):
-        sin, cos, level = asked[0, index], asked[1, index], asked[2, index]
-        above, below = asked[3, index], asked[4, index]
-        r = above
-        for turn in range(100 * (above != below)):
-            log_needed = level + (power + 1) / 2 * math.log1p(r * r)
+        pair, out[index] = index >> 1, np.nan
+        above, below = asked[4, pair], asked[2 + (index & 1), pair]
+        if above == below or asked[2, pair] >= asked[3, pair]:
+            continue
+        sin, cos, r = math.sin(asked[0, pair]), math.cos(asked[0, pair]), above
+        for turn in range(100):
+            log_needed = asked[1, pair] + (power + 1) / 2 * math.log1p(r * r)
             needed = math.exp(log_needed if log_needed < 700 else 700.0)
             excess = cos + r * sin - needed
             if turn < 2 and (excess <= 0 if turn == 0 else excess >= 0):

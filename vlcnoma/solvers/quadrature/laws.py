@@ -32,6 +32,7 @@ class Laws(NamedTuple):
     deviation: NDArray
     tilt: NDArray  # Of ψ = mean + deviation.
     coarse_tilt: NDArray  # The same in fewer pieces, for integrals over both distance and heading.
+    distance_cuts: NDArray  # Where every integral over r is split.
     tilt_kinks: NDArray  # The knots of `tilt`, thinned if they are very many.
     tilt_corners: NDArray  # Those at which its density is not smooth, or peaks.
     power: float  # m + 2, so that g = cos θ·cos^power(atan r).
@@ -52,6 +53,7 @@ def laws_of(scene: Scene) -> Laws:
         deviation=table_of(scene.deviation, 0.0, RADIAN),
         tilt=tilt,
         coarse_tilt=coarse(tilt) if measured and scene.geometry == "turned" else tilt,
+        distance_cuts=_distance_cuts(scene.distance, scene.height_m),
         tilt_kinks=np.append(tilt[:-1:stride, LEFT], tilt[-1, LEFT]),
         tilt_corners=_sum_corners(scene.mean_angle, scene.deviation),
         power=scene.order + 2,
@@ -76,6 +78,7 @@ def reported_laws(scene: Scene, widened: bool) -> Laws:
         deviation=table_of(scene.deviation, 0.0, RADIAN),
         tilt=table,
         coarse_tilt=table,
+        distance_cuts=_distance_cuts(scene.distance, scene.height_m),
         tilt_kinks=table[:, LEFT].copy(),
         power=scene.order + 2,
         half_fov=scene.half_fov_deg * RADIAN,
@@ -83,6 +86,13 @@ def reported_laws(scene: Scene, widened: bool) -> Laws:
         spread=0.0,
         tilt_corners=corners_of(mean, 90.0),
     )
+
+
+@lru_cache(maxsize=64)
+def _distance_cuts(law: Law, height_m: float) -> NDArray:
+    """The knots of the law of r, and cuts that let panels grow no faster than r itself."""
+    knots, growing = table_of(law, 0.0, 1 / height_m)[:, LEFT], 1.5 * 4.0 ** np.arange(50)
+    return np.union1d(knots, growing[(knots[0] < growing) & (growing < knots[-1])])
 
 
 @lru_cache(maxsize=256)

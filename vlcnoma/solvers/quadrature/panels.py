@@ -127,7 +127,8 @@ def _sums_before(owner: NDArray, values: NDArray) -> NDArray:
 def _settle(integrand: Integrand, panels: Panels, tolerance: float, running: bool) -> _Leaves:
     """Halve until the two rules agree, to a share of the whole or of the running integral."""
     stretch = np.arange(len(panels.owner))  # Which of the first panels each one is a part of.
-    halvings, found = np.zeros(len(stretch), int), []
+    halvings = np.zeros(len(stretch), int)
+    found: list[list[NDArray]] = []
     while True:
         r, slope = panels.nodes()
         values, rounding = integrand(panels.owner, r)

@@ -15,11 +15,10 @@ from vlcnoma.solvers.quadrature.band import (
     FEW_USERS,
     Band,
     Integrals,
-    fixed_cuts,
     integrals_of,
     rough_quantiles,
 )
-from vlcnoma.solvers.quadrature.geometry import crossings, reaches
+from vlcnoma.solvers.quadrature.geometry import crossings, distances_at, reaches
 from vlcnoma.solvers.quadrature.laws import Laws
 from vlcnoma.solvers.quadrature.rules import kronrod
 from vlcnoma.solvers.quadrature.table import LEFT, density, joint_tail, mass, split_cdf
@@ -39,20 +38,18 @@ def failing(
 ) -> NDArray:
     """As `integrals.failing`."""
     on_mean, every = bands[0].on_mean, integrals_of(bands, levels)
-    fixed = _fixed_cuts(laws.distance, bands)
     out = np.empty((len(every.level), 1 if limits is None else len(limits)))
-    work = fixed.shape[1] + 3 * len(laws.tilt_kinks) + out.shape[1]
+    work = len(laws.distance_cuts) + 3 * len(laws.tilt_kinks) + out.shape[1]
     size = max(_BATCH // (work * (len(laws.mean) + len(laws.deviation) if on_mean else 1)), 1)
     for first in range(0, len(out), size):
-        rows = np.arange(first, min(first + size, len(out)))
+        rows = slice(first, first + size)
         asked = every.pick(rows)
-        cuts = _cuts(laws, asked, on_mean, fixed[rows % len(bands)])
+        cuts = _cuts(laws, asked, on_mean)
         if limits is None:
-            values = _over(laws, asked, on_mean, cuts[:, :-1], cuts[:, 1:])
-            out[rows, 0] = np.cumsum(values, axis=1)[:, -1]
+            out[rows, 0] = _over(laws, asked, on_mean, cuts[:, :-1], cuts[:, 1:]).cumsum(1)[:, -1]
         else:
             out[rows] = _to_limits(laws, asked, on_mean, cuts, limits, beyond)
-        advance(len(rows) / len(out))
+        advance(len(cuts) / len(out))
     return out.reshape(len(levels), len(bands), -1).T
 
 
@@ -60,61 +57,66 @@ def _to_limits(
     laws: Laws, asked: Integrals, on_mean: bool, cuts: NDArray, limits: NDArray, beyond: bool
 ) -> NDArray:
     """By [integral, limit]. Whole panels are shared, so a limit adds only a part of one."""
-    limits = np.clip(limits, cuts[0, 0], cuts[0, -1])
-    sign, rows = -1 if beyond else 1, np.arange(len(cuts))[:, None]
-    cuts = cuts[:, ::sign]  # In the order of integration.
-    whole = (sign * cuts[:, None, 1:] <= sign * limits[:, None]).sum(axis=-1)
-    needed = np.arange(cuts.shape[1] - 1) < whole.max(axis=1, keepdims=True)
-    begins = np.hstack([cuts[:, :-1], cuts[rows, whole]])
-    ends = np.hstack([np.where(needed, cuts[:, 1:], cuts[:, :-1]), np.zeros(whole.shape) + limits])
-    values = _over(laws, asked, on_mean, *(begins, ends)[::sign])
+    limits = np.minimum(np.maximum(limits, cuts[0, 0]), cuts[0, -1])
+    passed = np.greater_equal if beyond else np.less_equal
+    cuts = cuts[:, ::-1] if beyond else cuts  # In the order of integration.
+    whole = passed(cuts[:, None, 1:], limits[:, None]).sum(axis=-1)
+    rows, count = np.arange(len(cuts))[:, None], cuts.shape[1] - 1
+    needed = passed(cuts[:, 1:], limits[0 if beyond else -1])
+    begins, ends = np.empty((2, len(cuts), count + len(limits)))
+    begins[:, :count], begins[:, count:] = cuts[:, :-1], cuts[rows, whole]
+    ends[:, :count], ends[:, count:] = np.where(needed, cuts[:, 1:], cuts[:, :-1]), limits
+    values = _over(laws, asked, on_mean, *((ends, begins) if beyond else (begins, ends)))
     sums = np.zeros(cuts.shape)
-    np.cumsum(values[:, : -len(limits)], axis=1, out=sums[:, 1:])
-    return sums[rows, whole] + values[:, -len(limits) :]
+    values[:, :count].cumsum(axis=1, out=sums[:, 1:])
+    return sums[rows, whole] + values[:, count:]
 
 
-def _fixed_cuts(distance: NDArray, bands: Sequence[Band]) -> NDArray:
-    """By [band, cut]: those of the distance's law, and some that show a rank's narrow peak."""
-    cuts = np.zeros((len(bands), 1)) + fixed_cuts(distance)
-    if bands[0].nearer + bands[0].farther < FEW_USERS:
-        return cuts
-    a, b = np.array([(band.nearer + 1, band.farther + 1) for band in bands]).T[..., None]
-    spread = np.sqrt(a * b / (a + b + 1)) / (a + b)
-    shares = a / (a + b) + spread * np.array([-12, -4, 0, 4, 12])
-    return np.hstack([cuts, rough_quantiles(distance, shares)])
-
-
-def _cuts(laws: Laws, asked: Integrals, on_mean: bool, fixed: NDArray) -> NDArray:
+def _cuts(laws: Laws, asked: Integrals, on_mean: bool) -> NDArray:
     """The ascending distances at which the integrand is not smooth, by [integral, cut]."""
     power, half_fov, tilts = laws.power, laws.half_fov, laws.tilt_kinks
     level, nearest, farthest = asked.level[:, None], laws.distance[0, LEFT], laws.distance[-1, LEFT]
-    sides = np.column_stack([asked.inner, asked.outer, -asked.inner, -asked.outer])[..., None]
-    # The edge of the view meets a kink of the tilt's law, or an edge of the band one of its law.
-    bearings = np.where(sides != 0, sides + (laws.mean[:, LEFT] if on_mean else tilts), 0)
-    in_view = np.zeros(level.shape) + np.append(tilts - half_fov, tilts + half_fov)
-    bearings = np.hstack([bearings.reshape(len(level), -1), in_view])
+    count, zero = len(level), np.zeros(level.shape)
+    sides = np.array([asked.inner, asked.outer, -asked.inner, -asked.outer]).T[..., None]
+    # An edge of the band meets a kink of its law, or the edge of the view one of the tilt's law.
+    at_band = (sides + (laws.mean[:, LEFT] if on_mean else tilts)) * (sides != 0)
+    bearings = [at_band.reshape(count, -1), zero + (tilts - half_fov), zero + (tilts + half_fov)]
     # c(r) leaves Θ, reaches 0, or meets an edge of the band.
-    angles = np.abs(sides - laws.deviation[:, LEFT] if on_mean else sides[:, :2])
-    angles = np.hstack([np.tile([half_fov, 0], level.shape), angles.reshape(len(level), -1)])
+    edges = np.abs(sides - laws.deviation[:, LEFT] if on_mean else sides[:, :2])
+    angles = np.concatenate([zero + half_fov, zero, edges.reshape(count, -1)], axis=1)
     meets = reaches(power, level - np.log(np.cos(np.minimum(angles, half_fov))))
     # While it falls, it meets the kinks of the tilt's law.
     falling = np.maximum(meets[:, :1], nearest), np.minimum(meets[:, 1:2], farthest)
-    passes = crossings(power, tilts, level, *falling)
-    cuts = np.hstack([np.tan(np.clip(bearings, 0, np.pi / 2)), meets, passes, fixed])
+    every = [
+        distances_at(np.concatenate(bearings, axis=1)),
+        meets,
+        crossings(power, tilts, level, *falling),
+        zero + laws.distance_cuts,
+    ]
+    if asked.nearer[0] + asked.farther[0] >= FEW_USERS:
+        every.append(_around_ranks(laws.distance, asked))
+    cuts = np.concatenate(every, axis=1)
     cuts = np.where((cuts > nearest) & (cuts < farthest), cuts, farthest)
     cuts.sort(axis=1)
-    most = int((cuts < farthest).sum(axis=1).max())
-    return np.hstack([np.full(level.shape, nearest), cuts[:, : most + 1]])
+    return np.concatenate([zero + nearest, cuts[:, : cuts.argmax(axis=1).max() + 1]], axis=1)
+
+
+def _around_ranks(distance: NDArray, asked: Integrals) -> NDArray:
+    """Cuts that show the integrator a rank's narrow peak, in which F(r) follows Beta(a, b)."""
+    a, b = asked.nearer[:, None] + 1, asked.farther[:, None] + 1
+    spread = np.sqrt(a * b / (a + b + 1)) / (a + b)
+    return rough_quantiles(distance, a / (a + b) + spread * np.array([-12, -4, 0, 4, 12]))
 
 
 def _over(laws: Laws, asked: Integrals, on_mean: bool, starts: NDArray, stops: NDArray) -> NDArray:
     """The integrals over these panels, by [integral, panel]."""
     out = np.zeros(starts.shape)
-    run = _panels_on_mean if on_mean else _panels_on_actual
-    angle_laws = (laws.mean, laws.deviation) if on_mean else (laws.tilt, None)
-    constants = laws.power, laws.half_fov, laws.tolerance
-    rows = np.array([*asked, reaches(laws.power, asked.level)])
-    run(laws.distance, *angle_laws, *constants, rows, np.array([starts, stops]), out, np.empty(64))
+    rows, ends = np.array([*asked, reaches(laws.power, asked.level)]), np.array([starts, stops])
+    rest = laws.power, laws.half_fov, laws.tolerance, rows, ends, out, np.empty(_DEEPEST)
+    if on_mean:
+        _panels_on_mean(laws.distance, laws.mean, laws.deviation, *rest)
+    else:
+        _panels_on_actual(laws.distance, laws.tilt, None, *rest)
     return out
 
 

@@ -16,7 +16,11 @@ from vlcnoma.solvers.quadrature.table import cdfs
 def population(
     scene: Scene, angles_deg: NDArray, levels: NDArray, advance: Advance = silent
 ) -> Population:
-    """The CDFs of φ and φ̄, the PMF of the number in view, and the CDF of ln g in view."""
+    """The CDFs of φ and φ̄, the PMF of the number in view, and the CDF of ln g in view.
+
+    With F(x) = P(in view, and ln g ≤ x), the number in view is Binomial(K, F(∞)), and the CDF of
+    ln g is F(x)/F(∞).
+    """
     laws = laws_of(scene)
     unique = distinct(laws, levels)
     below = failing(laws, [Band(0.0, laws.half_fov)], unique.values, advance=advance)[0, 0]

@@ -40,6 +40,7 @@ def _answer(scene: Scene, scheme: Scheme, question: Question, advance: Advance) 
 
 
 def _by_gain(scene: Scene, laws: Laws, angle: str, question: Question, advance: Advance) -> Answer:
+    """`full_csi` and `mean_angle`, by way of E(r, K): the chance that rank r of K fails."""
     levels = distinct(laws, question.levels, question.alone_levels)
     if angle == "actual":
         below = failing(laws, [Band(0.0, laws.half_fov)], levels.values, advance=advance)[0, 0]
@@ -51,7 +52,7 @@ def _by_gain(scene: Scene, laws: Laws, angle: str, question: Question, advance: 
 
 
 def _by_distance(scene: Scene, laws: Laws, question: Question, advance: Advance) -> Answer:
-    """Everyone is eligible, so every slot is scheduled."""
+    """Everyone is eligible, so every slot is scheduled. A rank only weights the distances."""
     outage = np.empty((len(question.ranks), *question.levels.shape))
     farther = np.where(question.ranks > 0, question.ranks - 1, scene.users + question.ranks)
     roles = farther.shape[1]

@@ -3,7 +3,8 @@
 Row i is the piece that starts at `table[i, LEFT]`; the last row only closes the support. A piece
 holds the probability of the nearer tail, T = F or T = F − 1, so both tails keep their digits.
 It is a polynomial in s = (z − anchor)·scale, which runs from 0 on the tail's side to 1.
-A one-point law has no piece.
+A one-point law has no piece. UPPER is 1 where T = F − 1, and the polynomial's coefficients start
+at FIRST. Functions with plural names take arrays; the others are for kernels.
 """
 
 from collections.abc import Callable

@@ -18,7 +18,6 @@ from vlcnoma.solvers.quadrature.band import (
     FEW_USERS,
     Band,
     Integrals,
-    fixed_cuts,
     integrals_of,
     rough_quantiles,
 )
@@ -29,7 +28,7 @@ from vlcnoma.solvers.quadrature.table import cdfs, densities
 
 _TOLERANCE = 2e-7  # For the 7-point rule's error. That of the 15-point rule is far smaller.
 _MOST_CORNERS = 12  # Measured laws have more, but slight ones, which halving deals with.
-_BATCH = 100_000  # Integrals times cuts times pieces of the tilt's law, between calls of `advance`.
+_BATCH = 200_000  # Integrals times cuts times pieces of the tilt's law, between calls of `advance`.
 
 
 def failing(
@@ -42,7 +41,7 @@ def failing(
 ) -> NDArray:
     """As `integrals.failing`, for bands on the actual angle."""
     every = integrals_of(bands, levels)
-    fixed = _fixed_cuts(laws.distance, bands[0].nearer + bands[0].farther + 1)
+    fixed = _fixed_cuts(laws, bands[0].nearer + bands[0].farther + 1)
     out = np.empty((len(every.level), 1 if limits is None else len(limits)))
     size = max(_BATCH // ((len(fixed) + 8) * (len(laws.coarse_tilt) + 8) + out.shape[1]), 1)
     for first in range(0, len(out), size):
@@ -52,13 +51,13 @@ def failing(
     return out.reshape(len(levels), len(bands), -1).T
 
 
-def _fixed_cuts(distance: NDArray, users: int) -> NDArray:
+def _fixed_cuts(laws: Laws, users: int) -> NDArray:
     """Those of the distance's law, and some that leave no rank's peak hidden."""
     if users <= FEW_USERS:
-        return fixed_cuts(distance)
+        return laws.distance_cuts
     # In asin √F, every rank has the standard deviation 1/(2√K).
     angles = np.linspace(0, np.pi / 2, math.ceil(0.4 * math.sqrt(users)) + 1)[1:-1]
-    return np.union1d(fixed_cuts(distance), rough_quantiles(distance, np.sin(angles) ** 2))
+    return np.union1d(laws.distance_cuts, rough_quantiles(laws.distance, np.sin(angles) ** 2))
 
 
 def _integrate(
