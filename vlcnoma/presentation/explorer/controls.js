@@ -116,9 +116,10 @@ function saveCsv() {
 /** The picture is as large on a phone as anywhere, and says what it shows. */
 function savePicture(format) {
   const { notes } = figureOf(view);
-  const text = [document.title, notes.join(" ")].map(literal);
-  const title = { text: text[0], subtitle: { text: text[1], font: { size: 11 } }, font: { size: 15 } };
-  const layout = { ...plot.layout, title, margin: { ...plot.layout.margin, t: 80, r: 30 } };
+  const lines = notes.join(" ").match(/.{1,140}(\s|$)/g) ?? [];
+  const subtitle = { text: lines.map(literal).join("<br>"), font: { size: 11 } };
+  const title = { text: literal(document.title), subtitle, font: { size: 15 }, y: 0.97, yanchor: "top" };
+  const layout = { ...plot.layout, title, margin: { ...plot.layout.margin, t: 66 + 15 * lines.length, r: 30 } };
   const size = { width: 1000, height: 700, scale: format === "png" ? 2 : 1 };
   return Plotly.downloadImage({ data: plot.data, layout }, { format, filename: view.result, ...size });
 }
