@@ -125,7 +125,7 @@ def links() -> Iterator[Row]:
 # Each is about as many points as one job may hold.
 _LARGE_JOBS = {
     "threshold map, 6,600 points, 5° beam": """
-        schemes=["two_bit", "two_bit_mean", "one_bit"], led_half_angle_deg=5, trials=20_000,
+        schemes=["two_bit", "two_bit_mean", "one_bit"], led_half_angle_deg=5, trials=8192,
         distance_threshold="0.05:0.025:0.525", angle_threshold="0.05:0.05:0.75", snr_db="100:10:310"
     """,
     "coverage map, 81 × 81 spots, cells": """
@@ -138,9 +138,9 @@ _LARGE_JOBS = {
 def links_memory() -> Iterator[Row]:
     for name, keys in _LARGE_JOBS.items():
         script = (
-            "import resource, vlcnoma\n"
+            "import pathlib, vlcnoma\n"
             f"vlcnoma.evaluate(solvers='simulation', metrics={METRICS}, workers=1, {keys})\n"
-            "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+            "print(pathlib.Path('/proc/self/status').read_text().split('VmHWM:')[1].split()[0])"
         )
         done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
         megabytes = int(done.stdout.split()[-1]) / 1024

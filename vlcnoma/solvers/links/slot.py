@@ -26,7 +26,7 @@ from vlcnoma.solvers.links.special import SOME
 from vlcnoma.solvers.links.tiles import Scratch
 
 MEANS = {"mean_snr": "snr", "ergodic_rate": "rate", "ber": "ber"}  # By metric.
-_BLOCK = 1 << 19  # Cases times slots that are worked at once.
+_BLOCK = 1 << 20  # Roles times cases times slots that are worked at once.
 _BLOCK_TERMS = 1 << 27  # Or fewer, if they have more Q functions than this.
 
 
@@ -82,7 +82,7 @@ class Link:
         terms = (
             4 ** sum(links.bits) + 2 ** (self.roles * max(links.bits)) if "ber" in self.means else 1
         )
-        self._block = min(max(_BLOCK_TERMS // terms, 256), _BLOCK)
+        self._block = min(max(_BLOCK_TERMS // terms, 256), _BLOCK // max(self.roles, 2))
         self.slots_at_once = min(max(self._block // self.case_count, 8192), self._block, 1 << 15)
 
     def shape(self, name: str) -> tuple[int, ...]:

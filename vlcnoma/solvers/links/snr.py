@@ -53,7 +53,10 @@ class Snr(NamedTuple):
 
 
 def sort_roles(rows: NDArray) -> NDArray:
-    """Sort along the first axis, which is short, in place, by exchanging neighbours."""
+    """Sort along the first axis, in place. For a few roles, exchanging neighbours is fastest."""
+    if len(rows) > 8:
+        rows.sort(axis=0)
+        return rows
     for last in range(1, len(rows)):
         for upper in range(last, 0, -1):
             least = np.minimum(rows[upper - 1], rows[upper])

@@ -68,8 +68,8 @@ def _joined(blocks: Iterator[Picked], count: int) -> Iterator[Picked]:
 
 
 def _roughly_sorted(gains: NDArray) -> NDArray:
-    """The slots by their weakest user's gain, to about 1 dB. Bytes sort fastest."""
-    steps = np.clip(gains.min(axis=0) * -8 + 16, 0, 255)
+    """The order of these ln g, to about 1 dB. Bytes sort fastest."""
+    steps = np.clip(gains * -8 + 16, 0, 255)
     return steps.astype(np.uint8).argsort(kind="stable")
 
 
@@ -90,7 +90,8 @@ class _Queue:
         """It keeps the arrays. Without weights, each slot is a whole one."""
         slots = picks.gain.shape[1]
         if slots > self._size:
-            for cut in (slice(at, at + self._size) for at in range(0, slots, self._size)):
+            size = -(-slots // -(-slots // self._size))  # Equal parts.
+            for cut in (slice(at, at + size) for at in range(0, slots, size)):
                 self.put(design, picks.at(cut), None if weights is None else weights[cut])
         elif slots:
             if self._ends[-1] + slots > self._size:
@@ -158,10 +159,10 @@ class _Scheme:
     def add(self, design: int, picks: Picks, served: NDArray) -> None:
         paired = np.flatnonzero(served == SCHEDULED)
         self._scheduled[design] += len(paired)
-        together = picks.at(paired)
         if self._together and self._in_order:
-            self._together.put(design, together.at(_roughly_sorted(together.gain)))
-        elif self._together:
+            paired = paired[_roughly_sorted(picks.gain.min(axis=0)[paired])]
+        together = picks.at(paired)
+        if self._together:
             self._together.put(design, together)
         alone = []
         if self._alone and len(paired) < len(served):

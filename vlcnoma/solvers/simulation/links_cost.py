@@ -8,7 +8,7 @@ from vlcnoma.solvers.protocol import Workload
 def slot_seconds(work: Workload) -> float:
     """It leaves out the nodes of the histograms, whose number does not grow with the slots."""
     roles, cells = work.roles, work.scene.cells
-    bits = (1,) * roles  # Each role's, as far as a workload tells.
+    bits = work.bits or (1,) * roles
     nanoseconds = 0.0
     if cells or work.power_rule != "fixed":
         rule = {"fixed": 0, "max_min": 1 if roles < 3 else 8}.get(work.power_rule, 1)
