@@ -12,8 +12,10 @@ from scipy.special import ndtr
 
 from vlcnoma.model.question import silent
 from vlcnoma.model.results import tally
+from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.solvers.simulated import Simulation
 from vlcnoma.solvers.simulation import links
+from vlcnoma.solvers.simulation.links_bounds import most_log_gain
 from vlcnoma.solvers.simulation.links_totals import SLOT_WEIGHT, Runs, Summer
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.resolve import resolve
@@ -106,6 +108,31 @@ def test_extreme_settings_give_numbers_inside_their_intervals(more):
         low, value, high = (found[name + end] for end in ("_low", "", "_high"))
         assert np.isfinite(value).all(), name
         assert ((low <= value) & (value <= high) & (low < high)).all(), name
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"distance_min_m": 1, "distance_max_m": 3},
+        CELLS,
+        CELLS | {"led_mode": "joint", "led_rows": 3},
+        CELLS
+        | {"led_mode": "joint", "weak_x_m": 0, "weak_y_m": 0, "strong_x_m": 2, "strong_y_m": 2},
+    ],
+)
+def test_no_gain_exceeds_the_bound_of_the_intervals(more, monkeypatch):
+    room_left, picked = [], links.picked
+
+    def watched(scene, schemes, question, *others):
+        most = most_log_gain(scene, SCHEMES[schemes[0]], question, 2)
+        for each in picked(scene, schemes, question, *others):
+            room_left.append((most[each.design] - each.picks.gain.max(axis=1)).min())
+            yield each
+
+    monkeypatch.setattr(links, "picked", watched)
+    ranks = {} if "weak_x_m" in more else {"schemes": "full_csi", "strong_rank": -1}
+    simulated(**more, **ranks, fov_deg=180, metrics=["mean_snr"], trials=4096, workers=1)
+    assert -1e-6 < min(room_left) < 0.7
 
 
 def test_no_slot_and_no_light():

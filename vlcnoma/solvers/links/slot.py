@@ -59,8 +59,17 @@ class Block(NamedTuple):
         return self.padded[:, : self.slots]
 
 
+def _block_size(links: Links) -> int:
+    """Cases times slots: enough to repay Python's overhead, and few enough to end soon."""
+    roles, size = len(links.bits), _BLOCK // max(len(links.bits), 2)
+    if "ber" not in links.metrics:
+        return size
+    terms = 4 ** sum(links.bits) + 2 ** (roles * max(links.bits))
+    return min(max(_BLOCK_TERMS // terms, 256), size)
+
+
 class Link:
-    """The second question, made ready to be put to slots."""
+    """The second question, made ready to be put to slots. It serves one thread."""
 
     def __init__(self, links: Links, dtype: DTypeLike = np.float32) -> None:
         self.links, self.cases = links, cases_of(links, dtype)
@@ -78,11 +87,7 @@ class Link:
         self._scratch = Scratch(dtype)
         self._sorts = self.ruled or "rate" in self.means
         self._cuts_by_step: dict[int, list[tuple[slice, Cases]]] = {}
-        # Enough to repay Python's overhead, and few enough to stay in the cache and to end soon.
-        terms = (
-            4 ** sum(links.bits) + 2 ** (self.roles * max(links.bits)) if "ber" in self.means else 1
-        )
-        self._block = min(max(_BLOCK_TERMS // terms, 256), _BLOCK // max(self.roles, 2))
+        self._block = _block_size(links)
         self.slots_at_once = min(max(self._block // self.case_count, 8192), self._block, 1 << 15)
 
     def shape(self, name: str) -> tuple[int, ...]:
@@ -105,8 +110,8 @@ class Link:
 
     def alone(self, role: int) -> list[Quantity]:
         """The quantities of a slot in which one user is served alone, in this role."""
-        names = ("alone", "rate_alone") if "rate" in self.means else ("alone",)
-        return [Quantity(name, "", role if name == "alone" else 0) for name in names]
+        rate = [Quantity("rate_alone", "", 0)] if "rate" in self.means else []  # One for all roles.
+        return [Quantity("alone", "", role), *rate]
 
     def of_one(self, picks: Picks, quantities: Sequence[Quantity]) -> Iterator[Block]:
         """Quantities of the user in the one row of `picks`."""
