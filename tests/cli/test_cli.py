@@ -28,7 +28,9 @@ def test_starting_loads_no_heavy_library(code):
     assert subprocess.run([sys.executable, "-c", check], capture_output=True).stderr == b""
 
 
-@pytest.mark.parametrize("name", ["fov<b>", "a\\b", "a{b}", ".a", "a\nb", "a\udcff", "é" * 121])
+@pytest.mark.parametrize(
+    "name", ["fov<b>", "a\\b", "a{b}", ".a", "a\nb", "a\udcff", "é" * 120 + "a", "0" * 20]
+)
 def test_check_refuses_a_name_that_could_not_run(cli, tmp_path, name):
     (tmp_path / f"{name}.yaml").write_text("{}")
     result = cli("check", tmp_path / f"{name}.yaml")

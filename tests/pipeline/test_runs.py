@@ -82,6 +82,13 @@ def test_a_second_run_does_nothing_and_other_modes_show_snakemake(finished):
     assert "sum_rate.png" in (finished.folder / "snakemake.html").read_text()
 
 
+def test_an_error_of_snakemake_itself_is_shown(project):
+    assert "No rule to produce lost.txt" in project.vlcnoma(
+        "run", "studies", "--", "lost.txt", fails=True
+    )
+    assert len(project.output.splitlines()) <= 6
+
+
 def test_a_disagreement_fails_the_run_and_keeps_the_dataset(project):
     path = project.results / f"{ODD}.nc"
     dataset = xr.load_dataset(path)
@@ -235,10 +242,11 @@ def test_one_study_run_alone_keeps_the_others_in_the_report(project):
 
 @pytest.mark.slow
 def test_another_working_folder_leaves_the_named_paths_alone(project):
-    project.write("{schemes: one_bit, solvers: simulation, figures: []}", "t")
+    name = ' -a "b" ~' + "é" * 114 + "z."  # As long as a name may be.
+    project.write("{schemes: one_bit, solvers: simulation, figures: []}", name)
     passed = "--config", "trials=1e3", "--directory", "work", "--config", "seed=2"
-    project.vlcnoma("run", "studies/t.yaml", "--results", "out put", "--", *passed)
-    found = xr.load_dataset(project.folder / "out put/t.nc")
+    project.vlcnoma("run", f"studies/{name}.yaml", "--results", "out put", "--", *passed)
+    found = xr.load_dataset(project.folder / f"out put/{name}.nc")
     assert (found.trials, found.seed) == (1000, 2)
     assert [path.name for path in (project.folder / "work").iterdir()] == [".snakemake"]
 

@@ -113,7 +113,7 @@ def test_slurm_gives_the_datasets_of_a_local_run(slurm, tmp_path):
     cold = os.environ | {"VLCNOMA_CACHE": str(tmp_path / "cache")}
     cluster.call([*vlcnoma, "run", "studies", "--", *passed], env=cold)
     jobs = subprocess.getoutput("squeue --noheader --states all --format '%T %m %P'").splitlines()
-    assert [job.split() for job in jobs] == [["COMPLETED", "900M", "all"]] * 7
+    assert sorted(jobs) == ["COMPLETED 1300M all"] * 3 + ["COMPLETED 900M all"] * 4
     assert [chunk.rule for chunk in cluster.chunks()].count("table") == 1
     for name in ("s", "best", "room"):
         cluster.assert_fresh(name)

@@ -37,26 +37,21 @@ def launch(studies: list[Path], results: Path | None, arguments: list[str], verb
                 error = ""
         except SystemExit as ended:  # The workflow's own message.
             error = ended.code if isinstance(ended.code, str) else ""
-        except (Exception, KeyboardInterrupt) as raised:
-            error = _logged(raised)
+        except KeyboardInterrupt:
+            pass
+        except Exception as raised:  # One from before Snakemake handles its own.
+            error = f"snakemake: {raised}"
         stop.disarm()
     if stop.asked:
         print("Interrupted. Finished chunks are kept; the same command goes on.", file=sys.stderr)
         return _INTERRUPTED
+    if error == "":  # Snakemake has logged the cause, and told us only that it failed.
+        error = "\n".join(terminal.last_words)
     if terminal.plan and (terminal.costs or error is None):
         summarise(terminal, error, time.monotonic() - began)
     elif error is not None:  # Before any job.
-        print(error or terminal.early_output, end="\n" * bool(error), file=sys.stderr)
+        print(error or "Failed.", file=sys.stderr)
     return int(error is not None)
-
-
-def _logged(error: BaseException) -> str:
-    """Have Snakemake write its error to the log, and return the gist."""
-    from snakemake.exceptions import print_exception
-
-    if not isinstance(error, KeyboardInterrupt):
-        print_exception(error)
-    return f"snakemake: {type(error).__name__}: {error}"
 
 
 class _Interrupt:

@@ -50,7 +50,8 @@ def summarise(terminal: Terminal, error: str | None, seconds: float) -> None:
         _say(f"Done in {duration(seconds)}." if terminal.costs else "Nothing to be done.")
         return
     if not plan.failures:
-        _say_some(error.splitlines(), _MOST_OF_A_CAUSE, "see the log", indent="")
+        for line in error.splitlines():
+            _say(line, aside=True)
     _say(f"Failed. Snakemake's log: {terminal.log}" if terminal.log else "Failed.", aside=True)
 
 

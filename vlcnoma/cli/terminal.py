@@ -13,6 +13,7 @@ from vlcnoma.cli.studies import duration
 from vlcnoma.pipeline.snakefile import Plan, Watcher
 
 _FORMAT = "vlcnoma {percentage:3.0f}%|{bar}| {elapsed}, {desc}"
+_LAST_LINES = 6
 _REDRAW_SECONDS = 0.25
 _MOST_UNFINISHED = 0.9  # The share of its cost that a running job can be credited with.
 _TRUSTED_SECONDS = 5.0  # After so much work, the measured pace weighs as much as the estimate.
@@ -24,7 +25,7 @@ class Terminal(Watcher):
         self.plan: Plan | None = None  # Once the run holds the results folder.
         self.costs: dict[Any, float] = {}  # Of the jobs that it starts.
         self.log: Path | None = None
-        self.early_output = ""  # What Snakemake said before there was a folder for its log.
+        self.last_words: list[str] = []  # The end of Snakemake's output, once it has ended.
         self._undo, self._over = ExitStack(), threading.Event()
 
     def __enter__(self) -> Self:
@@ -40,10 +41,14 @@ class Terminal(Watcher):
     def __exit__(self, *error: object) -> None:
         self._over.set()
         if self.quiet:
-            self.early_output = self._said_early().decode(errors="replace")
+            early = self._said_early()
+            said = self.log.read_bytes() if self.log else early
+            text = said.rpartition(b"Building DAG of jobs...")[2].decode(errors="replace")
+            self.last_words = [line for line in text.splitlines() if line.strip()][-_LAST_LINES:]
         self._undo.close()
 
     def _said_early(self) -> bytes:
+        """Snakemake's output from before there was a folder for its log."""
         _flush()
         self._early.seek(0)
         return self._early.read()

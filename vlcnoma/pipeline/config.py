@@ -90,4 +90,6 @@ def _fault_of_name(name: str) -> str | None:
         return f"hold {found[0]!r}"
     if len(name.encode()) > _LONGEST_NAME:
         return f"be longer than {_LONGEST_NAME} bytes"
+    if re.search(r"(.+)\1{19}$", name):  # Snakemake takes that for a rule that feeds itself.
+        return "end in twenty repeats of anything"
     return "start with a dot" if name.startswith(".") else None

@@ -16,6 +16,7 @@ MOST_JOBS = 20_000  # For one study. Beyond this, chunks grow instead.
 JOB_START = 1.0  # Seconds.
 _JOB_MB = 600  # Python, the libraries, and compiling a kernel.
 _ARRAYS_MB = 400  # For a chunk of the greatest size.
+_TABLE_MB = 400  # The largest table of a room's reflected light, and its copy while it is read.
 _WRAPPERS_MB = 300  # On a cluster, two Snakemakes and `srun` stand around each job.
 
 
@@ -131,7 +132,9 @@ def outline(study: Study, chunk_seconds: float) -> Iterator[Work]:
 def resources(chunk: Chunk) -> dict[str, int]:
     """Memory (MB) and run time (minutes) to ask for, with room for compiling and slow nodes."""
     filled = min(grid_size(chunk.grid) * chunk.task.width() / MOST_NUMBERS, 1)
+    tasks = chunk.task, *(need.task for need in chunk.task.needs(chunk.grid))
+    lit = any(task.rule == "table" for task in tasks)
     return {
-        "mem_mb": _WRAPPERS_MB + _JOB_MB + round(_ARRAYS_MB * filled),
+        "mem_mb": _WRAPPERS_MB + _JOB_MB + round(_ARRAYS_MB * filled) + _TABLE_MB * lit,
         "runtime": 5 + math.ceil(chunk.work.seconds / 15),
     }

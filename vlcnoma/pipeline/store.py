@@ -4,6 +4,7 @@ A chunk is a ZIP of NumPy arrays, which `numpy.load` reads, with a JSON head. ZI
 comes last and each member has a CRC, so neither truncation nor a changed byte goes unseen.
 """
 
+import errno
 import io
 import json
 import zipfile
@@ -43,11 +44,13 @@ class Store:
     def read(self, path: Path) -> Arrays:
         """A chunk's arrays. A damaged chunk is deleted, so that the next run computes it anew."""
         try:
-            with zipfile.ZipFile(io.BytesIO(path.read_bytes())) as file:
+            with zipfile.ZipFile(path) as file:
                 _head(file, path)
                 names = json.loads(file.read("arrays.json"))
                 return {name: np.load(io.BytesIO(file.read(f"{name}.npy"))) for name in names}
-        except _DAMAGE as error:
+        except (*_DAMAGE, OSError) as error:
+            if isinstance(error, OSError) and error.errno != errno.EINVAL:  # Not a wrong offset.
+                raise
             path.unlink(missing_ok=True)
             raise ChunkError(
                 f"{path} was corrupt ({error}) and has been deleted; "
@@ -55,9 +58,11 @@ class Store:
             ) from None
 
     def write(self, chunk: Chunk, arrays: Arrays) -> None:
+        # A room's table is read by many jobs, and would hardly shrink.
+        packing = zipfile.ZIP_STORED if chunk.rule == "table" else zipfile.ZIP_DEFLATED
         with (
             replacing(self.path(chunk)) as partial,
-            zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as file,
+            zipfile.ZipFile(partial, "w", packing, compresslevel=1) as file,
         ):
             file.writestr("head.json", json.dumps(chunk.as_json()))
             file.writestr("arrays.json", json.dumps(list(arrays)))
