@@ -277,6 +277,16 @@ def test_a_flat_user_on_the_edge_of_the_view_is_in_view(keys):
     assert found.values.ravel().tolist() == [0, 1]
 
 
+@pytest.mark.parametrize(("angle", "share"), [(90, 0), (103, 0.2), (142, 0.8), (155, 1)])
+def test_a_report_that_is_clipped_to_a_limit_is_within_it(angle, share):
+    """Half of the users report d = 0, where θ is the tilt. That is exactly the threshold."""
+    fixed = {"mean_angle_min_deg": angle, "mean_angle_max_deg": angle, "deviation_deg": 0}
+    scene = scene_of(users=1, heading_spread_deg=180, distance_noise_m=1e6, **fixed)
+    question = question_of(distance_thresholds=np.zeros(1), angle_thresholds=np.array([share]))
+    served, _ = picks_of(scene, ["two_bit"], question)["two_bit", 0]
+    assert (served == 1).mean() == pytest.approx(0.5, abs=0.02)
+
+
 @pytest.mark.parametrize("mode", ["joint", "cells"])
 @pytest.mark.parametrize("beam", [5, 60])
 def test_still_users_have_the_gains_that_the_steps_give(mode, beam):

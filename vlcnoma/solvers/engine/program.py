@@ -59,7 +59,7 @@ def run_once(step: Step, *arguments: Any) -> None:
 def rows(*shape: int, dtype: Any = np.float32) -> NDArray:
     """Zeros by [*shape, lane], aligned to a cache line."""
     size = int(np.prod(shape)) * WIDTH
-    raw = np.zeros(size + 16, dtype)
+    raw = np.zeros(size + 64, dtype)
     start = -raw.ctypes.data % 64 // raw.itemsize
     return raw[start : start + size].reshape(*shape, WIDTH)
 

@@ -22,6 +22,7 @@ from vlcnoma.solvers.simulation.vector import PER_DEGREE, log
 
 HIDDEN = int32(2**31 - 1)  # In place of the angle of a user who may join no group.
 ANY_ANGLE = int32(2**31 - 2)  # No other angle is larger.
+_LEEWAY_DEG = 4e-5  # An angle that equals a limit is within it, whatever the rounding.
 # Takes arrays by [user, lane], the first of float32, and gives the picked users' rows of each.
 Pick = Callable[..., tuple[NDArray, ...]]
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -95,10 +96,14 @@ class Geometry(ABC):
         self.users = len(spots.role) if spots else scene.users
         self.formed: dict[tuple, Any] = {}
         self._drawn_for_roles: dict[int, NDArray] = {}  # By the `id` of the placed users' copy.
-        self.half_fov_deg = scene.half_fov_deg
-        if spots and all(law.low == law.high for law in (scene.mean_angle, scene.deviation)):
-            # A spot may lie exactly on the edge of the view. It is in view, whatever the rounding.
-            self.half_fov_deg = min(scene.half_fov_deg + 4e-5, 90.0)
+        self.leeway_deg = _LEEWAY_DEG if self.angles_can_tie() else 0.0
+        self.half_fov_deg = min(scene.half_fov_deg + self.leeway_deg, 90.0)
+
+    def angles_can_tie(self) -> bool:
+        """Whether θ can equal a limit: a fixed tilt at a spot, or at a position that is clipped."""
+        scene = self.scene
+        clipped = scene.distance_noise_m > 0 and scene.angle_noise_deg == 0
+        return scene.mean_angle.low == scene.mean_angle.high and (clipped or bool(self.spots))
 
     @abstractmethod
     def light(self, angle: Angle) -> NDArray:
@@ -135,6 +140,12 @@ class Geometry(ABC):
 
     def has_formed(self, method: str, *arguments: Any) -> bool:
         return (method, *arguments) in self.formed
+
+    def angle_cuts(self, shares: NDArray, measure: Callable[[NDArray], NDArray]) -> NDArray:
+        """For angles that are the bits of a float32 `measure` of degrees, or else HIDDEN."""
+        degrees = shares * self.scene.half_fov_deg + self.leeway_deg
+        cuts = np.where(shares < 1, measure(degrees).astype(float32).view(int32), ANY_ANGLE)
+        return np.where(degrees > 0, cuts, -1).astype(int32)
 
     def tilt_laws(self) -> tuple[Sampler, Sampler]:
         """Of the deviation and the mean tilt, by the fastest samplers."""
@@ -220,9 +231,3 @@ def _negate(values: NDArray, out: NDArray) -> None:
 def _choose_rows(values: NDArray, chosen: NDArray, out: NDArray) -> None:
     for row in count(rows_in(out)):
         out[row] = values[chosen[row]]
-
-
-def angle_cuts(shares: NDArray, measures: NDArray) -> NDArray:
-    """Cuts for angles that are the bits of a float32 `measure`, and HIDDEN out of view."""
-    cuts = np.where(shares < 1, measures.astype(float32).view(int32), ANY_ANGLE)
-    return np.where(shares > 0, cuts, -1).astype(int32)

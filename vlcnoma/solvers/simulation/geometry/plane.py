@@ -43,6 +43,10 @@ class Plane(OneLed):
         self._half_fov = int32(round(self.half_fov_deg * PER_DEGREE))
         self.draw_poses(words=self._words)
 
+    def angles_can_tie(self) -> bool:
+        """Not those of drawn users, whose published numbers must not change."""
+        return bool(self.spots) and super().angles_can_tie()
+
     def cuts(self, distance_thresholds: NDArray, angle_thresholds: NDArray) -> Cuts:
         angles = np.round(angle_thresholds * self.half_fov_deg * PER_DEGREE)
         angles = np.where(angles > 0, angles, -1).astype(int32)

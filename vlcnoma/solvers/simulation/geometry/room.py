@@ -20,7 +20,6 @@ from vlcnoma.solvers.simulation.geometry.base import (
     Reports,
     Spots,
     Tilt,
-    angle_cuts,
     once,
 )
 from vlcnoma.solvers.simulation.geometry.beam import beam_of
@@ -96,8 +95,8 @@ class InRoom(Geometry):
     def cuts(self, distance_thresholds: NDArray, angle_thresholds: NDArray) -> Cuts:
         # A report that is clipped to a corner may be exactly d_th away. It is near.
         distances = self.scene.threshold_m(distance_thresholds) ** 2 * (1 + 5e-7)
-        sines = np.sin(np.radians(angle_thresholds * self.half_fov_deg))
-        return Cuts(distances.astype(float32), angle_cuts(angle_thresholds, sines**2), ANY_ANGLE)
+        angles = self.angle_cuts(angle_thresholds, lambda degrees: np.sin(np.radians(degrees)) ** 2)
+        return Cuts(distances.astype(float32), angles, ANY_ANGLE)
 
     @once
     def _stance(self, noisy: bool) -> Stance:

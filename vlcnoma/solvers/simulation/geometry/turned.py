@@ -24,7 +24,6 @@ from vlcnoma.solvers.simulation.geometry.base import (
     HIDDEN,
     Cuts,
     Spots,
-    angle_cuts,
     once,
 )
 from vlcnoma.solvers.simulation.geometry.one_led import FAR, OneLed
@@ -59,7 +58,7 @@ class Turned(OneLed):
         self.linear = not spots and math.isclose(scene.order, 1) and farthest < 1e6
 
     def cuts(self, distance_thresholds: NDArray, angle_thresholds: NDArray) -> Cuts:
-        angles = angle_cuts(angle_thresholds, _squared_chord(angle_thresholds * self.half_fov_deg))
+        angles = self.angle_cuts(angle_thresholds, _squared_chord)
         return Cuts(self.distance_cuts(distance_thresholds), angles, ANY_ANGLE)
 
     @once
