@@ -28,7 +28,8 @@ RADIUS, REACH, TOP = 0.15, 0.3, 0.75 / HEIGHT
 LEDS = np.array([(x, y) for x in (1.25, 3.75) for y in (1.25, 3.75)]).T[..., None, None]
 PEAK = 1e-4 / np.pi / HEIGHT**2  # h₀
 SHAPE = BATCH, USERS
-SNR_DB = 184  # Where the strong role's outage tells right gains from wrong ones.
+# Where the strong role's outage tells right gains from wrong ones.
+BODY_SNR_DB, ROOM_SNR_DB = 190, 184
 
 
 def _tilts(random: np.random.Generator) -> NDArray:
@@ -43,12 +44,12 @@ def _cosines(tilt: NDArray | float, along: NDArray, slant: NDArray) -> NDArray:
 
 
 def _groups(cosine: NDArray, near: NDArray) -> tuple[NDArray, NDArray]:
-    aimed = cosine >= np.cos(HALF_FOV / 2)
+    aimed = cosine >= np.cos(0.8 * HALF_FOV)
     return ~near & ~aimed & (cosine > 0), near & aimed
 
 
 def with_body(slots: int, ranked: bool) -> NDArray:
-    """The outage by [scheme, role], for distances up to 3 m, and thresholds of 0.3 and 0.5."""
+    """The outage by [scheme, role], for distances up to 3 m, and thresholds of 0.3 and 0.8."""
     random = np.random.default_rng(1)
 
     def batch() -> Iterator[Pick]:
@@ -69,7 +70,9 @@ def with_body(slots: int, ranked: bool) -> NDArray:
         near = distance <= 0.9
         return pick_groups(gain, [*(_groups(each, near) for each in cosines), (~near, near)])
 
-    return outage((batch() for _ in range(slots // BATCH)), NEEDED * 10 ** ((200 - SNR_DB) / 20))
+    return outage(
+        (batch() for _ in range(slots // BATCH)), NEEDED * 10 ** ((200 - BODY_SNR_DB) / 20)
+    )
 
 
 def in_room(slots: int, ranked: bool, table: Arrays | None = None) -> NDArray:
@@ -104,7 +107,9 @@ def in_room(slots: int, ranked: bool, table: Arrays | None = None) -> NDArray:
         near = squared.min(axis=0) <= near_squared
         return pick_groups(totals[0], [*groups, (~near, near)])
 
-    return outage((batch() for _ in range(slots // BATCH)), NEEDED * 10 ** ((200 - SNR_DB) / 20))
+    return outage(
+        (batch() for _ in range(slots // BATCH)), NEEDED * 10 ** ((200 - ROOM_SNR_DB) / 20)
+    )
 
 
 def _add_reflections(

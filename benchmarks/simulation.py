@@ -29,7 +29,7 @@ MAP = dict.fromkeys(["distance_threshold", "angle_threshold"], np.linspace(0, 1,
 NOISE = {"distance_noise_m": 0.05, "angle_noise_deg": 2.5}
 ROOM = {"room_length_m": 5, "room_width_m": 5, "led_columns": 2, "led_rows": 2}
 WALLS = {"wall_reflectivity": 0.8, "ceiling_reflectivity": 0.8, "floor_reflectivity": 0.3}
-SITTING = {"posture": "sitting", "snr_db": numpy_rooms.SNR_DB}
+SITTING = {"posture": "sitting", "snr_db": numpy_rooms.ROOM_SNR_DB}
 BODY = {"body_radius_m": 0.15, "distance_max_m": 3}
 TRIALS, NUMPY_SLOTS = 4 * 10**6, 40 * numpy_baseline.BATCH
 simulate = partial(vlcnoma.evaluate, solvers="simulation", trials=10**6, workers=1)
@@ -50,14 +50,15 @@ def _variants(family: str) -> list[Variant]:
     table = table_for(scene_at(defaults | ROOM | WALLS | {"bounces": np.inf}).lighting, silent)
     plane, room = numpy_baseline.simulate, numpy_rooms.in_room
     sitting = SITTING | (
-        {"distance_threshold": 0.3, "angle_threshold": 0.5} if family == "group" else {}
+        {"distance_threshold": 0.3, "angle_threshold": 0.8} if family == "group" else {}
     )
+    body = sitting | BODY | {"snr_db": numpy_rooms.BODY_SNR_DB}
     beam = partial(plane, order=lambertian_order(45))
     return [
         Variant("", {}, plane, 3, 25 if family == "group" else 20),
         Variant(", noisy feedback", NOISE, partial(plane, noisy=True), 5, 20),
         Variant(", 45° beam", {"led_half_angle_deg": 45}, beam, 3, 10),
-        Variant(", `sitting` with a body", sitting | BODY, numpy_rooms.with_body, 3, 25),
+        Variant(", `sitting` with a body", body, numpy_rooms.with_body, 3, 25),
         Variant(", four LEDs", sitting | ROOM, room, 4, 25),
         Variant(", reflections", sitting | ROOM | WALLS, partial(room, table=table), 4, 25),
     ]
