@@ -4,6 +4,7 @@ This is the cross-entropy method. Each coordinate's density moves toward its mar
 the users who matter. A survey has a scramble of its own, so it cannot bias the estimates.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -18,7 +19,6 @@ _PARTS = 64  # Of each coordinate.
 _POINTS = 1 << 14
 _KEPT, _EVEN = 0.1, 0.1  # Shares of the next density: as before, and without any focus.
 _FLAT = 1.6  # A density that nowhere exceeds this is not worth its uneven weights.
-_PROBES = np.linspace(0.04, 0.96, 12)
 
 
 class Survey(NamedTuple):
@@ -49,7 +49,10 @@ def survey(
         return Survey(density, axes, start.grain if start else 1.0, np.zeros(1))
     weight = chosen.weight.astype(float)
     grain = float((weight**2).sum() / weight.sum())
-    return Survey(density, axes, grain, quantiles(chosen.gain, np.ones(len(weight)), _PROBES))
+    # The gains at one rank of K users span about 1/√K of asin √u, where u is their quantile.
+    count = 12 + 3 * math.isqrt(users.scene.users) * users.ranked
+    shares = np.sin((np.arange(count) + 0.5) * (np.pi / 2 / count)) ** 2
+    return Survey(density, axes, grain, quantiles(chosen.gain, weight, shares))
 
 
 def quantiles(values: NDArray, weight: NDArray, shares: NDArray) -> NDArray:
