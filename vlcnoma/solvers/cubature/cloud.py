@@ -36,7 +36,7 @@ class Cloud(NamedTuple):
     weight: NDArray
     cell: NDArray  # The LED whose users this one competes with; 0 outside `cells`.
     key: NDArray  # What a ranked scheme sorts by; −inf for a user who is not eligible.
-    distance_m: NDArray  # As reported.
+    distance_m: NDArray  # The reported d − d_min, which float32 resolves however narrow the range.
     tan_square: NDArray  # `tan_square_of` the reported θ; inf if out of view or blocked.
     gain: NDArray  # This and the next two are true, and are as in `Light`.
     interference: NDArray
@@ -92,12 +92,13 @@ class Users:
     def curves(self) -> dict[str, Curve]:
         """The independent quantities of a user, with those that matter most first."""
         scene, room = self.scene, self.scene.room
+        distance = curve_of(scene.distance).scaled(1, scene.distance_range_m[0])
         tilt, deviation = tilt_curve(scene), uniform(0, 0)
         if self.angle == "mean":
             tilt = curve_of(scene.mean_angle).scaled(RADIAN, 90)
             deviation = curve_of(scene.deviation).scaled(RADIAN)
         return {
-            "x": _floor_curve(room, 0) if room else curve_of(scene.distance),
+            "x": _floor_curve(room, 0) if room else distance,
             "y": _floor_curve(room, 1) if room else uniform(0, 0),
             "tilt": tilt,
             "heading": heading_curve(scene, self.angle_noise_deg > 0),
@@ -113,13 +114,13 @@ class Users:
         return {name: curve for name, curve in self.curves.items() if curve.random}
 
 
-def user_net(scramble: int) -> Net:
-    return net(_QUANTITIES, scramble)
+def user_net(scramble: int, count: int) -> Net:
+    return net(_QUANTITIES, scramble, max(count, 1 << 17), of_users=True)
 
 
 def batches_of(users: Users, axes: list[Axis], scramble: int, count: int) -> Iterator[Cloud]:
     """The first `count` points of one scramble. `axes` has one map for each of `users.random`."""
-    size, points, lamps = min(count, _BATCH), user_net(scramble), Lamps(users.scene)
+    size, points, lamps = min(count, _BATCH), user_net(scramble, count), Lamps(users.scene)
     zeros = np.zeros(size, np.float32)
     still = {
         name: zeros + np.float32(curve.value[0]) if curve.value[0] else zeros
@@ -143,13 +144,14 @@ def _seen(users: Users, lamps: Lamps, drawn: dict[str, NDArray], weight: NDArray
     actual = Facing(
         turn(tilt + drawn["deviation"] if users.angle == "mean" else tilt), turn(heading)
     )
+    told_x, told_y, least = x, y, np.float32(scene.distance_range_m[0])
+    if scene.distance_noise_m:
+        told_x = np.clip(x + drawn["x_error"], -least, room.length_m if room else np.inf)
+        told_y = np.clip(y + drawn["y_error"], 0, room.width_m) if room else y
     if users.truthful:
-        true = report = lamps.light(x if room else -x, y, actual, nearest=by_distance)
+        true = report = lamps.light(x if room else -least - x, y, actual, nearest=by_distance)
     else:
-        told_x, told_y, told = x, y, actual
-        if scene.distance_noise_m:
-            told_x = np.clip(x + drawn["x_error"], 0, room.length_m if room else np.inf)
-            told_y = np.clip(y + drawn["y_error"], 0, room.width_m) if room else y
+        told = actual
         if users.angle_noise_deg:
             tilt = tilt + drawn["tilt_error"]
             if scene.geometry == "plane":  # There, a full turn does not bring the LED into view.
@@ -158,14 +160,15 @@ def _seen(users: Users, lamps: Lamps, drawn: dict[str, NDArray], weight: NDArray
             told = Facing(turn(tilt), actual.heading)
         keyed = users.ranked and not by_distance
         report = lamps.light(
-            told_x if room else -told_x, told_y, told, nearest=by_distance, gains=keyed
+            told_x if room else -least - told_x, told_y, told, nearest=by_distance, gains=keyed
         )
-        true = lamps.light(x if room else -x, y, actual, serving=report.home)
+        true = lamps.light(x if room else -least - x, y, actual, serving=report.home)
+    distance_m = report.distance_m if room else told_x
     return Cloud(
         weight=weight,
         cell=report.home.astype(np.int32) if scene.cells else np.zeros(len(x), np.int32),
-        key=-report.distance_m if by_distance else report.gain,
-        distance_m=report.distance_m,
+        key=-distance_m if by_distance else report.gain,
+        distance_m=distance_m,
         tan_square=np.zeros(len(x), np.float32) if by_distance else report.tan_square,
         gain=true.gain,
         interference=true.interference,

@@ -1,16 +1,104 @@
 """Rough times of the cubature, fitted to the benchmark machine."""
 
+import math
+
 from vlcnoma.model.scene import Scene
+from vlcnoma.model.schemes import SCHEMES, Scheme
+from vlcnoma.solvers.cubature import effort
 from vlcnoma.solvers.protocol import Workload
+
+_TYPICAL_POINTS = {1: 13, 2: 14, 3: 16, 4: 18}  # log₂, by the number of random quantities.
+_METRIC_NS = {"mean_snr": 2.0, "ergodic_rate": 6.0, "ber": 8.0}  # For a slot, case and role.
+
+
+def _angles(scene: Scene) -> int:
+    """How many of a user's two angles are random, and matter."""
+    low = scene.mean_angle.low + scene.deviation.low
+    high = scene.mean_angle.high + scene.deviation.high
+    turns = scene.heading_spread_deg > 0 and (scene.body is not None or not low == high == 90)
+    return (low < high) + turns
+
+
+def _dimensions(scene: Scene, scheme: Scheme) -> int:
+    angle, place = scheme.angle_in(scene), 2 if scene.room else 1
+    split = angle == "mean" and scene.mean_angle.low < scene.mean_angle.high
+    noises = place * (scene.distance_noise_m > 0) + (angle != "none" and scene.angle_noise_deg > 0)
+    return place + _angles(scene) + split + noises
+
+
+def _light_seconds(scene: Scene) -> float:
+    """For one pose."""
+    leds = effort.leds_of(scene)
+    reflected = (14 + 1.5 * leds * scene.cells) if scene.lighting else 0
+    return 1e-9 * (3 + leds * (1.5 if math.isclose(scene.order, 1) else 2.5) + reflected)
+
+
+def _point_seconds(scene: Scene, scheme: Scheme) -> float:
+    twice = scene.noisy or scheme.angle_in(scene) == "mean"
+    return 1e-9 * (5 + 1.5 * _dimensions(scene, scheme)) + (1 + twice) * _light_seconds(scene)
+
+
+def _sources(work: Workload, scheme: Scheme, rough: bool) -> float:
+    """How many differently focused clouds a group scheme takes."""
+    across = (work.distance_thresholds, 1 if scheme.angle == "none" else work.angle_thresholds)
+    weak, strong = (math.prod(min(n**0.4, most) for n in across) for most in (3, 5))
+    return min(weak + strong, 5 if rough else math.inf)
+
+
+def _by_levels(work: Workload, name: str, rough: bool) -> float:
+    scene, scheme, designs = work.scene, SCHEMES[name], work.designs(name)
+    scrambles = 1 if rough else effort.SCRAMBLES
+    # Adding a point to one role's demands. With interference, each is tested by itself.
+    tally = 1e-9 * (6 + 0.5 * work.cases if scene.cells else 2)
+    stored = 4e-8 * scrambles * designs * work.cases * work.roles
+    if scheme.placed:
+        poses = scrambles * effort.pose_points(_angles(scene), rough) if _angles(scene) else 1
+        spots = designs * work.roles * (8 if scene.cells and work.roles > 1 else 1)
+        return 2e-3 + spots * poses * (_light_seconds(scene) + tally + 3e-9) + stored
+    fewest, most = effort.point_range(scene, scheme.ranked)
+    typical = _TYPICAL_POINTS.get(_dimensions(scene, scheme), 19) - (scheme.angle == "none")
+    points = min(max(2**typical * max(scene.users / 50, 1) ** scheme.ranked, fewest), most)
+    points = effort.ROUGH_POINTS if rough else scrambles * points
+    cloud = 0 if rough and work.known_scene else 3e-3 + points * _point_seconds(scene, scheme)
+    if scheme.grouped:
+        return _sources(work, scheme, rough) * (6e-4 * scrambles + cloud + points * tally) + stored
+    by_gain = scheme.angle_in(scene) == "actual" and not (scene.noisy or scene.cells)
+    windows = 2 * work.roles if designs == 1 else designs
+    ranking = 1e-4 + 2e-7 * scene.users**1.5
+    each = 2e-4 if by_gain else scrambles * ranking + points * tally
+    return 6e-4 * scrambles + cloud + windows * each + stored
 
 
 def seconds(work: Workload, rough: bool) -> float:
-    return (0.002 if rough else 0.2) * len(work.schemes)
+    """The first question. In `cells` it gives the outage at fixed shares too."""
+    return sum(_by_levels(work, name, rough) for name in work.schemes)
 
 
 def links_seconds(work: Workload, rough: bool) -> float:
-    return (0.002 if rough else 0.3) * len(work.schemes) * work.linked
+    """The second question."""
+    scene, ruled = work.scene, work.power_rule != "fixed"
+    if not (work.metrics or ruled):
+        return 0.0
+    terms = max(4 ** sum(work.bits) / 64, 1)  # A BER has more, the more bits there are.
+    each = [_METRIC_NS[name] * (terms if name == "ber" else 1) for name in work.metrics]
+    slot = 1e-9 * work.cases * work.roles * (2 + 4 * ruled + sum(each))
+    scrambles, total = 1 if rough else effort.SCRAMBLES, 0.0
+    for name in work.schemes:
+        scheme, designs = SCHEMES[name], work.designs(name)
+        if scheme.placed:
+            points = effort.mean_pose_points(_angles(scene), work.roles, ruled, rough)
+            poses = scrambles * points if _angles(scene) else 10
+            total += 2e-3 + designs * poses * (2e-8 + slot + work.roles * _light_seconds(scene))
+            continue
+        points = effort.ladder_points(scene, _dimensions(scene, scheme), ruled, rough)
+        clouds = _sources(work, scheme, rough) if scheme.grouped else 1
+        design = 4e-4 * (1 + len(work.metrics)) + 2e-8 * points
+        design += effort.slot_points(ruled, rough) * (slot + 1e-7 * work.roles)
+        cloud = clouds * points * (_point_seconds(scene, scheme) + 3e-8)
+        total += scrambles * (cloud * (not (rough and work.known_scene)) + designs * design)
+    return total
 
 
 def population_seconds(scene: Scene) -> float:
-    return 0.2
+    points = effort.SCRAMBLES * effort.population_points(scene)
+    return 0.02 + points * (1.5e-8 + _light_seconds(scene))

@@ -17,29 +17,41 @@ def leds_of(scene: Scene) -> int:
     return len(scene.room.leds_m) if scene.room else 1
 
 
-def point_range(scene: Scene) -> tuple[int, int]:
-    """The fewest and most points of a scramble. Every cell needs some hundreds."""
+def point_range(scene: Scene, ranked: bool = False) -> tuple[int, int]:
+    """The fewest and most points of a scramble.
+
+    Every cell needs some hundreds. A rank among many users hangs on a narrow set of poses.
+    """
     leds = leds_of(scene)
     most = 1 << (19 if leds <= 4 else 18 if leds <= 32 else 17)
+    if ranked and leds <= 4 and scene.users >= 100:
+        most *= 4
     fewest = max(1 << 13, 512 << (leds - 1).bit_length() if scene.cells else 0)
     return min(fewest, most), most
 
 
-def points_needed(scene: Scene, dimensions: int, spread: NDArray, floor: NDArray) -> NDArray:
-    """The power of two that brings the pilot's error down to AIM, within `point_range`.
+def points_needed(
+    limits: tuple[int, int], dimensions: int, spread: NDArray, floor: NDArray
+) -> NDArray:
+    """The power of two that brings the pilot's error down to AIM, within the limits.
 
     Over n Sobol points in D dimensions, the error of a probability falls as n^−(1 + 1/D)/2. The
     floor falls as 1/n.
     """
     rate = (1 + 1 / max(dimensions, 2)) / 2
     factor = np.maximum((spread / AIM) ** (1 / rate), 2 * floor / AIM)
-    needed = np.clip(PILOT_POINTS * factor, *point_range(scene))
+    needed = np.clip(PILOT_POINTS * factor, *limits)
     return 1 << np.ceil(np.log2(needed)).astype(int)
 
 
 def pose_points(random: int, rough: bool) -> int:
     """The points of a scramble for placed users, whose poses have so many random quantities."""
     return 1 << (13 if rough else 12 if random <= 2 else 15)
+
+
+def mean_pose_points(random: int, roles: int, ruled: bool, rough: bool) -> int:
+    """The same for means, which are smoother than an outage unless a rule joins the users."""
+    return pose_points(random * roles, rough) if ruled else 1 << (10 if roles == 1 else 12)
 
 
 def slot_points(ruled: bool, rough: bool) -> int:

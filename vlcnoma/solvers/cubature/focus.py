@@ -34,7 +34,7 @@ def survey(
     """`matters` says how much each point does. `start` is the survey of a wider set."""
     density = start.density if start else np.ones((len(users.random), _PARTS))
     axes = start.axes if start else _axes(users, density)
-    steps = user_net(SCRAMBLES).whole(_POINTS)[: len(axes)] >> STEP_BITS
+    steps = user_net(SCRAMBLES, _POINTS).whole(_POINTS)[: len(axes)] >> STEP_BITS
     for _ in range(2 if start else 1):
         cloud = cloud_of(users, axes, SCRAMBLES, _POINTS)
         mass = cloud.weight * matters(cloud).astype(float)

@@ -106,7 +106,7 @@ def points_for(source: Source, role: int, designs: Thresholds, advance: Advance)
     )
     spread = np.sqrt(in_turn((chances[1:] - chances[0]) ** 2)).max(axis=-1)
     floor = source.unseen(PILOT_POINTS) / np.maximum(member[0], 1e-30)
-    return points_needed(users.scene, len(users.random), spread, floor)
+    return points_needed(point_range(users.scene), len(users.random), spread, floor)
 
 
 def _masses(

@@ -1,11 +1,13 @@
 """The second question: means over the slots of `slots`, or over the poses of placed users."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vlcnoma.model.budget import Budget
+from vlcnoma.model.decoding import Messages
 from vlcnoma.model.grid import Arrays
 from vlcnoma.model.question import Advance, Links
 from vlcnoma.model.scene import Scene
@@ -14,7 +16,7 @@ from vlcnoma.solvers.cubature.effort import (
     MOST_ENTRIES,
     SCRAMBLES,
     UNSEEN,
-    pose_points,
+    mean_pose_points,
     slot_points,
 )
 from vlcnoma.solvers.cubature.estimate import Estimate, nudged
@@ -27,6 +29,8 @@ from vlcnoma.solvers.links.weighted import per_slot, weighted_alone, weighted_su
 _TAILED = ("mean_snr", "ber")  # The metrics whose means can come from rare slots.
 _WIDTH, _DEPTH = 1 / 8, 25.0  # Of `stretched`.
 _UNREACHED = 1e-15  # The chance of the quantiles beyond its points.
+_LEAST_BER = 1e-35  # Below this, float32 gives 0.
+_AT_ONCE = 1 << 15  # Slots.
 # Relative errors that scrambles do not show: classes of keys, tables of quantiles, and float32.
 _BIAS = {"snr": 2e-5, "rate": 1e-5, "rate_alone": 1e-5, "ber": 2e-4}
 
@@ -34,6 +38,11 @@ _BIAS = {"snr": 2e-5, "rate": 1e-5, "rate_alone": 1e-5, "ber": 2e-4}
 def is_ruled(links: Links) -> bool:
     """Whether some outage needs the picked users' gains together."""
     return links.power_rule != "fixed" and "noma" in links.accesses
+
+
+def some_cases(links: Links, cases: slice) -> Links:
+    messages = Messages(*(each[cases] for each in links.messages))
+    return replace(links, messages=messages, budget=Budget(*(each[cases] for each in links.budget)))
 
 
 def stretched(shares: NDArray) -> tuple[NDArray, NDArray]:
@@ -181,7 +190,7 @@ def _set_floors(
             floor = floor * (np.minimum(doubt.below, 1) + _UNREACHED)
             if is_ruled(links):  # Then any user's pose sets the shares, and may spoil them.
                 floor[:, links.accesses.index("noma")] = anyone / 2
-            estimate.floor[design] = floor + _BIAS[name] * estimate.value[design]
+            estimate.floor[design] = floor + _BIAS[name] * estimate.value[design] + _LEAST_BER
         else:
             estimate.floor[design] = (anyone + _BIAS[name]) * estimate.value[design]
 
@@ -191,8 +200,7 @@ def placed_means(
 ) -> dict[str, Estimate]:
     """Each Sobol point gives the directions of all roles' users."""
     designs, roles = spots.shape[:2]
-    joint = roles if links.power_rule != "fixed" else 1
-    count = pose_points(random_angles(scene) * joint, rough)
+    count = mean_pose_points(random_angles(scene), roles, links.power_rule != "fixed", rough)
     directions = directions_of(scene, roles, count, rough)
     out = _blank(links, designs, directions.scrambles)
     weights = directions.weight.reshape(-1, count).astype(float)
@@ -205,11 +213,27 @@ def placed_means(
         for index, design in enumerate(batch):
             lights = lights_at(scene, spots[design : design + 1], directions.users)
             picks = Picks(*(np.stack([getattr(each, name) for each in lights]) for name in fields))
-            for scramble, weight in enumerate(weights):
-                own = picks.at(slice(scramble * count, (scramble + 1) * count))
-                sums.add(scramble, index, weighted_sums(links, own, weight), 1)
+            for scramble, found in enumerate(_by_scramble(links, picks, weights)):
+                sums.add(scramble, index, found, 1)
                 advance(1 / len(weights) / designs)
         sums.finish(out, slice(batch.start, batch.stop))
         for design in () if rough else batch:
             _set_floors(scene, links, out, design, Doubt(unseen, unseen, least[design]), 0)
     return out
+
+
+def _by_scramble(links: Links, picks: Picks, weights: NDArray) -> Iterator[Arrays]:
+    """`weighted_sums` for each row of weights. Short rows share a call, for the sake of maps."""
+    scrambles, count = weights.shape
+    if weights.size > _AT_ONCE:
+        for k, weight in enumerate(weights):
+            yield weighted_sums(links, picks.at(slice(k * count, (k + 1) * count)), weight)
+        return
+    parts = []
+    for start in range(0, len(links.budget.log_snr), 4):
+        found = per_slot(some_cases(links, slice(start, start + 4)), picks)
+        by_row = {name: x.reshape(*x.shape[:-1], scrambles, count) for name, x in found.items()}
+        parts.append({name: (x * weights).sum(axis=-1) for name, x in by_row.items()})
+    sums = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    for k in range(scrambles):
+        yield {name: each[..., k] for name, each in sums.items()}

@@ -74,7 +74,7 @@ def points_for(source: Source, ranks: NDArray, advance: Advance) -> NDArray:
     pilot = _solve(source, ranks, demands, PILOT_POINTS, portion(advance, 0)).values()
     spread = np.max([each.spread.reshape(len(ranks), -1).max(axis=1) for each in pilot], axis=0)
     floor = np.max([each.floor.reshape(len(ranks), -1).max(axis=1) for each in pilot], axis=0)
-    return points_needed(scene, len(source.users.random), spread, floor)
+    return points_needed(point_range(scene, True), len(source.users.random), spread, floor)
 
 
 def solve_ranked(

@@ -1,7 +1,7 @@
 """SciPy's scrambled Sobol points, in a form that costs one XOR for each coordinate.
 
 Point i is a fixed shift, XOR one direction number for each set bit of i. So it is the XOR of an
-entry for i mod 256 and one for i div 256, and two small tables hold half a million points.
+entry for i mod 256 and one for i div 256, and two small tables hold millions of points.
 """
 
 from functools import lru_cache
@@ -13,7 +13,6 @@ from scipy.stats.qmc import Sobol
 
 BITS = 30  # A coordinate is a whole number below 2^BITS.
 BLOCK = 256
-MOST_POINTS = 1 << 19  # Of one scramble.
 
 
 class Net(NamedTuple):
@@ -32,18 +31,20 @@ class Net(NamedTuple):
         return (self.whole(count) + 0.5) / (1 << BITS)
 
 
-def engine(dimensions: int, scramble: int, size: int) -> Sobol:
-    """Each combination of the arguments has a fixed seed of its own."""
-    return Sobol(dimensions, bits=BITS, seed=np.random.default_rng([dimensions, scramble, size]))
+def engine(dimensions: int, scramble: int, of_users: bool) -> Sobol:
+    """The seeds are fixed. Those of users differ from those of the slots that pick among them."""
+    return Sobol(
+        dimensions, bits=BITS, seed=np.random.default_rng([dimensions, scramble, of_users])
+    )
 
 
-@lru_cache(maxsize=512)
-def net(dimensions: int, scramble: int, size: int = MOST_POINTS) -> Net:
+@lru_cache(maxsize=1024)
+def net(dimensions: int, scramble: int, size: int, of_users: bool = False) -> Net:
     """The first `size` points of one scramble. Any power of two of them is evenly spread.
 
     SciPy goes through them in Gray-code order, where point 2^k − 1 is shift XOR direction k.
     """
-    source, found = engine(dimensions, scramble, size), []
+    source, found = engine(dimensions, scramble, of_users), []
     for bit in range(size.bit_length()):
         if skipped := (1 << bit) - 1 - source.num_generated:
             source.fast_forward(skipped)

@@ -6,8 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from vlcnoma.model.budget import Budget
-from vlcnoma.model.decoding import Messages
 from vlcnoma.model.question import Advance, Answer, Question
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES, Scheme
@@ -16,7 +14,7 @@ from vlcnoma.solvers.cubature.demands import demands_of
 from vlcnoma.solvers.cubature.effort import MOST_ENTRIES, ladder_points
 from vlcnoma.solvers.cubature.estimate import Estimate, along_cases, answer_of, portion
 from vlcnoma.solvers.cubature.groups import solve_groups, thresholds_of
-from vlcnoma.solvers.cubature.means import is_ruled, placed_means, scheduled_means
+from vlcnoma.solvers.cubature.means import is_ruled, placed_means, scheduled_means, some_cases
 from vlcnoma.solvers.cubature.placed import random_angles, solve_placed
 from vlcnoma.solvers.cubature.ranked import solve_ranked
 from vlcnoma.solvers.cubature.slots import Dealer, GroupDealer, RankedDealer
@@ -124,10 +122,6 @@ def _in_parts(
 
 
 def _some_cases(question: Question, cases: slice) -> Question:
-    links = question.links
-    if links:
-        messages = Messages(*(each[cases] for each in links.messages))
-        budget = Budget(*(each[cases] for each in links.budget))
-        links = replace(links, messages=messages, budget=budget)
+    links = question.links and some_cases(question.links, cases)
     levels, alone = question.levels[cases], question.alone_levels[cases]
     return replace(question, levels=levels, alone_levels=alone, links=links)

@@ -36,9 +36,10 @@ EVERYONE = Region(STRONG, 1.0, 1.0)
 
 
 def group_limits(users: Users, distance: NDArray, angle: NDArray) -> tuple[NDArray, NDArray]:
-    """d_th in metres, and tan²θ_th. A clipped report can lie on d_th, and counts as near."""
-    distance_m = np.asarray(users.scene.threshold_m(distance), float) * (1 + 5e-7)
-    return distance_m, tan_square_of(angle * users.scene.half_fov_deg)
+    """d_th − d_min and tan²θ_th, as in a `Cloud`. A clipped report that lies on d_th is near."""
+    scene = users.scene
+    distance_m = (scene.threshold_m(distance) - scene.distance_range_m[0]) * (1 + 5e-7)
+    return np.asarray(distance_m, float), tan_square_of(angle * scene.half_fov_deg)
 
 
 def members(users: Users, cloud: Cloud, role: int, distance_m: float, tan_square: float) -> NDArray:

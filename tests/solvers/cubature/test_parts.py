@@ -1,0 +1,106 @@
+"""The cubature's building blocks, each against a plain calculation."""
+
+import numpy as np
+import pytest
+from asking import asked
+from scipy import stats
+
+import vlcnoma
+from vlcnoma.model.scene import Law
+from vlcnoma.solvers.cubature import axes, sobol
+from vlcnoma.solvers.cubature.facing import Facing, turn
+from vlcnoma.solvers.cubature.light import Lamps
+from vlcnoma.solvers.cubature.orders import Window, log_counts, rank_cdf
+from vlcnoma.solvers.cubature.slots import beta_quantile
+from vlcnoma.solvers.cubature.tally import Bins
+
+
+def test_the_points_are_scipys():
+    theirs = sobol.engine(3, 5, False).random(2048)
+    ours = sobol.net(3, 5, 2048).whole(2048) / 2**sobol.BITS
+    assert sorted(ours.T.tolist()) == sorted(theirs.tolist())
+
+
+@pytest.mark.parametrize("focus", [None, np.linspace(0.2, 1.8, 64)])
+@pytest.mark.parametrize(
+    ("law", "cdf"),
+    [
+        (Law("uniform", 2, 6), stats.uniform(2, 4).cdf),
+        (Law("disc", 1, 3), lambda x: (x**2 - 1) / 8),
+        (Law("gaussian", -25, 25, 0, 0.5), stats.norm(0, 0.5).cdf),
+        (Law("gaussian", 100, 140, 60, 4), stats.truncnorm(10, 20, 60, 4).cdf),
+        (Law("laplace", -90, 90, 1, 2), stats.laplace(1, 2**0.5).cdf),
+        (
+            Law("measured", 0, 4, knots=((0, 0), (1, 0.2), (1, 0.7), (4, 1))),
+            lambda x: np.where(x < 1, 0.2 * x, 0.6 + 0.1 * x),
+        ),
+    ],
+)
+def test_weighted_points_have_the_law(law, cdf, focus):
+    axis = axes.axis_of(axes.curve_of(law), focus)
+    (values,), weight = axes.values_at([axis], sobol.net(1, 0, 1 << 16), range(1 << 16))
+    at = np.linspace(values.min(), values.max(), 40)[1:-1] + 1e-3
+    assert [weight[values <= x].sum() / len(weight) for x in at] == pytest.approx(cdf(at), abs=3e-4)
+
+
+def test_the_law_of_a_sum():
+    curve = axes.curve_of_sum(Law("uniform", 30, 150), Law("uniform", -30, 30))
+    assert np.interp([0, 30, 90, 180], *curve) == pytest.approx([0, 1 / 16, 0.5, 1], abs=1e-6)
+
+
+@pytest.mark.parametrize("beam", [60, 35, 5])
+@pytest.mark.parametrize("mode", ["joint", "cells"])
+def test_light_matches_room_gain(mode, beam):
+    room = {"room_length_m": 6, "room_width_m": 4, "led_columns": 3, "led_rows": 2}
+    room |= {"led_half_angle_deg": beam, "body_radius_m": 0.2, "fov_deg": 130}
+    poses = np.random.default_rng(1).random((4, 700)) * [[6], [4], [2], [20]] - [
+        [0],
+        [0],
+        [1],
+        [10],
+    ]
+    x, y, tilt, heading = poses.astype(np.float32)
+    scene, question = asked("full_csi", ("ber",), led_mode=mode, **room)
+    found = Lamps(scene).light(x, y, Facing(turn(tilt), turn(heading)))
+    angles = 90 + np.degrees(tilt.astype(float)), np.degrees(heading.astype(float))
+    gains = vlcnoma.room_gain(x, y, *angles, **room) / np.exp(question.links.budget.log_peak)
+    best, lit = np.sort(gains, axis=-1), gains.any(axis=-1)
+    assert 0.3 < lit.mean() < 0.99
+    close = {"rtol": 2e-6, "atol": 1e-4}
+    with np.errstate(divide="ignore"):
+        total, others = np.log(gains.sum(axis=-1)), np.log((best[:, :-1] ** 2).sum(axis=-1))
+        np.testing.assert_allclose(
+            found.gain, np.log(best[:, -1]) if scene.cells else total, **close
+        )
+    if scene.cells:
+        np.testing.assert_allclose(found.interference, others, **close)
+        np.testing.assert_allclose(found.total, total, **close)
+        assert (found.home == gains.argmax(axis=-1))[lit].all()
+
+
+@pytest.mark.parametrize("edges", [[0.1], [-np.inf, 0.1], [-np.inf, -3, 0, 1e-9, 0.1, 0.7, np.inf]])
+def test_bins_are_searchsorted(edges):
+    values = np.float32([*edges, *np.random.default_rng(0).normal(size=500), np.inf, -np.inf])
+    assert (Bins(np.array(edges)).of(values) == np.searchsorted(edges, values.astype(float))).all()
+
+
+@pytest.mark.parametrize("window", [Window(3, 5, 13), Window(-2, 2, 4), Window(12, 12, 13)])
+def test_the_law_of_a_rank(window):
+    shares, counts = np.linspace(0, 1, 21), np.arange(window.fewest, window.beyond)
+    chances = stats.binom.pmf(counts, 12, 0.4)
+    place = window.rank + (counts + 1) * (window.rank < 0)
+    wanted = stats.beta.cdf(shares[:, None], place, counts - place + 1) @ chances / chances.sum()
+    cdf, log_chance = rank_cdf(log_counts(12, np.array([0.4])), window, shares[None])
+    assert cdf[0] == pytest.approx(wanted, abs=1e-13)
+    assert np.exp(log_chance[0]) == pytest.approx(chances.sum())
+
+
+def test_beta_quantiles():
+    first, second, shares = (
+        np.array([1, 10, 400]),
+        np.array([20, 1, 500]),
+        np.linspace(0.001, 0.999, 600),
+    )
+    which = np.arange(600) % 3
+    found = beta_quantile(first, second, which, shares)
+    assert stats.beta.cdf(found, first[which], second[which]) == pytest.approx(shares, abs=5e-5)
