@@ -129,7 +129,7 @@ def values_at(axes: list[Axis], points: Net, span: range) -> tuple[NDArray, NDAr
     for index, axis in enumerate(axes):
         high = points.high[index, span.start // BLOCK : span.stop // BLOCK]
         if axis.even:
-            start, step = np.float32([axis.even[0], (axis.even[1] - axis.even[0]) / (1 << BITS)])
+            start, step = np.array([axis.even[0], np.ptp(axis.even) / (1 << BITS)], np.float32)
             _spread_evenly(start, step, points.low[index], high, values[index])
         else:
             _look_up(axis.steps.ravel(), points.low[index], high, values[index], weight)

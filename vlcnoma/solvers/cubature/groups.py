@@ -64,13 +64,13 @@ def thresholds_of(users: Users, question: Question) -> Thresholds:
 def never_filled(users: Users, role: int, designs: Thresholds) -> NDArray:
     """The designs whose group is certainly empty. Noise moves reports onto and past the ends."""
     scene, angled = users.scene, users.angle != "none"
-    exact = scene.distance_noise_m == 0
+    exact, law = scene.distance_noise_m == 0, scene.distance
+    low, high = (0, np.inf) if scene.room else (law.low, law.high)
+    distance_m = scene.threshold_m(designs.distance)
     if role == WEAK:
-        beyond = (designs.distance == 1) & exact & (scene.room is None)
-        return beyond | ((designs.angle == 1) & angled)
-    at_least_end = sum(value == scene.distance.low for value, _ in scene.distance.knots)
-    smooth = exact and at_least_end < 2
-    return ((designs.distance == 0) | ((designs.angle == 0) & angled)) & smooth
+        return ((distance_m >= high) & exact) | ((designs.angle == 1) & angled)
+    atom_at_low = sum(value == low for value, _ in law.knots) > 1
+    return ((distance_m <= low) | ((designs.angle == 0) & angled)) & exact & (not atom_at_low)
 
 
 def sources_of(

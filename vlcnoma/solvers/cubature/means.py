@@ -193,6 +193,10 @@ def _set_floors(
             estimate.floor[design] = floor + _BIAS[name] * estimate.value[design] + _LEAST_BER
         else:
             estimate.floor[design] = (anyone + _BIAS[name]) * estimate.value[design]
+    if "snr" in out and np.isfinite(doubt.most):
+        best = Picks(np.full((len(links.bits), 1), doubt.most, np.float32))
+        peak = per_slot(replace(links, metrics=("mean_snr",), power_rule="fixed"), best)["snr"]
+        out["snr"].floor[design] += _UNREACHED * peak[..., 0]
 
 
 def placed_means(

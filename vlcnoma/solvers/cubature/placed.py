@@ -1,6 +1,5 @@
 """Placed users. Only their directions are random, so one set of those serves every spot."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from vlcnoma.solvers.cubature.demands import EVERY_WAY, Counted, Demands
 from vlcnoma.solvers.cubature.effort import SCRAMBLES, UNSEEN, pose_points
 from vlcnoma.solvers.cubature.estimate import Estimate, blank_answer, nudged
 from vlcnoma.solvers.cubature.facing import Facing, turn
+from vlcnoma.solvers.cubature.kept import kept
 from vlcnoma.solvers.cubature.light import Lamps, Light
 from vlcnoma.solvers.cubature.sobol import net
 
@@ -55,7 +55,7 @@ def directions_of(scene: Scene, users: int, count: int, rough: bool) -> Directio
     return Directions(list(map(Facing, turns[::2], turns[1::2])), weight, scrambles)
 
 
-kept_directions = lru_cache(maxsize=4)(directions_of)
+kept_directions = kept(4)(directions_of)
 
 
 def lights_at(scene: Scene, spots: NDArray, users: list[Facing]) -> list[Light]:

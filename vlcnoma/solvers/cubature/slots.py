@@ -17,9 +17,10 @@ from numpy.typing import NDArray
 from scipy.special import betaincinv, expit, logit
 
 from vlcnoma.solvers.cubature import groups
-from vlcnoma.solvers.cubature.bounds import least_gain
+from vlcnoma.solvers.cubature.bounds import least_gain, most_gain
 from vlcnoma.solvers.cubature.cloud import Cloud, Users
 from vlcnoma.solvers.cubature.estimate import divided
+from vlcnoma.solvers.cubature.kept import kept
 from vlcnoma.solvers.cubature.ladder import Ladder, by_strength, choose, ladder_of, picks_of
 from vlcnoma.solvers.cubature.orders import (
     NEVER,
@@ -43,6 +44,7 @@ class Doubt(NamedTuple):
     anywhere: NDArray  # The chance that the role's user has a pose that no point has met.
     below: NDArray  # The same, for a pose that is weaker than all those met.
     least: NDArray  # A bound on its ln g.
+    most: float = -np.inf  # Another, if slots that are too rare to meet may hold far better gains.
 
 
 class Slots(Protocol):
@@ -108,8 +110,8 @@ def _group_ladder(source: Source, scramble: int, count: int) -> Ladder:
     )
 
 
-_kept_ranked_ladder = lru_cache(maxsize=8)(_ranked_ladder)
-_kept_group_ladder = lru_cache(maxsize=8)(_group_ladder)
+_kept_ranked_ladder = kept(8)(_ranked_ladder)
+_kept_group_ladder = kept(8)(_group_ladder)
 
 
 class RankedDealer:
@@ -200,7 +202,9 @@ class _RankedSlots:
         cdfs = np.array([rank_cdf(counts, window, shares)[0][0] for window in self._shared])
         anywhere = unseen * (np.diff(cdfs[:, :-1]) / np.diff(grid)).max(axis=1)
         below = cdfs[:, -1] / REACH if key_is_gain(users) else anywhere
-        return Doubt(anywhere, below, np.full(len(below), least_gain(users)))
+        return Doubt(
+            anywhere, below, np.full(len(below), least_gain(users)), most_gain(users.scene)
+        )
 
 
 class GroupDealer:
@@ -224,7 +228,7 @@ class GroupDealer:
 
     def slots(self, design: int) -> Slots:
         sources = [self._sources[role].get(design) for role in (WEAK, STRONG)]
-        ladders = [each and self._group(each, role, design) for role, each in enumerate(sources)]
+        ladders = [self._group(x, role, design) if x else None for role, x in enumerate(sources)]
         unseen = np.array([each.unseen(self.count) if each else 0.0 for each in sources])
         return _GroupSlots(self, design, ladders, unseen)
 

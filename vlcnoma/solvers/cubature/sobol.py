@@ -5,11 +5,13 @@ entry for i mod 256 and one for i div 256, and two small tables hold millions of
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.stats.qmc import Sobol
+
+if TYPE_CHECKING:
+    from scipy.stats.qmc import Sobol
 
 BITS = 30  # A coordinate is a whole number below 2^BITS.
 BLOCK = 256
@@ -31,8 +33,10 @@ class Net(NamedTuple):
         return (self.whole(count) + 0.5) / (1 << BITS)
 
 
-def engine(dimensions: int, scramble: int, of_users: bool) -> Sobol:
+def engine(dimensions: int, scramble: int, of_users: bool) -> "Sobol":
     """The seeds are fixed. Those of users differ from those of the slots that pick among them."""
+    from scipy.stats.qmc import Sobol  # It takes a second to load, and still maps need none.
+
     return Sobol(
         dimensions, bits=BITS, seed=np.random.default_rng([dimensions, scramble, of_users])
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from vlcnoma.solvers.cubature.cloud import Cloud, Users, batches_of, cloud_of
 from vlcnoma.solvers.cubature.effort import SCRAMBLES, UNSEEN
 from vlcnoma.solvers.cubature.focus import Survey, quantiles, survey
+from vlcnoma.solvers.cubature.kept import kept
 from vlcnoma.solvers.cubature.light import tan_square_of
 from vlcnoma.solvers.cubature.tally import Bins
 
@@ -62,13 +63,13 @@ class Source:
     def scrambles(self) -> int:
         return 1 if self.rough else SCRAMBLES
 
-    @property
+    @cached_property
     def survey(self) -> Survey:
         return _survey(self.users, self.region)
 
     def cloud(self, scramble: int, count: int) -> Cloud:
         if self.rough and count <= _MOST_KEPT:
-            return _kept(self, count)
+            return _kept_cloud(self, count)
         return cloud_of(self.users, self.survey.axes, scramble, count)
 
     def scan(self, count: int, read: Callable[[Cloud], PointArrays]) -> Iterator[PointArrays]:
@@ -98,12 +99,12 @@ class Source:
 _MOST_KEPT = 1 << 17  # Points, of 32 bytes each.
 
 
-@lru_cache(maxsize=16)
-def _kept(source: Source, count: int) -> Cloud:
+@kept(16)
+def _kept_cloud(source: Source, count: int) -> Cloud:
     return cloud_of(source.users, source.survey.axes, 0, count)
 
 
-@lru_cache(maxsize=64)
+@kept(64)
 def _survey(users: Users, region: Region) -> Survey:
     if users.ranked:
         return survey(users, lambda cloud: _rank_interest(users, cloud))
@@ -125,7 +126,7 @@ def _rank_interest(users: Users, cloud: Cloud) -> NDArray:
     return (weight > 0) / np.sqrt(np.abs(share * (1 - share)) + users.cells / users.scene.users)
 
 
-@lru_cache(maxsize=16)
+@kept(16)
 def key_classes(users: Users) -> Bins:
     """Narrow classes of keys, within which users count as tied. Class 0 is the ineligible.
 

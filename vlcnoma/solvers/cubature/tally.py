@@ -34,7 +34,7 @@ class Bins:
     def of(self, values: NDArray) -> NDArray:
         """How many edges lie below each value."""
         if len(self.edges) <= 2:
-            return sum((values > edge for edge in self._rounded_down), np.int32(0))
+            return (values > self._rounded_down[:, None]).sum(axis=0, dtype=np.int32)
         out = np.empty(len(values), np.int32)
         _search(self.edges, self._guide, self._start, self._scale, values, out)
         return out

@@ -1,0 +1,93 @@
+"""The cubature through `vlcnoma.evaluate`, on one core, after compilation."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import vlcnoma
+from benchmarks.timing import Row, at_least, at_most, fastest
+from vlcnoma.solvers.cubature.effort import AIM
+from vlcnoma.solvers.cubature.kept import forget
+
+NOISY = {"distance_noise_m": 0.05, "angle_noise_deg": 2.5, "snr_db": range(140, 261)}
+SITTING = {"posture": "sitting", "fov_deg": 140}
+BODY = SITTING | {"body_radius_m": 0.15, "distance_max_m": 4}
+ROOM = {"room_length_m": 5, "room_width_m": 5, "led_columns": 2, "led_rows": 2}
+SNRS = {"snr_db": range(100, 221)}
+WIDE = {"distance_threshold": 0.3, "angle_threshold": 0.6}
+CURVES = [
+    ("noisy reports", "full_csi", NOISY),
+    ("noisy reports", "mean_angle", NOISY),
+    ("noisy reports", "two_bit", NOISY),
+    ("`sitting` with a body", "full_csi", BODY | SNRS),
+    ("`sitting` with a body", "two_bit", BODY | SNRS | WIDE),
+    ("`sitting` under four LEDs", "full_csi", SITTING | ROOM | SNRS),
+    ("`sitting` under four LEDs", "two_bit", SITTING | ROOM | SNRS | WIDE),
+]
+_TRIALS = 500_000
+
+
+def _analytic(**keys: Any) -> Any:
+    forget()
+    return vlcnoma.evaluate(solvers="analytic", workers=1, **keys)
+
+
+def _curves() -> Iterator[Row]:
+    """The simulation's time is scaled to the slots that bring its largest error to the same."""
+    for scene, scheme, keys in CURVES:
+        ours = partial(_analytic, schemes=scheme, **keys)
+        theirs = partial(vlcnoma.evaluate, solvers="simulation", schemes=scheme, workers=1, **keys)
+        found, _ = ours(), theirs(trials=100)
+        own, many, few = fastest(
+            ours, partial(theirs, trials=_TRIALS), partial(theirs, trials=100), repeats=2
+        )
+        error = max(found.outage_error.max().item(), found.schedule_probability_error.max().item())
+        chance, outage = found.schedule_probability.max().item(), found.outage
+        variance = max((outage * (1 - outage)).max().item() / chance, chance * (1 - chance))
+        other = few + (many - few) / _TRIALS * variance / error**2
+        work = f"cubature 121-SNR curve, {scene}, `{scheme}`"
+        yield at_most(work, f"error {error:.1e}, aiming at {AIM:.0e}", own, 1, " s")
+        yield at_least(
+            f"{work}, against simulating", f"{other:.2g} s to that error", other / own, 10
+        )
+
+
+def _budget() -> Iterator[Row]:
+    keys = BODY | {"schemes": "full_csi"}
+    budget = {"led_power_w": np.geomspace(0.01, 10, 11), "bandwidth_mhz": np.geomspace(1, 100, 11)}
+    budget |= {"noise_model": "receiver"}
+    snr, watts = fastest(*(partial(_analytic, **keys | each) for each in (SNRS, budget)), repeats=3)
+    measured = f"{watts:.2f} s; 121 SNRs {snr:.2f} s"
+    yield at_most("cubature over 11 powers × 11 bandwidths", measured, watts / snr, 1.5)
+
+
+def _search() -> Iterator[Row]:
+    keys = SITTING | ROOM | {"schemes": "two_bit", "snr_db": 150, "solvers": "analytic"}
+    keys |= {"weak_target_rate": 1, "strong_target_rate": 3, "strong_power_share": 0.1}
+
+    def search() -> None:
+        forget()
+        vlcnoma.optimize(dict.fromkeys(WIDE, (0, 1)), workers=1, **keys)
+
+    (seconds,) = fastest(search, repeats=2)
+    yield at_most("best threshold pair, `sitting` under four LEDs", "`two_bit`", seconds, 5, " s")
+
+
+def _coverage() -> Iterator[Row]:
+    keys = ROOM | {"served": ["user"], "user_target_rate": 3, "snr_db": 126}
+    spots = dict.fromkeys(["user_x_m", "user_y_m"], np.linspace(0, 5, 101))
+    for posture, target in (("flat", 2), ("walking", 60)):
+        _analytic(posture=posture, user_x_m=1, user_y_m=1, **keys)
+        (seconds,) = fastest(partial(_analytic, posture=posture, **keys, **spots), repeats=1)
+        work = f"analytic 101 × 101 coverage map, `{posture}`"
+        yield at_most(work, "four LEDs", seconds, target, " s")
+
+
+def cubature() -> Iterator[Row]:
+    for part in (_curves, _budget, _search, _coverage):
+        yield from part()
+
+
+PARTS = {"cubature": cubature}
