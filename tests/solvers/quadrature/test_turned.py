@@ -87,6 +87,17 @@ def test_a_tiny_spread_is_the_plane(keys):
         np.testing.assert_allclose(turned, plane, atol=1e-7)
 
 
+def test_a_narrow_peak_of_the_angle_is_not_missed():
+    """A group's outage is the mean of that of `placed`, which integrates over no distance."""
+    keys = {"deviation_law": "laplace", "deviation_std_deg": 0.3, **angles(143.4, 143.4, 20)}
+    keys |= {"heading_spread_deg": 42, "fov_deg": 78, "snr_db": [155, 165, 175]}
+    nodes, weights = np.polynomial.legendre.leggauss(5)
+    spots = (np.arange(2000)[:, None] + (nodes + 1) / 2).ravel() / 200
+    each = weak_outage(weak_distance_m=spots, strong_distance_m=1, **keys)[0]
+    group = weak_outage(schemes="one_bit", distance_threshold=1e-9, **keys)[0]
+    np.testing.assert_allclose(group, np.tile(weights, 2000) @ each / 4000, rtol=0, atol=5e-8)
+
+
 def test_measured_laws(save_samples):
     """Two of them make thousands of pieces, which are joined before they are integrated."""
     random = np.random.default_rng(5)

@@ -26,8 +26,10 @@ from vlcnoma.solvers.quadrature.geometry import cones, crossings, reaches
 from vlcnoma.solvers.quadrature.laws import Laws
 from vlcnoma.solvers.quadrature.table import cdfs, densities
 
-_TOLERANCE = 2e-7  # For the 7-point rule's error. That of the 15-point rule is far smaller.
+_LOOSER, _LOOSEST = 30, 2e-7  # The tolerance, beside the plane's: each node is an integral here.
 _MOST_CORNERS = 12  # Measured laws have more, but slight ones, which halving deals with.
+_FLANKS = np.array([1e-7, 1e-3, 1 - 1e-3, 1 - 1e-7])  # Quantiles of the tilt.
+_NARROW = 0.5  # Radians between the outer two.
 _BATCH = 200_000  # Integrals times cuts times pieces of the tilt's law, between calls of `advance`.
 
 
@@ -66,13 +68,13 @@ def _integrate(
     def integrand(owner: NDArray, r: NDArray) -> tuple[NDArray, NDArray]:
         return _integrand(laws, asked.pick(owner[:, None]), r)
 
-    cuts = _cuts(laws, asked, fixed)
+    cuts, tolerance = _cuts(laws, asked, fixed), min(_LOOSER * laws.tolerance, _LOOSEST)
     if limits is None:
-        return panels.totals(integrand, cuts, _TOLERANCE)[:, None]
+        return panels.totals(integrand, cuts, tolerance)[:, None]
     if not beyond:
-        return panels.up_to(integrand, cuts, limits, _TOLERANCE)
+        return panels.up_to(integrand, cuts, limits, tolerance)
     mirrored = -cuts[:, ::-1], -limits[::-1]
-    return panels.up_to(lambda owner, r: integrand(owner, -r), *mirrored, _TOLERANCE)[:, ::-1]
+    return panels.up_to(lambda owner, r: integrand(owner, -r), *mirrored, tolerance)[:, ::-1]
 
 
 def _integrand(laws: Laws, asked: Integrals, r: NDArray) -> tuple[NDArray, NDArray]:
@@ -152,6 +154,9 @@ def _corners(laws: Laws) -> _Corners:
     tilts = laws.tilt_corners
     if len(tilts) > _MOST_CORNERS:
         tilts = np.append(tilts[[0, -1]], rough_quantiles(laws.tilt, np.array([0.1, 0.5, 0.9])))
+    if len(laws.tilt) > len(tilts):  # The steep flanks of a narrow peak could hide between nodes.
+        flanks = rough_quantiles(laws.tilt, _FLANKS)
+        tilts = np.append(tilts, flanks) if np.ptp(flanks) < _NARROW else tilts
     if laws.spread and tilts.min() < 0 < tilts.max():
         tilts = np.append(tilts, 0.0)
     up, toward = np.tile(np.cos(tilts), 2), np.outer([1, math.cos(laws.spread)], np.sin(tilts))
