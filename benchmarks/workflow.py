@@ -145,8 +145,8 @@ def shipped() -> Iterator[Row]:
 def scale() -> Iterator[Row]:
     """Medians of three. Users are sorted by a network, whose size grows as n log² n."""
     sorting = round(10 * (math.log(200) / math.log(20)) ** 2)
-    plane = _with(RANKED | {"trials": 4 * 10**5}, fov_deg=[100, 180])
-    room = _with(plane | {"trials": 10**5}, **ROOM)
+    plane = _with(RANKED | {"trials": 8 * 10**5}, fov_deg=[100, 180])
+    room = _with(plane | {"trials": 3 * 10**5}, **ROOM)
     for place, base in (("the plane", plane), ("a room", room)):
         tenfold = {
             "trials": (base | {"trials": 10 * base["trials"]}, 10),

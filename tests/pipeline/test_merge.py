@@ -101,7 +101,7 @@ def test_each_chunk_is_read_once_whatever_the_order(tmp_path, monkeypatch, waiti
 
 def test_the_predicted_disk_is_near_the_truth(tmp_path):
     parameters = {"snr_db": "150:0.25:250", "angle_threshold": "0.02:0.02:1"}
-    raw = {"schemes": "two_bit", "trials": 2000, "parameters": parameters}
+    raw = {"schemes": ["full_csi", "two_bit", "one_bit"], "trials": 2000, "parameters": parameters}
     study, store = resolve(raw, Problems()), Store(tmp_path)
     chunks = computed(study, store, 10)
     merge(study, chunks, store, tmp_path / "out.nc")
@@ -110,4 +110,4 @@ def test_the_predicted_disk_is_near_the_truth(tmp_path):
     predicted -= Footprint(
         resolve({"schemes": "two_bit"}, Problems())
     ).dataset  # Figures and pages.
-    assert used < predicted < 4 * used
+    assert used / 2 < predicted < 2.5 * used

@@ -7,12 +7,14 @@ from pathlib import Path
 
 from vlcnoma.errors import StudyError
 from vlcnoma.model.grid import grid_size
+from vlcnoma.model.parameters import spot_names
+from vlcnoma.model.schemes import SCHEMES, Scheme
 from vlcnoma.study.layout import dimensions, variables
 from vlcnoma.study.study import Study
 from vlcnoma.tasks.task import Work
 
-# What compression leaves of the numbers. The shipped studies keep 0.35 to 0.5 of their size.
-_COMPRESSED = 0.5
+# What compression leaves of numbers that differ (0.3 to 0.5 in our studies), and of mere repeats.
+_COMPRESSED, _REPEATED = 0.4, 0.01
 _CHUNK_FILES = 16_000  # Bytes: a chunk's head, its plan and its log, in whole blocks.
 _STUDY_FILES = 6_000_000  # The explorer with its plotting library, figures, and their report.
 _AXIS_VALUE = 30  # Each swept value is a coordinate, and text in the attributes and the plan.
@@ -25,11 +27,12 @@ class Footprint:
         sizes = {name: len(values) for name, values in dimensions(study).items()}
         layout = variables(study).values()
         numbers = [math.prod(sizes[dim] for dim in variable.dims) for variable in layout]
-        swept = sum(map(len, study.grid.values()))
-        self.dataset = 8 * _COMPRESSED * sum(numbers) + _AXIS_VALUE * swept + _STUDY_FILES
+        kept = sum(_kept(study, SCHEMES[name]) for name in study.schemes) / len(study.schemes)
+        packed, swept = 8 * kept * sum(numbers), sum(map(len, study.grid.values()))
+        self.dataset = packed + _AXIS_VALUE * swept + _STUDY_FILES
         # A dataset has each result from both solvers and as an interval; a chunk has it once.
         copies = sizes.get("solver", 1) + 2 * study.simulates + study.uses_cubature
-        self._point = 8 * _COMPRESSED * sum(numbers) / copies / grid_size(study.grid)
+        self._point = packed / copies / grid_size(study.grid)
 
     def chunk(self, work: Work) -> float:
         swept = sum(map(len, work.grid.values()))
@@ -37,6 +40,16 @@ class Footprint:
 
     def total(self, works: Iterable[Work]) -> float:
         return self.dataset + sum(map(self.chunk, works))
+
+
+def _kept(study: Study, scheme: Scheme) -> float:
+    """A scheme's results repeat along the parameters that only other schemes use."""
+    used = {f"{role}_rank": scheme.ranked for role in study.roles}
+    used |= dict.fromkeys(spot_names(study.roles), scheme.placed)
+    used["distance_threshold"] = scheme.grouped
+    used["angle_threshold"] = scheme.grouped and scheme.angle != "none"
+    repeats = math.prod(len(study.grid[name]) for name, own in used.items() if not own)
+    return max(_COMPRESSED / repeats, _REPEATED)
 
 
 def in_words(size: float) -> str:
