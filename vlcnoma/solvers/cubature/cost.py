@@ -7,7 +7,7 @@ from vlcnoma.model.schemes import SCHEMES, Scheme
 from vlcnoma.solvers.cubature import effort
 from vlcnoma.solvers.protocol import Workload
 
-_TYPICAL_POINTS = {1: 13, 2: 14, 3: 16, 4: 18}  # log₂, by the number of random quantities.
+_TYPICAL_POINTS = {1: 13, 2: 14, 3: 16.5, 4: 18.3}  # log₂, by the number of random quantities.
 _METRIC_NS = {"mean_snr": 2.0, "ergodic_rate": 6.0, "ber": 8.0}  # For a slot, case and role.
 
 
@@ -30,12 +30,12 @@ def _light_seconds(scene: Scene) -> float:
     """For one pose."""
     leds = effort.leds_of(scene)
     reflected = (14 + 1.5 * leds * scene.cells) if scene.lighting else 0
-    return 1e-9 * (3 + leds * (1.5 if math.isclose(scene.order, 1) else 2.5) + reflected)
+    return 1e-9 * (4 + leds * (2 if math.isclose(scene.order, 1) else 3) + reflected)
 
 
 def _point_seconds(scene: Scene, scheme: Scheme) -> float:
     twice = scene.noisy or scheme.angle_in(scene) == "mean"
-    return 1e-9 * (5 + 1.5 * _dimensions(scene, scheme)) + (1 + twice) * _light_seconds(scene)
+    return 1e-9 * (8 + 2 * _dimensions(scene, scheme)) + (1 + twice) * _light_seconds(scene)
 
 
 def _sources(work: Workload, scheme: Scheme, rough: bool) -> float:

@@ -1,7 +1,7 @@
 """From the scrambles' results to a value and its uncertainty."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -77,12 +77,38 @@ def divided(part: NDArray, whole: NDArray) -> NDArray:
     return part / np.where(whole > 0, whole, np.inf)
 
 
+class _PackedShift(Mapping[str, NDArray]):
+    """One scramble's shift, as a byte for each entry, so that a large map's 32 fit in memory."""
+
+    def __init__(self, steps: Mapping[str, NDArray], units: Mapping[str, NDArray]) -> None:
+        self._steps, self._units = steps, units
+
+    def __getitem__(self, name: str) -> NDArray:
+        return self._steps[name] * self._units[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._steps)
+
+    def __len__(self) -> int:
+        return len(self._steps)
+
+
 def shifts_of(estimates: Mapping[str, Estimate]) -> tuple[Shift, ...]:
-    """One for each scramble, and one for each array's floor."""
+    """One for each scramble, good to 0.4% of the largest, and one for each array's floor."""
     scrambles = max((len(each.shifts) for each in estimates.values()), default=0)
-    shifts = [{name: each.shifts[k] for name, each in estimates.items()} for k in range(scrambles)]
+    if not scrambles:
+        return ()
+    units = {
+        name: np.maximum(x.shifts.max(0), -x.shifts.min(0)) / 127 for name, x in estimates.items()
+    }
+
+    def packed(scramble: int) -> Shift:
+        steps = {name: divided(x.shifts[scramble], units[name]) for name, x in estimates.items()}
+        bytes_ = {name: np.rint(x.clip(-127, 127)).astype(np.int8) for name, x in steps.items()}
+        return _PackedShift(bytes_, units)
+
     floors = [{name: each.floor} for name, each in estimates.items()]
-    return (*shifts, *floors) if scrambles else ()
+    return (*map(packed, range(scrambles)), *floors)
 
 
 def answer_of(estimates: Mapping[str, Estimate]) -> Answer:

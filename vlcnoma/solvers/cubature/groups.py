@@ -70,7 +70,10 @@ def never_filled(users: Users, role: int, designs: Thresholds) -> NDArray:
     if role == WEAK:
         return ((distance_m >= high) & exact) | ((designs.angle == 1) & angled)
     atom_at_low = sum(value == low for value, _ in law.knots) > 1
-    return ((distance_m <= low) | ((designs.angle == 0) & angled)) & exact & (not atom_at_low)
+    smooth = exact and not atom_at_low
+    # In the paper's plane, nobody is within an angle of 0, as in the simulation.
+    no_angle = (designs.angle == 0) & angled & (smooth or scene.geometry == "plane")
+    return ((distance_m <= low) & smooth) | no_angle
 
 
 def sources_of(
