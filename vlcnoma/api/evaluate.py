@@ -16,7 +16,7 @@ from vlcnoma.study.problems import Problems
 from vlcnoma.study.reference import parameters_in_words
 from vlcnoma.study.resolve import read_study, resolve
 from vlcnoma.study.slips import RARELY_SCHEDULED
-from vlcnoma.study.study import Json
+from vlcnoma.study.study import Raw
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -106,14 +106,15 @@ def optimize(
     return _run(None, keys | parameters | {"optimize": goal}, workers)
 
 
-def _given(**keys: Any) -> Json:
+def _given(**keys: Any) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value is not None}
 
 
-def _run(file: Any, arguments: Json, workers: int | None) -> "xr.Dataset":
+def _run(file: Any, arguments: Raw, workers: int | None) -> "xr.Dataset":
     if not isinstance(file, str | os.PathLike | None):
         raise StudyError("the first argument must be a study file's path; give the rest by name")
-    threads, folder, problems, raw = _threads(workers), Path(), Problems(), Json()
+    threads, folder, problems = _threads(workers), Path(), Problems()
+    raw: Raw = {}
     if file is not None:
         path = Path(file).expanduser()
         (raw, problems), folder = read_study(path), path.parent

@@ -70,17 +70,18 @@ def _searched(
     from vlcnoma.model.parameters import parameters
     from vlcnoma.model.results.declared import RESULTS
     from vlcnoma.pipeline.local import solve_study
-    from vlcnoma.study.goal import Optimize
+    from vlcnoma.study.goal import Optimize, resolve_goal
+from vlcnoma.study.problems import Problems
 
     goal, declared = layout.spec.variable[0], parameters(study.roles)
     swept = {dim: values for dim, values in shown.items() if dim in declared}
-    asked = Optimize(over=span, maximize=goal, access=shown["access"]).model_dump()
+    asked = Optimize(over=span, maximize=goal, access=shown["access"])
     search = replace(
         study,
         schemes=shown["scheme"],
         solvers=["analytic"],
         parameters=study.parameters | swept | {dim: declared[dim].default for dim in span},
-        optimize=asked,
+        optimize=resolve_goal(asked, study.roles, Problems()),
         metrics=list(filter(None, [RESULTS[goal].metric])),
         figures=None,
         distributions=None,

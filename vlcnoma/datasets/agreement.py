@@ -10,8 +10,7 @@ Either way, the analytic value is first moved toward the simulated one by its ow
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 import xarray as xr
@@ -20,7 +19,7 @@ from numpy.typing import NDArray
 from vlcnoma.datasets.dataset import study_of
 from vlcnoma.model.grid import tiles
 from vlcnoma.model.results.declared import DISTRIBUTIONS, results_for
-from vlcnoma.study.study import Json, Study
+from vlcnoma.study.study import Study
 
 FALSE_ALARM = 1e-6  # The chance that a correct study fails.
 FEW = 100  # Scheduled trials below which a point says little.
@@ -33,16 +32,21 @@ Block = dict[str, slice]
 class _Mean(NamedTuple):
     """The number of values behind a simulated mean, and their maximum."""
 
-    count: xr.DataArray | int
+    size: xr.DataArray | int
     most: xr.DataArray | int
 
 
-@dataclass
-class _Tally:
-    comparisons: int = 0
-    disagreements: int = 0
-    points: list[str] = field(default_factory=list)
-    largest: float = 0.0  # The largest evidence, as a number of standard deviations.
+class Comparison(TypedDict):
+    """The outcome of the check. `largest` and `limit` are evidence, in standard deviations."""
+
+    comparisons: int
+    disagreements: int
+    points: list[str]  # The first few disagreements, in words.
+    largest: float
+    limit: float
+    sparse: int  # Points that can be scheduled, but rarely were.
+    sparse_points: list[str]
+    trials_needed: float  # So that no point would be sparse.
 
 
 def _blocks(array: xr.DataArray) -> Iterator[Block]:
@@ -85,7 +89,9 @@ def _means(dataset: xr.Dataset, study: Study) -> dict[str, _Mean | None]:
     rates: Any = sum(dataset[f"best_{name}" if name in study.over else name] for name in names)
     slots: Any = {"all": study.trials, "scheduled": dataset["scheduled_trials"]}
     found = {
-        result.name: check and _Mean(slots[check.over], 1 if check.most == "one" else rates)
+        result.name: _Mean(slots[check.over], 1 if check.most == "one" else rates)
+        if check
+        else None
         for result in results_for(study.metrics)
         for check in [result.check]
     }
@@ -118,7 +124,7 @@ def _evidence(
     if mean is None:
         return by_interval(10 * slack * np.maximum(np.abs(exact), 1)), exact, found
     most = cut(mean.most)
-    evidence = _bounded_evidence(moved(slack * most) / most, found / most, cut(mean.count))
+    evidence = _bounded_evidence(moved(slack * most) / most, found / most, cut(mean.size))
     if f"{name}_is_rare" in dataset:  # There, only the exact value's last digits are forgiven.
         rare = cut(dataset[f"{name}_is_rare"])
         evidence = np.where(rare, by_interval(1e-3 * exact + 1e-14), evidence)
@@ -127,11 +133,19 @@ def _evidence(
     return evidence, exact, found
 
 
-def compare(dataset: xr.Dataset) -> Json:
-    """The outcome of the check, as plain data."""
-    tally = _Tally()
+def compare(dataset: xr.Dataset) -> Comparison:
+    outcome = Comparison(
+        comparisons=0,
+        disagreements=0,
+        points=[],
+        largest=0.0,
+        limit=0.0,
+        sparse=0,
+        sparse_points=[],
+        trials_needed=0.0,
+    )
     if dataset.sizes.get("solver", 0) < 2:
-        return vars(tally) | {"limit": 0.0, "sparse": 0, "sparse_points": [], "trials_needed": 0}
+        return outcome
     study = study_of(dataset)
     means = _means(dataset, study)
     limit = math.log(sum(dataset[name].size for name in means) / FALSE_ALARM)
@@ -142,24 +156,27 @@ def compare(dataset: xr.Dataset) -> Json:
         array = dataset[name].isel(solver=0, drop=True)
         for block in _blocks(array):
             evidence, exact, found = _evidence(dataset, name, mean, block, slack)
-            tally.comparisons += int((~np.isnan(evidence)).sum())
+            outcome["comparisons"] += int((~np.isnan(evidence)).sum())
             largest = math.sqrt(2 * min(np.nanmax(evidence, initial=0), 1e12))
-            tally.largest = max(tally.largest, largest)
+            outcome["largest"] = max(outcome["largest"], largest)
             wrong = np.argwhere(evidence > limit)
-            tally.disagreements += len(wrong)
-            for index in map(tuple, wrong[: _SHOWN - len(tally.points)]):
-                tally.points.append(
+            outcome["disagreements"] += len(wrong)
+            for index in map(tuple, wrong[: _SHOWN - len(outcome["points"])]):
+                outcome["points"].append(
                     f"{name} at {_where(array, block, index)}: analytic {exact[index]:.6g}, "
                     f"simulated {found[index]:.6g}"
                 )
-    return vars(tally) | {"limit": math.sqrt(2 * limit)} | _sparse(dataset, study.trials)
+    outcome["limit"] = math.sqrt(2 * limit)
+    sparse = _sparse(dataset, study.trials)
+    outcome["sparse"], outcome["sparse_points"], outcome["trials_needed"] = sparse
+    return outcome
 
 
 def _exact_schedule(dataset: xr.Dataset) -> xr.DataArray:
     return dataset["schedule_probability"].sel(solver="analytic", drop=True)
 
 
-def _sparse(dataset: xr.Dataset, trials: int) -> Json:
+def _sparse(dataset: xr.Dataset, trials: int) -> tuple[int, list[str], float]:
     """The points that can be scheduled but rarely were, and the trials that would do for them."""
     count, most, points = 0, 0.0, list[str]()
     scheduled = dataset["scheduled_trials"]
@@ -176,4 +193,4 @@ def _sparse(dataset: xr.Dataset, trials: int) -> Json:
                 f"{_where(scheduled, block, index)}: {seen[index]} scheduled trials; "
                 f"{needed[index]:.2g} trials would do"
             )
-    return {"sparse": count, "sparse_points": points, "trials_needed": float(most)}
+    return count, points, float(most)

@@ -15,7 +15,7 @@ from vlcnoma.errors import StudyError
 from vlcnoma.files import replacing
 from vlcnoma.model.grid import Arrays, tiles
 from vlcnoma.study.layout import Variable, coordinates, dimensions, variables
-from vlcnoma.study.study import Json, Study
+from vlcnoma.study.study import Raw, Study
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -98,7 +98,9 @@ def writing(study: Study, path: Path, slab: Mapping[str, int]) -> Iterator[Mappi
         yield file.variables
 
 
-def _packing(variable: Variable, sizes: Mapping[str, int], slab: Mapping[str, int]) -> Json:
+def _packing(
+    variable: Variable, sizes: Mapping[str, int], slab: Mapping[str, int]
+) -> dict[str, Any]:
     """Compress in blocks that each lie in one slab, so that none is read back and rewritten."""
     if math.prod(sizes[dim] for dim in variable.dims) < _FEW:
         return {}
@@ -110,7 +112,7 @@ def _packing(variable: Variable, sizes: Mapping[str, int], slab: Mapping[str, in
     return packing | {"chunksizes": list(block.values()), "chunk_cache": 2**20}
 
 
-def is_whole(path: Path, study: Json) -> bool:
+def is_whole(path: Path, study: Raw) -> bool:
     """Whether the file is a dataset of this study, of which every number can be read."""
     import netCDF4
 

@@ -74,7 +74,8 @@ def load_source(path: Path, trials: int, seed: int, outputs: Outputs) -> Source:
         if last["key"] == key:
             study = Study(**last["study"])
             laws = [law for laws in study.samples.values() for law in laws.values()]
-            if all(file_digest(path.parent / law["file"]) == law["sha256"] for law in laws):
+            files = {path.parent / (law["file"] or ""): law["sha256"] for law in laws}
+            if all(file_digest(file) == stored for file, stored in files.items()):
                 return Source(path, trials, seed, study, last["warnings"], key)
     from vlcnoma.study.resolve import load_study
 

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, cast
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
@@ -16,7 +16,8 @@ from vlcnoma.study.keys import Flag, Keys, Text, Word
 from vlcnoma.study.layout import Variable, coordinates, dimensions, variables
 from vlcnoma.study.maps import as_number
 from vlcnoma.study.problems import Problems, shown
-from vlcnoma.study.study import Json, Study
+from vlcnoma.study.stored import StoredFigure
+from vlcnoma.study.study import Raw, Study
 
 MEGABITS = "Mbit/s"
 NO_BANDWIDTH = f"{MEGABITS} needs a bandwidth; give the study bandwidth_mhz or led_power_w"
@@ -35,9 +36,9 @@ class Reference(Keys):
     label: Text = ""
 
 
-def _references(given: Any) -> list[Json]:
+def _references(given: Any) -> list[Raw]:
     """A number or {value, label}, or a list of those."""
-    found = []
+    found: list[Raw] = []
     for item in given if values.is_list(given) else [] if given is None else [given]:
         written = item if isinstance(item, Mapping) else {"value": item}
         keys = {values.choice(key, Reference.model_fields): each for key, each in written.items()}
@@ -73,7 +74,7 @@ class Figure(Keys):
     scheme."""
     together: Annotated[list[str], BeforeValidator(values.as_list)] = []
     """Dimensions of equal length to step through together, as line styles."""
-    select: Json = {}
+    select: dict[str, Any] = {}
     """The value or values to keep, by dimension."""
     log: Flag | None = None
     """A logarithmic axis or colour scale. Default: for outage and BER."""
@@ -161,13 +162,13 @@ def natural_map(sizes: Mapping[str, int]) -> tuple[str, str] | None:
     return next((pair for pair in pairs if all(sizes.get(dim, 0) > 2 for dim in pair)), None)
 
 
-def resolve_figures(study: Study, figures: list[Figure], problems: Problems) -> list[Json]:
+def resolve_figures(study: Study, figures: list[Figure], problems: Problems) -> list[StoredFigure]:
     units = {name: variable.units for name, (variable, _) in coordinates(study).items()}
     contents = Contents(variables(study), dimensions(study), units, bool(study.optimize))
-    resolved: list[Json] = []
+    resolved: list[StoredFigure] = []
     for index, figure in enumerate(figures):
         try:
-            resolved.append(resolve_figure(figure, contents).model_dump())
+            resolved.append(cast(StoredFigure, resolve_figure(figure, contents).model_dump()))
         except BadKey as error:
             key, message = error.args
             problems.error(("figures", index, *key), message)

@@ -1,7 +1,7 @@
 """The keys under `optimize`."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from pydantic import BeforeValidator, WithJsonSchema
 
@@ -11,7 +11,8 @@ from vlcnoma.model.schemes import ACCESSES
 from vlcnoma.study import values
 from vlcnoma.study.keys import Flag, Keys, names_among, one_or_more
 from vlcnoma.study.problems import Problems, shown
-from vlcnoma.study.study import Json, Study
+from vlcnoma.study.stored import StoredGoal
+from vlcnoma.study.study import Study
 
 MOST_LIMIT_VALUES = 10**4
 
@@ -52,7 +53,7 @@ GoalName = Annotated[
 
 
 class Optimize(Keys):
-    over: Json
+    over: dict[str, Any]
     """`[low, high]` for each parameter to choose."""
     maximize: GoalName = "throughput"
     """`throughput`, `sum_rate`, `ergodic_sum_rate`, `ergodic_throughput`, `fairness`, or
@@ -71,7 +72,7 @@ class Optimize(Keys):
     """Also simulate each optimum, which makes `solver` a dimension."""
 
 
-def resolve_goal(keys: Optimize, served: tuple[str, ...], problems: Problems) -> Json:
+def resolve_goal(keys: Optimize, served: tuple[str, ...], problems: Problems) -> StoredGoal:
     """`max_outage` becomes a limit for each role by name, unless it is one list for all."""
     outages = keys.max_outage
     if not isinstance(outages, list):
@@ -84,7 +85,7 @@ def resolve_goal(keys: Optimize, served: tuple[str, ...], problems: Problems) ->
             except ValueError as error:
                 problems.error(("optimize", "max_outage", role), str(error))
         outages = {role: by_role[role] for role in served if role in by_role}
-    return keys.model_dump() | {"max_outage": outages}
+    return cast(StoredGoal, keys.model_dump() | {"max_outage": outages})
 
 
 def metrics_needed(study: Study) -> set[str]:

@@ -14,7 +14,8 @@ from vlcnoma.study.names import known
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.ranges import MIXED_UNITS, BadCount
 from vlcnoma.study.samples.source import Measured, load_laws
-from vlcnoma.study.study import MAX_POINTS, Json
+from vlcnoma.study.stored import StoredLaw
+from vlcnoma.study.study import MAX_POINTS, Raw
 
 _MOST_UNCHECKED = 10**4  # Larger sweeps are not built while the grid is too large.
 _INFINITE = "inf", ".inf", "infinite", "infinity", "∞"
@@ -23,9 +24,9 @@ _INFINITE = "inf", ".inf", "infinite", "infinity", "∞"
 class Parameters:
     """Every parameter's value, as far as it could be read. A refused one keeps its default."""
 
-    def __init__(self, given: Json, served: tuple[str, ...], folder: Path, problems: Problems):
+    def __init__(self, given: Raw, served: tuple[str, ...], folder: Path, problems: Problems):
         self._table, self._folder, self._problems = parameters(served), folder, problems
-        self.found: Json = {name: each.default for name, each in self._table.items()}
+        self.found: dict[str, Any] = {name: each.default for name, each in self._table.items()}
         self.measured: dict[str, list[Measured]] = {}
         self.refused: set[str] = set()
         self._sweeps: dict[str, list[values.Part]] = {}
@@ -36,7 +37,7 @@ class Parameters:
             self._attempt(name, _built, self._sweeps[name])
 
     @property
-    def samples(self) -> dict[str, Json]:
+    def samples(self) -> dict[str, dict[str, StoredLaw]]:
         """As `Study.samples` has them."""
         laws = sorted(self.measured.items())
         return {name: {law.label: law.record for law in each} for name, each in laws}
@@ -118,7 +119,7 @@ def _with_endless(parameter: Parameter, value: Any) -> str | list[str]:
 
 
 def read_bounds(
-    raw: Json, served: tuple[str, ...], problems: Problems
+    raw: Raw, served: tuple[str, ...], problems: Problems
 ) -> tuple[dict[str, list[float]], set[str]]:
     """`[low, high]` by parameter, and the names of those that were refused or misspelt."""
     (given, refused), bounds = known(raw, served, ("optimize", "over"), problems), {}

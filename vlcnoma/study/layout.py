@@ -7,7 +7,7 @@ from vlcnoma.model.results.declared import DISTRIBUTIONS, RESULTS, results_for
 from vlcnoma.model.results.limits import limits
 from vlcnoma.model.scene import mean_angle_range
 from vlcnoma.model.schemes import ACCESSES, SOLVERS
-from vlcnoma.study.study import Json, Study
+from vlcnoma.study.study import Study
 
 _LABELS = {
     "solver": ("1", "Solver"),
@@ -29,7 +29,7 @@ class Variable(NamedTuple):
 
 def coordinates(study: Study) -> dict[str, tuple[Variable, Any]]:
     """Every coordinate with its values: a list along a dimension, or else one value."""
-    values: Json = {
+    values: dict[str, Any] = {
         "solver": study.solvers,
         "scheme": study.schemes,
         "access": list(ACCESSES),

@@ -1,13 +1,14 @@
 """Which panels a figure shows, as far as the study alone can tell."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from vlcnoma.model.parameters import parameters
 from vlcnoma.study.layout import dimensions
+from vlcnoma.study.stored import StoredFigure
 from vlcnoma.study.study import Study
 
 FEW = 4  # Values of a dimension that panels or line styles show unasked.
@@ -43,7 +44,7 @@ def evenly(size: int, most: int) -> list[int]:
     return np.linspace(0, size - 1, min(size, most)).round().astype(int).tolist()
 
 
-def marked_values(study: Study, figure: Mapping[str, Any]) -> dict[str, list[Any]]:
+def marked_values(study: Study, figure: StoredFigure) -> dict[str, list[Any]]:
     """For each dimension but a map's own two, the values that its panels can take."""
     labels, sides, found = dimensions(study), (figure["rows"], figure["columns"]), {}
     for dim in ("scheme", "access", *study.swept):

@@ -7,7 +7,7 @@ from vlcnoma.model.parameters import DEFAULT_ROLES, parameters
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.scalars import word
 from vlcnoma.study.settings import StudyFile
-from vlcnoma.study.study import Json
+from vlcnoma.study.study import Raw
 
 ROLE_ENDINGS = "_rank", "_bits", "_target_rate", "_power_share", "_distance_m", "_x_m", "_y_m"
 # By parameter: what papers and their scripts call it, without underscores.
@@ -52,8 +52,8 @@ _MORE = {
 
 
 def known(
-    raw: Json, served: tuple[str, ...], place: tuple[str, ...], problems: Problems
-) -> tuple[Json, set[str]]:
+    raw: Raw, served: tuple[str, ...], place: tuple[str, ...], problems: Problems
+) -> tuple[Raw, set[str]]:
     """The entries that name a parameter, under its own spelling; and those that others misspell."""
     names = {word(name): name for name in parameters(served)}
     found, misspelt = {}, set()

@@ -7,7 +7,7 @@ from typing import Any
 
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.settings import StudyFile
-from vlcnoma.study.study import Json
+from vlcnoma.study.study import Raw
 from vlcnoma.study.values import word
 
 # Two ways to say one thing. An argument for either replaces the file's choice of the other.
@@ -18,7 +18,7 @@ _RIVALS = (
 )
 
 
-def study_keys(stored: Json, arguments: Json, problems: Problems, folder: Path) -> Json:
+def study_keys(stored: Raw, arguments: Raw, problems: Problems, folder: Path) -> Raw:
     """`stored` are the keys of a file in `folder`. `arguments` mixes keys and parameters."""
     keys = {key: value for key, value in arguments.items() if key in StudyFile.model_fields}
     loose = {key: value for key, value in arguments.items() if key not in keys}
@@ -26,7 +26,7 @@ def study_keys(stored: Json, arguments: Json, problems: Problems, folder: Path) 
     problems.forget({(key,) for key in keys})
     for each in (nested, before):
         if not isinstance(each, Mapping | None):
-            return stored | keys | {"parameters": each}  # Its validation says what is wrong.
+            return {**stored, **keys, "parameters": each}  # Its validation says what is wrong.
     for key in loose.keys() & (nested or {}).keys():
         problems.error(("parameters", key), "is given twice, by name and in `parameters`")
     given = {**(nested or {}), **loose}
@@ -37,7 +37,7 @@ def study_keys(stored: Json, arguments: Json, problems: Problems, folder: Path) 
     if folder != Path():
         given |= {k: _from_here(v) for k, v in given.items() if word(k).endswith("_samples")}
     kept = {key: value for key, value in (before or {}).items() if key not in replaced}
-    return stored | keys | {"parameters": kept | given}
+    return {**stored, **keys, "parameters": kept | given}
 
 
 def _from_here(source: Any) -> Any:

@@ -4,6 +4,7 @@ import json
 import math
 import re
 import textwrap
+from typing import Any
 
 from vlcnoma.files import BUNDLE
 from vlcnoma.model.constellation import MAX_OMA_BITS
@@ -16,9 +17,10 @@ from vlcnoma.study.keys import Keys
 from vlcnoma.study.names import ROLE_ENDINGS
 from vlcnoma.study.samples.source import MAX_BYTES, SOURCE_KEYS
 from vlcnoma.study.settings import MAX_ROLES, Distributions, Placement, StudyFile
-from vlcnoma.study.study import MAX_POINTS, MAX_STUDY_BYTES, MAX_TRIALS, Json
+from vlcnoma.study.study import MAX_POINTS, MAX_STUDY_BYTES, MAX_TRIALS
 from vlcnoma.study.yamlfile import MAX_DEPTH, MAX_NODES
 
+Schema = dict[str, Any]  # A part of the JSON schema.
 _NUMERIC_TEXT = {"type": "string", "pattern": r"^\s*[-+−]?\.?[0-9]"}
 _END = {"anyOf": [{"type": "number"}, _NUMERIC_TEXT]}
 _RANGE = {
@@ -30,7 +32,7 @@ _RANGE = {
     "additionalProperties": False,
 }
 _COLUMN = {"type": ["string", "integer"]}
-_SOURCE_TYPES: dict[str, Json] = {
+_SOURCE_TYPES: dict[str, Schema] = {
     "file": {"type": "string"},
     "column": _COLUMN,
     "unit": {"type": "string"},
@@ -50,13 +52,13 @@ _SOURCE = {
 _PAIR = {"type": "array", "items": _END, "minItems": 2, "maxItems": 2}
 
 
-def _one_value(parameter: Parameter) -> list[Json]:
+def _one_value(parameter: Parameter) -> list[Schema]:
     """The forms that a single value, or an item of a sweep, may take."""
     if parameter.kind == "choice":
         return [{"enum": list(parameter.choices)}]
     if parameter.kind == "samples":
         return [{"$ref": "#/$defs/Samples"}]
-    number: Json = {"type": "integer" if parameter.kind == "whole" else "number"}
+    number: Schema = {"type": "integer" if parameter.kind == "whole" else "number"}
     names = {"[": "minimum", "(": "exclusiveMinimum", "]": "maximum", ")": "exclusiveMaximum"}
     for end, bound in zip(parameter.ends, parameter.bounds, strict=True):
         number |= {names[end]: bound} if math.isfinite(bound) else {}
@@ -64,7 +66,7 @@ def _one_value(parameter: Parameter) -> list[Json]:
     return [*word, number, {"$ref": "#/$defs/NumericText"}, {"$ref": "#/$defs/Range"}]
 
 
-def _values(parameter: Parameter) -> Json:
+def _values(parameter: Parameter) -> Schema:
     one = _one_value(parameter)
     forms = [*one, {"type": "array", "minItems": 1, "items": {"anyOf": one}}]
     if parameter.kind == "layout":
@@ -77,7 +79,7 @@ def _values(parameter: Parameter) -> Json:
     }
 
 
-def schema() -> Json:
+def schema() -> Schema:
     found = StudyFile.model_json_schema()
     each = {name: _values(parameter) for name, parameter in parameters().items()}
     found["$defs"] |= {"Range": _RANGE, "NumericText": _NUMERIC_TEXT, "Samples": _SOURCE}

@@ -19,12 +19,13 @@ from vlcnoma.study.names import ROLE_ENDINGS, known
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.settings import Distributions, StudyFile, validate
 from vlcnoma.study.slips import warn_of_slips
+from vlcnoma.study.stored import StoredPlacement
 from vlcnoma.study.study import (
     DEFAULT_SEED,
     DEFAULT_TRIALS,
     MAX_POINTS,
     MAX_STUDY_BYTES,
-    Json,
+    Raw,
     Study,
 )
 from vlcnoma.study.text import decode, read_bytes
@@ -40,7 +41,7 @@ def load_study(
     return resolve(raw, problems, path.parent, trials, seed), problems.warnings
 
 
-def read_study(path: Path) -> tuple[Json, Problems]:
+def read_study(path: Path) -> tuple[Raw, Problems]:
     """A study file's keys as they are written, and what is wrong so far."""
     problems, text = Problems(str(path)), ""
     try:
@@ -53,7 +54,7 @@ def read_study(path: Path) -> tuple[Json, Problems]:
 
 
 def resolve(
-    raw: Json,
+    raw: Raw,
     problems: Problems,
     folder: Path = Path(),
     trials: int = DEFAULT_TRIALS,
@@ -73,7 +74,7 @@ def resolve(
         goal = resolve_goal(keys.optimize, served, problems)
         goal["over"], unbounded = read_bounds(keys.optimize.over, served, problems)
         refused |= unbounded
-    placed = not {*given, *refused, *(goal or {}).get("over", ())}.isdisjoint(spot_names(served))
+    placed = not {*given, *refused, *(goal["over"] if goal else ())}.isdisjoint(spot_names(served))
     study = Study(
         title=keys.title,
         caption=keys.caption,
@@ -87,7 +88,9 @@ def resolve(
         optimize=goal,
         metrics=keys.metrics,
         rare_events=keys.rare_events,
-        report=keys.report.model_dump() if keys.report else None,
+        report=StoredPlacement(part=keys.report.part, order=keys.report.order)
+        if keys.report
+        else None,
     )
     wanted = {*keys.metrics, *metrics_needed(study)}
     study = replace(study, metrics=[metric for metric in METRICS if metric in wanted])
@@ -122,7 +125,7 @@ def _is_unset(name: str, value: Any) -> bool:
     return value is None or (spelt and not name.endswith("_samples"))
 
 
-def _warn_of_escapes(raw: Json, problems: Problems) -> None:
+def _warn_of_escapes(raw: Raw, problems: Problems) -> None:
     """Python's strings lose TeX commands as YAML's double quotes do. A file has its own warning."""
     for key in ("title", "caption"):
         if not problems.lines.get((key,)) and re.search(r"[\a\b\t\v\f\r][a-z]", raw.get(key) or ""):

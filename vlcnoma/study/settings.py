@@ -19,7 +19,7 @@ from vlcnoma.study.figures import Figure, Reference
 from vlcnoma.study.goal import Optimize
 from vlcnoma.study.keys import NUMERIC, Flag, Keys, Text, distinct_names, names_among, one_or_more
 from vlcnoma.study.problems import Problems, shown
-from vlcnoma.study.study import MAX_SEED, MAX_TRIALS, Json
+from vlcnoma.study.study import MAX_SEED, MAX_TRIALS, Raw
 
 MAX_ROLES = 64
 REPORT_PARTS = "findings", "paper", "beyond"
@@ -89,7 +89,7 @@ class StudyFile(Keys):
     """Simulated slots at each point. Default: the run's, which is 1e6 unless set."""
     seed: Seed | None = None
     """Of the simulation's random numbers. Default: the run's, which is 1 unless set."""
-    parameters: Json | None = None
+    parameters: dict[str, Any] | None = None
     """A single value fixes a parameter; a list or a range makes it a dimension."""
     figures: list[Figure] | None = None
     """Default: lines over one dimension, or a map over two."""
@@ -121,7 +121,7 @@ _EXPECTED = {
 }
 
 
-def validate(model: type[K], raw: Json, problems: Problems, inner: Iterable[str]) -> K:
+def validate(model: type[K], raw: Raw, problems: Problems, inner: Iterable[str]) -> K:
     """Report each bad key, and go on with its default. `inner` are the parameters' names."""
     try:
         return model.model_validate(raw)

@@ -3,15 +3,17 @@
 import itertools
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from vlcnoma.model.grid import Grid
+from vlcnoma.model.grid import Grid, Point
 from vlcnoma.model.parameters import NOISES, parameters
 from vlcnoma.model.results.limits import limits
 from vlcnoma.model.scene import scene_at
 from vlcnoma.model.schemes import SCHEMES
+from vlcnoma.study.stored import StoredFigure, StoredGoal, StoredLaw, StoredPlacement
 
 MAX_POINTS = 10**7
 MAX_TRIALS = 10**12
@@ -20,7 +22,7 @@ MAX_STUDY_BYTES = 10**6
 DEFAULT_TRIALS = 10**6
 DEFAULT_SEED = 1
 
-Json = dict[str, Any]  # A part of the study, as its file or a dataset has it.
+Raw = Mapping[str, Any]  # Keys as a file or a call gives them, before they are checked.
 
 
 @dataclass(frozen=True)
@@ -35,17 +37,17 @@ class Study:
     trials: int
     seed: int
     # A value, or a list if swept. One that is unset or plays no part is None, or missing.
-    parameters: Json
-    # By parameter and label: the file's hash, its number of samples, and the law's knots.
-    samples: dict[str, Json] = field(default_factory=dict)
-    figures: list[Json] | None = None
-    optimize: Json | None = None
+    parameters: dict[str, Any]
+    # By parameter and label.
+    samples: dict[str, dict[str, StoredLaw]] = field(default_factory=dict)
+    figures: list[StoredFigure] | None = None
+    optimize: StoredGoal | None = None
     distributions: dict[str, list[Any]] | None = None
     metrics: list[str] = field(default_factory=list)
     rare_events: bool = False
-    report: Json | None = None
+    report: StoredPlacement | None = None
 
-    def as_dict(self) -> Json:
+    def as_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     @property
@@ -55,13 +57,16 @@ class Study:
     @cached_property
     def limits(self) -> dict[str, float | list[float]]:
         """The limits of an optimisation, under the names of `model.results.limits`."""
-        asked = dict(self.optimize or {})
-        if isinstance(asked.get("max_outage"), dict):
-            asked |= {f"max_outage_{role}": at for role, at in asked.pop("max_outage").items()}
+        if not self.optimize:
+            return {}
+        asked: Raw = self.optimize
+        if isinstance(by_role := self.optimize["max_outage"], dict):
+            each = {f"max_outage_{role}": at for role, at in by_role.items()}
+            asked = {**asked, "max_outage": None, **each}
         return {name: asked[name] for name in limits(self.roles) if asked.get(name) is not None}
 
     @cached_property
-    def given(self) -> Json:
+    def given(self) -> Point:
         """Every parameter and limit in the grid's order, as `parameters` has them."""
         return {name: self.parameters.get(name) for name in parameters(self.roles)} | self.limits
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from vlcnoma.files import digest, source_digest
 from vlcnoma.model.results.declared import RESULTS
-from vlcnoma.model.schemes import ACCESSES
 from vlcnoma.study.layout import dimensions
 from vlcnoma.study.maps import marked_values
+from vlcnoma.study.stored import StoredGoal
 from vlcnoma.study.study import Study
 from vlcnoma.tasks.distributions.exact import ExactDistributions
 from vlcnoma.tasks.distributions.simulated import SimulatedDistributions
@@ -49,7 +49,7 @@ def tasks_of(study: Study) -> list[Task]:
     """The tasks whose variables make the study's dataset, in the order in which they are read."""
     sweep = Sweep(tuple(study.schemes), study.roles, tuple(study.metrics))
     if study.optimize:
-        return _optimising(study, sweep)
+        return _optimising(study, study.optimize, sweep)
     by_solver: dict[str, list[Task]] = {
         "analytic": [Exact(sweep)],
         "simulation": [Simulate(sweep, study.seed)],
@@ -67,10 +67,11 @@ def tasks_of(study: Study) -> list[Task]:
     return chosen + _map_optima(study)
 
 
-def _optimising(study: Study, sweep: Sweep) -> list[Task]:
-    asked = study.optimize or {}
+def _optimising(study: Study, asked: StoredGoal, sweep: Sweep) -> list[Task]:
     access = asked["access"]
-    sweep = dataclasses.replace(sweep, accesses=(access,) if access in ACCESSES else tuple(access))
+    sweep = dataclasses.replace(
+        sweep, accesses=(access,) if isinstance(access, str) else tuple(access)
+    )
     goal = Goal(asked["maximize"], tuple(Bounds(name, *ends) for name, ends in study.over.items()))
     search: Search = ExactSearch(sweep, goal)
     if "analytic" not in study.solvers:

@@ -173,7 +173,7 @@ def _optima(dataset: xr.Dataset, name: str, packer: Packer) -> list[Optimum]:
     study, found = reading.study_if_any(dataset), []
     for figure in (study and study.figures) or ():
         if figure["optimum"] and figure["variable"] == [name]:
-            stored = {figure[axis]: optimum_name(figure["name"], figure[axis]) for axis in "xy"}
+            stored = {dim: optimum_name(figure["name"], dim) for dim in (figure["x"], figure["y"])}
             if all(each in dataset for each in stored.values()):
                 found.append(Optimum({dim: packer.add(dataset[at]) for dim, at in stored.items()}))
     return found

@@ -8,13 +8,14 @@ from urllib.parse import quote
 import numpy as np
 import xarray as xr
 
+from vlcnoma.datasets.agreement import Comparison
 from vlcnoma.datasets.dataset import study_of
 from vlcnoma.files import FIGURE_INDEX, read_json
 from vlcnoma.model.parameters import parameters
 from vlcnoma.presentation.labels import selection_label
 from vlcnoma.presentation.reading import labels_of
 from vlcnoma.study.figures import listed
-from vlcnoma.study.study import Json, Study
+from vlcnoma.study.study import Study
 
 _MOST_INFEASIBLE_SHOWN = 10
 
@@ -46,7 +47,7 @@ class Section(NamedTuple):
     explorer: str  # Its address, relative to the report; empty if there is none.
     settings: list[Setting]
     pictures: list[Picture]
-    check: Json  # The comparison of the solvers, as stored.
+    check: Comparison
     infeasible: Infeasible | None
     warnings: list[str]
 

@@ -5,7 +5,7 @@ Functions raise ValueError with the cause; the caller adds the place.
 
 import hashlib
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +16,8 @@ from vlcnoma.study.samples.arrays import holds_samples, name_of, read_array
 from vlcnoma.study.samples.knots import knots_of
 from vlcnoma.study.samples.reading import Reading, Samples
 from vlcnoma.study.samples.table import read_table
-from vlcnoma.study.study import Json
+from vlcnoma.study.stored import StoredLaw
+from vlcnoma.study.study import Raw
 from vlcnoma.study.text import read_bytes
 from vlcnoma.study.units import UNITS, plain_signs
 
@@ -37,10 +38,15 @@ class Measured(NamedTuple):
     """One measured law."""
 
     label: str  # Its coordinate in the dataset.
-    record: Json  # What the dataset keeps: the file, a hash, the number of samples, the knots.
+    record: StoredLaw
     reading: Reading
     has_unit: bool  # Whether the source itself says its unit.
     notes: list[str]  # Warnings, which go on from the label.
+
+
+class _Origin(NamedTuple):
+    file: str | None
+    sha256: str
 
 
 def load_laws(given: Any, parameter: Parameter, folder: Path) -> tuple[list[Measured], bool]:
@@ -84,14 +90,16 @@ def load_law(given: Any, parameter: Parameter, folder: Path) -> Measured:
     knots = knots_of(samples.values, overwrite=True)
     if parameter.units == "m" and knots[0][0] == knots[-1][0]:
         raise ValueError(f"{name} has only one distance; a law needs a range")
-    record = origin | {"count": len(samples.values), "knots": knots}
+    record = StoredLaw(
+        file=origin.file, sha256=origin.sha256, count=len(samples.values), knots=knots
+    )
     return Measured(_label(name, reading), record, reading, samples.has_unit, samples.notes)
 
 
-def _reading(keys: Json, parameter: Parameter) -> Reading:
+def _reading(keys: Raw, parameter: Parameter) -> Reading:
     if keys.get("decimal") not in (None, ",", "."):
         raise ValueError('decimal must be "," or "."')
-    readers = {
+    readers: dict[str, Callable[[Any], Any]] = {
         "column": str,
         "decimal": str,
         "unit": lambda unit: _unit(unit, parameter),
@@ -99,7 +107,7 @@ def _reading(keys: Json, parameter: Parameter) -> Reading:
         "gravity": lambda columns: _gravity(columns, keys, parameter),
         "header": values.flag,
     }
-    found: Json = {}
+    found = {}
     for key in (key for key in readers if key in keys):
         try:
             found[key] = readers[key](keys[key])
@@ -117,7 +125,7 @@ def _unit(given: Any, parameter: Parameter) -> str:
     return unit
 
 
-def _gravity(given: Any, keys: Json, parameter: Parameter) -> tuple[str, ...]:
+def _gravity(given: Any, keys: Raw, parameter: Parameter) -> tuple[str, ...]:
     columns = tuple(map(str, values.as_list(given)))
     if parameter.units != "degree":
         raise ValueError("gives an angle, so it belongs under mean_angle_samples")
@@ -130,7 +138,7 @@ def _gravity(given: Any, keys: Json, parameter: Parameter) -> tuple[str, ...]:
 
 def _from_file(
     name: str, reading: Reading, parameter: Parameter, folder: Path
-) -> tuple[Samples, Json]:
+) -> tuple[Samples, _Origin]:
     path = folder / name
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises for too long a name.)
         path = folder / name.replace("\\", "/")
@@ -143,19 +151,19 @@ def _from_file(
             message += "; in double quotes a backslash starts an escape, so use / or single quotes"
         raise ValueError(message) from None
     relative = Path(os.path.relpath(path, folder)).as_posix()
-    return samples, {"file": relative, "sha256": hashlib.sha256(data).hexdigest()}
+    return samples, _Origin(relative, hashlib.sha256(data).hexdigest())
 
 
 def _from_array(
     name: str, source: Any, reading: Reading, parameter: Parameter
-) -> tuple[Samples, Json]:
+) -> tuple[Samples, _Origin]:
     if reading.header is not None or reading.decimal:
         raise ValueError("header and decimal are for files; remove them")
     try:
         samples = read_array(source, reading, parameter)
     except ValueError as error:
         raise ValueError(f"{name} {error}") from None
-    return samples, {"file": None, "sha256": hashlib.sha256(samples.values.data).hexdigest()}
+    return samples, _Origin(None, hashlib.sha256(samples.values.data).hexdigest())
 
 
 def _label(name: str, reading: Reading) -> str:

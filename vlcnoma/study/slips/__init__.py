@@ -37,7 +37,7 @@ def warn_of_slips(
         problems.warn(extent.place(name), message)
     for message in geometry.rare_events_uncovered(extent):
         problems.warn(("rare_events",), message)
-    goal = study.optimize or {}
+    goal = study.optimize
     designs = set(study.over) & set(of_stage("design", study.roles)) - set(spot_names(study.roles))
-    if designs and goal["maximize"] == "sum_rate" and not goal["min_schedule_probability"]:
+    if goal and designs and goal["maximize"] == "sum_rate" and not goal["min_schedule_probability"]:
         problems.warn(("optimize", "maximize"), RARELY_SCHEDULED)

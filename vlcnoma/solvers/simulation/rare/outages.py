@@ -1,5 +1,6 @@
 """From how seldom one user fails to each role's outage, with an interval."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -81,7 +82,9 @@ def small_outages(
         poses = Poses(scene)
         every = of_band(poses, _Band((-1, np.inf), (0, 1)), levels)
         for ranks in question.ranks:
-            outages = [partial(_at_rank, scene.users, rank, users_needed(ranks)) for rank in ranks]
+            outages = [
+                partial(_at_rank, scene.users, rank, int(users_needed(ranks))) for rank in ranks
+            ]
             own = ([Descent(c, b[:, k], s[:, k]) for c, b, s in every] for k in roles)
             by_design.append(list(map(_estimate, own, outages)))
     elif scheme.grouped:
@@ -105,7 +108,7 @@ def _placed(
     """At one spot the gain falls with θ, so the score is cos θ, which goes on past the FOV."""
     if not poses.draws:
         return Estimate(*np.full((3, *levels.shape), np.nan))
-    path = poses.log_path(np.hypot(*poses.fixed[:2]))
+    path = poses.log_path(math.hypot(*poses.fixed[:2]))
     facing = np.maximum(np.exp(np.minimum(levels - path, 1)), poses.least_facing)
     found = descents(poses, lambda values: poses.sight(values).facing, facing, -np.inf)
     return _estimate(found, _own)
@@ -135,7 +138,7 @@ def _estimate(descents: list[Descent], outage: Outage) -> Estimate:
     counted, below, step = (np.array(part) for part in zip(*descents, strict=True))
     if not counted.all():
         return Estimate(*np.full((3, *below.shape[1:]), np.nan))
-    share, failing = counted.mean(), sum(below) / DESCENTS
+    share, failing = counted.mean(), np.asarray(sum(below)) / DESCENTS
     value = outage(share, failing)
     others = DESCENTS - 1
     without = [

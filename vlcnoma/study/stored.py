@@ -1,0 +1,47 @@
+"""The parts of a resolved study, as a dataset stores them in JSON."""
+
+from typing import Any, NotRequired, TypedDict
+
+Limit = float | list[float] | None  # A list is a dimension.
+
+
+class StoredLaw(TypedDict):
+    """A measured law."""
+
+    file: str | None  # From the study file's folder; None for an array.
+    sha256: str
+    count: int  # Of samples.
+    knots: list[list[float]]  # The (value, probability) corners of its CDF.
+
+
+class StoredFigure(TypedDict):
+    """The keys of `figures.Figure` that are read before a figure is drawn."""
+
+    name: str
+    variable: list[str]
+    x: Any  # This and the next three are a dimension's name, or None.
+    y: Any
+    columns: Any
+    rows: Any
+    select: dict[str, list[Any]]
+    optimum: bool
+
+
+class StoredGoal(TypedDict):
+    """The keys of `goal.Optimize`."""
+
+    over: dict[str, list[float]]  # [low, high] by parameter.
+    maximize: str
+    max_outage: dict[str, Limit] | list[float]  # By role, or one list for all.
+    min_schedule_probability: Limit
+    min_fairness: NotRequired[Limit]
+    max_ber: NotRequired[Limit]
+    access: str | list[str]
+    confirm: bool
+
+
+class StoredPlacement(TypedDict):
+    """Where a study stands in the report."""
+
+    part: str
+    order: float
