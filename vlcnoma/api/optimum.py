@@ -71,7 +71,7 @@ def _searched(
     from vlcnoma.model.results.declared import RESULTS
     from vlcnoma.pipeline.local import solve_study
     from vlcnoma.study.goal import Optimize, resolve_goal
-from vlcnoma.study.problems import Problems
+    from vlcnoma.study.problems import Problems
 
     goal, declared = layout.spec.variable[0], parameters(study.roles)
     swept = {dim: values for dim, values in shown.items() if dim in declared}
