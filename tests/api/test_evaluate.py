@@ -79,8 +79,8 @@ def test_a_missing_file_is_named(study):
 
 def test_more_workers_give_the_same_numbers(monkeypatch):
     monkeypatch.setattr("vlcnoma.pipeline.local._SHORTEST_PART", 1e-4)
-    keys = {"trials": 30_000, "snr_db": [160, 190, 200], "angle_noise_deg": [0, 2]}
-    keys |= {"schemes": ["full_csi", "mean_angle", "two_bit"], "metrics": "ergodic_rate"}
+    keys = {"trials": 30_000, "snr_db": [160, 190], "angle_noise_deg": [0, 2], "users": 10}
+    keys |= {"schemes": ["full_csi", "one_bit"], "metrics": "ergodic_rate", "strong_rank": -1}
     xr.testing.assert_identical(*(vlcnoma.evaluate(workers=count, **keys) for count in (1, 3)))
 
 

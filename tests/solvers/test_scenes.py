@@ -9,6 +9,23 @@ import vlcnoma
 METRICS = ["mean_snr", "ergodic_rate", "ber"]
 PROBABILITIES = "schedule_probability", "outage", "ber"
 TRIALS = 200_000
+# `make test` takes one scene of each kind, and `make test-slow` the others.
+QUICK = (
+    "link: watts, receiver noise",
+    "link: three placed users",
+    "room: cells, watts",
+    "room: placed",
+    "room: first reflection",
+    "rates: 4-PAM and residual",
+    "rates: gain_ratio, three",
+    "rates: gain_difference, three",
+    "rates: max_min, three",
+    "rates: targets_first, pair",
+)
+SCENES = [
+    pytest.param(case, id=case["name"], marks=() if case["name"] in QUICK else pytest.mark.slow)
+    for case in cases("scenes.jsonl")
+]
 
 
 def values_of(found, name):
@@ -22,7 +39,7 @@ def values_of(found, name):
     return value, (value[0] * (error - 1), (high - low) / 4)
 
 
-@pytest.mark.parametrize("case", cases("scenes.jsonl"), ids=lambda case: case["name"])
+@pytest.mark.parametrize("case", SCENES)
 def test_every_result(case):
     schemes = list(case["expected"])
     dataset = vlcnoma.evaluate(

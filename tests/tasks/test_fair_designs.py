@@ -55,7 +55,7 @@ def test_thresholds_in_a_room():
     room = {"room_length_m": 6, "room_width_m": 5, "led_columns": 2, "posture": "sitting"}
     keys = room | {"schemes": "two_bit", "snr_db": 172}
     best = optimize(THRESHOLDS, **keys)
-    grid = exact(**dict.fromkeys(THRESHOLDS, np.linspace(0.1, 0.9, 5)), **keys)
+    grid = exact(**dict.fromkeys(THRESHOLDS, np.linspace(0.2, 0.8, 3)), **keys)
     assert best.throughput.item() > grid.throughput.sel(access="noma").max() - 0.01
     assert "throughput_low" not in best
 

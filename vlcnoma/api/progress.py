@@ -1,5 +1,6 @@
 """A progress bar for long calls, on a terminal or in a notebook."""
 
+import shutil
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -25,7 +26,9 @@ def progress_bar(total: float) -> Iterator[Callable[[float], None]]:
 
     lock = threading.Lock()
     options = {"delay": _QUIET_SECONDS, "smoothing": 0, "miniters": 0, "mininterval": 0.2}
-    with tqdm(total=total, leave=False, bar_format=_FORMAT, **options) as bar:
+    # Left to itself, tqdm hides its bar on a terminal that reports no size.
+    width = min(shutil.get_terminal_size().columns or 80, 80) - 1
+    with tqdm(total=total, leave=False, bar_format=_FORMAT, ncols=width, nrows=2, **options) as bar:
 
         def advance(done: float) -> None:
             with lock:
