@@ -30,15 +30,36 @@ def test_the_readme_runs():
     assert names["best"].throughput == pytest.approx(11.06, abs=0.005)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page", ["cubature", "figures", "model", "optimisation", "rare-events", "rooms", "simulation"]
+)
+def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    examples = [
+        block for block in blocks(f"docs/{page}.md") if "vlcnoma." in block or "ds" in block
+    ]
+    assert examples
+    exec("\n".join(examples), {"vlcnoma": vlcnoma})
+
+
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
+
+
 def test_links_lead_somewhere():
     pages = [ROOT / "README.md", *ROOT.glob("*/README.md"), *ROOT.glob("docs/*.md")]
     links = [
-        (page, link)
+        (page.parent / file if file else page, anchor)
         for page in pages
-        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
+        for file, anchor in re.findall(r'(?:\]\(|src=")([^)#:"]*)#?([^):"]*)[)"]', page.read_text())
     ]
     assert len(links) > 10
-    assert [link for page, link in links if not (page.parent / link).exists()] == []
+    assert [file for file, _ in links if not file.exists()] == []
+    assert [
+        (file, anchor) for file, anchor in links if anchor and anchor not in anchors(file)
+    ] == []
 
 
 def test_the_citation_has_this_version():
