@@ -96,7 +96,7 @@ def _profile(name: str) -> str:
 
 
 def _settings(files: list[Any], pairs: list[str] | None) -> dict[str, Any]:
-    found = {}
+    found: dict[str, Any] = {}
     try:
         for file in files:
             found |= load_configfile(str(file))

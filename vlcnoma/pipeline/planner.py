@@ -81,7 +81,8 @@ def _best_reuse(work: Work, known: list[Head], last: dict[str, int]) -> tuple[Co
     To use all that fit can cost more than to use none. A few trials of one SNR, say, would have
     the simulation draw its users once for that SNR's other trials, and again for the other SNRs.
     """
-    whole, tried = Coverage(work), []
+    whole = Coverage(work)
+    tried: list[tuple[Coverage, list[Head]]] = []
     familiar = sorted(known, key=lambda head: last.get(head.name, len(last)))
     for heads in (familiar, known, known[::-1], []):
         coverage = whole.fresh()
