@@ -49,10 +49,10 @@ def test_jobs_follow_cost_and_not_points():
 
     assert len(plan(study(snr_db="0:0.01:300"))) <= 2
     assert len(plan(study(100, fov_deg="1:180", deviation_deg="0:10"))) == 1
-    long = plan(study(10**10))
+    long = plan(study(3 * 10**10))
     assert len(long) > 50
     assert all(7 < chunk.work.seconds < 15 for chunk in long)
-    (large, *_) = plan(study(10**10), 600)
+    (large, *_) = plan(study(3 * 10**10), 600)
     assert resources(large)["runtime"] > resources(long[0])["runtime"] + 10
     wide = plan(study(100, fov_deg="1:100", snr_db="1:10000"))
     assert max(grid_size(chunk.grid) for chunk in wide) <= 10**5
