@@ -25,7 +25,7 @@ from vlcnoma.pipeline.planner import Planner
 from vlcnoma.pipeline.store import Store
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.resolve import resolve
-from vlcnoma.study.study import Json
+from vlcnoma.study.study import Raw
 
 BIN = Path(sys.executable).parent
 RANKED = {"schemes": ["full_csi", "mean_angle", "distance"], "solvers": "simulation"}
@@ -40,7 +40,7 @@ class Ran(NamedTuple):
 
 
 @contextmanager
-def _folder(study: Json | None = None) -> Iterator[Path]:
+def _folder(study: Raw | None = None) -> Iterator[Path]:
     """A working folder with one study `s`, or else the shipped ones."""
     with tempfile.TemporaryDirectory() as name:
         if study is None:
@@ -50,7 +50,7 @@ def _folder(study: Json | None = None) -> Iterator[Path]:
         yield Path(name)
 
 
-def _write(folder: Path, study: Json) -> None:
+def _write(folder: Path, study: Raw) -> None:
     (folder / "config" / "studies").mkdir(parents=True, exist_ok=True)
     (folder / "config" / "studies" / "s.yaml").write_text(yaml.safe_dump(study))
 
@@ -78,7 +78,7 @@ def _jobs(folder: Path, logs: str) -> tuple[float, int]:
     return sum(float(seconds) for seconds, _ in jobs), max(int(peak) for _, peak in jobs)
 
 
-def _build(raw: Json, store: Store) -> float:
+def _build(raw: Raw, store: Store) -> float:
     """The processor time to plan, compute and merge a study, without starting any job."""
     study, began = resolve(raw, Problems()), time.process_time()
     chunks = {chunk.name: chunk for chunk in Planner(store.scan()[0], 10).plan(study)}
@@ -89,12 +89,12 @@ def _build(raw: Json, store: Store) -> float:
     return time.process_time() - began
 
 
-def _from_scratch(raw: Json) -> float:
+def _from_scratch(raw: Raw) -> float:
     with tempfile.TemporaryDirectory() as folder:
         return _build(raw, Store(Path(folder)))
 
 
-def _with(study: Json, **parameters: Any) -> Json:
+def _with(study: Raw, **parameters: Any) -> Raw:
     return study | {"parameters": study.get("parameters", {}) | parameters}
 
 
