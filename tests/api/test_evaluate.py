@@ -1,5 +1,6 @@
 """`evaluate` as it is used in a notebook: study files, overrides, cores and interrupts."""
 
+import json
 import os
 import pydoc
 import signal
@@ -41,6 +42,15 @@ def test_a_file_with_overrides_is_the_same_as_its_keys(study):
 def test_an_override_replaces_the_other_way_to_say_the_same(study):
     found = vlcnoma.evaluate(study, fov_half_angle_deg=60, led_power_w=1, solvers="analytic")
     assert not {"fov_deg", "snr_db"} & set(found.coords)
+
+
+def test_a_figure_that_an_override_spoils_is_left_out(study, caplog):
+    study.write_text(STUDY + "figures: [{variable: outage, columns: fov_deg}, {name: kept}]")
+    found = vlcnoma.evaluate(study=study, fov_deg=120)
+    assert [figure["name"] for figure in json.loads(found.study)["figures"]] == ["kept"]
+    assert "line 7: figures.columns" in caplog.text
+    with pytest.raises(vlcnoma.StudyError, match=r"figures\.columns"):
+        vlcnoma.evaluate(study, fov_deg=120, figures=[{"columns": "fov_deg"}])
 
 
 def test_a_file_may_optimise(study):

@@ -28,7 +28,6 @@ _MOST_WORKERS = 1024
 
 def evaluate(
     study: str | os.PathLike[str] | None = None,
-    /,
     *,
     schemes: Names = None,
     solvers: Names = None,
@@ -48,8 +47,8 @@ def evaluate(
 
     The result is the dataset that the workflow would write. `study` is a study file. The other
     arguments are any keys of one, such as `title`, `optimize` or `parameters`, and any of the
-    parameters below. They replace what the file says. A single value fixes a parameter; a list,
-    array or range sweeps it. Samples may be arrays.
+    parameters below. They replace what the file says, and None unsets it. A single value fixes a
+    parameter; a list, array or range sweeps it. Samples may be arrays.
 
     `workers` is the number of cores to use, all by default. It changes no number.
 
@@ -118,7 +117,9 @@ def _run(file: Any, arguments: Raw, workers: int | None) -> "xr.Dataset":
     if file is not None:
         path = Path(file).expanduser()
         (raw, problems), folder = read_study(path), path.parent
-    study = resolve(study_keys(raw, arguments, problems, folder), problems, folder)
+    keys = study_keys(raw, arguments, problems, folder)
+    overridden = bool(raw and arguments) and "figures" not in arguments
+    study = resolve(keys, problems, folder, overridden=overridden)
     for message in problems.warnings:
         if message.endswith(RARELY_SCHEDULED):
             warnings.warn(message, StudyWarning, stacklevel=3)

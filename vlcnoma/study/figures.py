@@ -162,7 +162,10 @@ def natural_map(sizes: Mapping[str, int]) -> tuple[str, str] | None:
     return next((pair for pair in pairs if all(sizes.get(dim, 0) > 2 for dim in pair)), None)
 
 
-def resolve_figures(study: Study, figures: list[Figure], problems: Problems) -> list[StoredFigure]:
+def resolve_figures(
+    study: Study, figures: list[Figure], problems: Problems, overridden: bool = False
+) -> list[StoredFigure]:
+    """Where arguments have `overridden` a file's grid, a figure that no longer fits is left out."""
     units = {name: variable.units for name, (variable, _) in coordinates(study).items()}
     contents = Contents(variables(study), dimensions(study), units, bool(study.optimize))
     resolved: list[StoredFigure] = []
@@ -171,7 +174,10 @@ def resolve_figures(study: Study, figures: list[Figure], problems: Problems) -> 
             resolved.append(cast(StoredFigure, resolve_figure(figure, contents).model_dump()))
         except BadKey as error:
             key, message = error.args
-            problems.error(("figures", index, *key), message)
+            if overridden:
+                problems.warn(("figures", index, *key), f"{message}; so this figure is left out")
+            else:
+                problems.error(("figures", index, *key), message)
             continue
         taken = {other["name"].lower() for other in resolved[:-1]}
         if resolved[-1]["name"].lower() in taken:

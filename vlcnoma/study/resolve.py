@@ -59,7 +59,9 @@ def resolve(
     folder: Path = Path(),
     trials: int = DEFAULT_TRIALS,
     seed: int = DEFAULT_SEED,
+    overridden: bool = False,
 ) -> Study:
+    """`overridden` says that arguments have changed the keys of a file, but not its figures."""
     keys = validate(StudyFile, raw, problems, parameters())
     served = tuple(keys.served)
     failed = set(raw) - keys.model_fields_set
@@ -112,7 +114,7 @@ def resolve(
     # Figures are judged against the dataset's layout, which only a sound study has.
     shaped = not (refused or failed - {"title", "caption", "trials", "seed"})
     if keys.figures is not None and shaped and len(problems.errors) == errors:
-        study = replace(study, figures=resolve_figures(study, keys.figures, problems))
+        study = replace(study, figures=resolve_figures(study, keys.figures, problems, overridden))
     problems.check()
     _warn_of_escapes(raw, problems)
     warn_of_slips(study, set(given), read.measured, problems)
