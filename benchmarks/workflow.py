@@ -102,7 +102,7 @@ def overheads() -> Iterator[Row]:
     _from_scratch(RANKED | {"trials": 1})  # Compiles, if need be.
     times = []
     for cores in "12":
-        with _folder(_with(RANKED | {"trials": 4 * 10**7}, fov_deg="110:10:180")) as folder:
+        with _folder(_with(RANKED | {"trials": 10**8}, fov_deg="110:10:180")) as folder:
             times.append(_snakemake(folder, "results/s.nc", "--cores", cores).seconds)
     one, two = times
     yield at_least("a sweep on 2 cores", f"{two:.1f} s; 1 core {one:.1f} s", one / two, 1.8)
