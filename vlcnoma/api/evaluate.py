@@ -125,7 +125,7 @@ def _run(file: Any, arguments: Raw, workers: int | None) -> "xr.Dataset":
             warnings.warn(message, StudyWarning, stacklevel=3)
         else:
             logging.getLogger("vlcnoma").warning("vlcnoma: %s", message)
-    with progress_bar(seconds_of(study)) as progress:
+    with progress_bar(lambda: seconds_of(study)) as progress:
         return solve_study(study, threads, progress)
 
 

@@ -17,14 +17,14 @@ def _watched() -> bool:
 
 
 @contextmanager
-def progress_bar(total: float) -> Iterator[Callable[[float], None]]:
-    """Yield a function that any thread may tell how much more of `total` is done."""
+def progress_bar(size: Callable[[], float]) -> Iterator[Callable[[float], None]]:
+    """Yield a function that any thread may tell how much more of `size()` is done."""
     if not _watched():
         yield lambda done: None
         return
     from tqdm import tqdm
 
-    lock = threading.Lock()
+    total, lock = size(), threading.Lock()
     options = {"delay": _QUIET_SECONDS, "smoothing": 0, "miniters": 0, "mininterval": 0.2}
     # Left to itself, tqdm hides its bar on a terminal that reports no size.
     width = min(shutil.get_terminal_size().columns or 80, 80) - 1

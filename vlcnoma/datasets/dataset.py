@@ -55,15 +55,13 @@ def empty_arrays(study: Study) -> Arrays:
 def in_memory(study: Study, arrays: Arrays) -> "xr.Dataset":
     import xarray as xr
 
-    layout = variables(study)
-    return xr.Dataset(
-        {name: (each.dims, arrays[name], _described(each)) for name, each in layout.items()},
-        {
-            name: (each.dims, at, _described(each))
-            for name, (each, at) in coordinates(study).items()
-        },
-        _attributes(study),
-    )
+    def wrapped(variable: Variable, values: Any) -> xr.Variable:
+        """`fastpath` spares xarray's checks of each array, which take longer than a short curve."""
+        return xr.Variable(variable.dims, np.asarray(values), _described(variable), fastpath=True)
+
+    labels = {name: wrapped(*each) for name, each in coordinates(study).items()}
+    data = {name: wrapped(each, arrays[name]) for name, each in variables(study).items()}
+    return xr.Dataset(data, labels, _attributes(study))
 
 
 @contextmanager

@@ -58,7 +58,7 @@ class _Runner:
         seconds = work.seconds
         share = seconds / (self.workers * _PARTS_PER_WORKER) if self.workers > 1 else seconds
         parts = list(work.task.split(work.grid, work.slots, max(share, _SHORTEST_PART)))
-        costs = [part.seconds for part in parts]
+        costs = [part.seconds for part in parts] if len(parts) > 1 else [seconds]
         futures = [
             self.pool.submit(self._compute, part, seconds * cost / sum(costs))
             for part, cost in zip(parts, costs, strict=True)

@@ -1,5 +1,6 @@
 """The dimensions and variables of a study's dataset."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 from vlcnoma.model.parameters import parameters
@@ -27,9 +28,9 @@ class Variable(NamedTuple):
     dtype: str = "f8"
 
 
-def coordinates(study: Study) -> dict[str, tuple[Variable, Any]]:
-    """Every coordinate with its values: a list along a dimension, or else one value."""
-    values: dict[str, Any] = {
+def _values(study: Study) -> dict[str, object]:
+    """A list for each dimension, and one value or None for every other coordinate."""
+    values: dict[str, object] = {
         "solver": study.solvers,
         "scheme": study.schemes,
         "access": list(ACCESSES),
@@ -38,11 +39,15 @@ def coordinates(study: Study) -> dict[str, tuple[Variable, Any]]:
     if study.optimize:
         values["solver"] = list(SOLVERS) if study.optimize["confirm"] else None
         values["access"] = study.optimize["access"]
-    shown = [name for name in study.grid if name in study.swept or name not in study.limits]
-    values |= {name: study.given[name] for name in shown if name not in study.over}
-    values |= study.distributions or {}
-    labels = {name: (each.units, each.label) for name, each in parameters(study.roles).items()}
-    labels |= {name: ("1", each.label) for name, each in limits(study.roles).items()} | _LABELS
+    hidden = (study.limits.keys() - set(study.swept)) | study.over.keys()
+    values |= {name: value for name, value in study.given.items() if name not in hidden}
+    return values | (study.distributions or {})
+
+
+def coordinates(study: Study) -> dict[str, tuple[Variable, Any]]:
+    """Every coordinate with its values: a list along a dimension, or else one value."""
+    values = _values(study)
+    labels = _descriptions(study.roles)
     found = {}
     for name, value in values.items():
         dims: tuple[str, ...] = (name,) if isinstance(value, list) else ()
@@ -51,6 +56,13 @@ def coordinates(study: Study) -> dict[str, tuple[Variable, Any]]:
         if value is not None:
             found[name] = Variable(dims, *labels[name]), value
     return found
+
+
+@cache
+def _descriptions(served: tuple[str, ...]) -> dict[str, tuple[str, str]]:
+    """The units and the long name of every coordinate."""
+    found = {name: (each.units, each.label) for name, each in parameters(served).items()}
+    return found | {name: ("1", each.label) for name, each in limits(served).items()} | _LABELS
 
 
 def _following_deviation(study: Study, name: str) -> tuple[tuple[str, ...], Any]:
@@ -63,8 +75,7 @@ def _following_deviation(study: Study, name: str) -> tuple[tuple[str, ...], Any]
 
 
 def dimensions(study: Study) -> dict[str, list[Any]]:
-    found = coordinates(study).items()
-    return {name: values for name, (variable, values) in found if variable.dims == (name,)}
+    return {name: values for name, values in _values(study).items() if isinstance(values, list)}
 
 
 def optimum_name(figure: str, dim: str) -> str:

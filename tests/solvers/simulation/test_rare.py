@@ -94,11 +94,11 @@ def test_intervals_cover_at_every_depth():
     [
         {"body_radius_m": 0.15, "distance_max_m": 4, "schemes": ["full_csi", "two_bit"]},
         {"room_length_m": 5, "room_width_m": 4, "led_positions_m": [[1, 3]], "schemes": "full_csi"},
-        {"body_radius_m": 0.05, "weak_distance_m": 0.7, "strong_distance_m": 0.2},
+        {"body_radius_m": 0.05, "weak_distance_m": 0.668, "strong_distance_m": 0.2},
     ],
 )
 def test_bodies_and_rooms_against_plain_trials(keys):
-    keys |= {"posture": "walking", "fov_deg": 180, "snr_db": np.arange(110, 230, 2.0)}
+    keys |= {"posture": "walking", "fov_deg": 180, "snr_db": np.arange(110, 230, 0.5)}
     found = rare(solvers="simulation", **keys)
     plain = rare(solvers="simulation", rare_events=False, trials=4e6, **keys)
     seen = found.outage_is_rare & (plain.outage[0] > 1e-4)
