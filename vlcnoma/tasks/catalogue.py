@@ -1,7 +1,6 @@
 """Which tasks a study needs, and how a task is written down for a job."""
 
 import dataclasses
-import json
 import types
 import typing
 from functools import cache
@@ -85,11 +84,9 @@ def _map_optima(study: Study) -> list[Task]:
     for figure in study.figures or ():
         if figure["optimum"]:
             name, shown = figure["variable"][0], marked_values(study, figure)
-            spans = {
-                dim: figure["select"].get(dim) or dimensions(study)[dim] for dim in study.swept
-            }
             over = [dim for dim in study.swept if dim in (figure["x"], figure["y"])]
-            goal = Goal(name, tuple(Bounds(dim, min(spans[dim]), max(spans[dim])) for dim in over))
+            spans = {dim: figure["select"].get(dim) or dimensions(study)[dim] for dim in over}
+            goal = Goal(name, tuple(Bounds(dim, min(at), max(at)) for dim, at in spans.items()))
             metrics = tuple(filter(None, [RESULTS[name].metric]))
             sweep = Sweep(tuple(shown["scheme"]), study.roles, metrics, tuple(shown["access"]))
             found.append(MapOptimum(sweep, goal, figure["name"]))
@@ -114,15 +111,15 @@ def written(value: Any) -> Any:
 
 def read_task(data: Any) -> Task:
     """The inverse of `written`."""
-    return _read(Task, json.loads(json.dumps(data)))
+    return _read(Task, data)
 
 
 def _read(kind: Any, data: Any) -> Any:
     """Rebuild a value of the annotated type."""
     if isinstance(data, dict):
-        kind = KINDS[data.pop("kind")] if "kind" in data else kind
-        hints = typing.get_type_hints(kind)
-        return kind(**{name: _read(hints[name], item) for name, item in data.items()})
+        kind = KINDS[data["kind"]] if "kind" in data else kind
+        hints, names = typing.get_type_hints(kind), data.keys() - {"kind"}
+        return kind(**{name: _read(hints[name], data[name]) for name in names})
     if not isinstance(data, list):
         return data
     if isinstance(kind, types.GenericAlias):  # A tuple, whose items are all of one type.
