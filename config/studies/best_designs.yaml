@@ -35,7 +35,7 @@ figures:
     select: {access: noma}
     caption: >-
       The strong user's best share. Above 0.028 the weak message cannot be decoded. Where the
-      share does not matter, it stays at 1/64; near 0, the weak user gains more from the power.
+      share does not matter, it is left out; near 0, the weak user gains more from the power.
   - name: schedule_probability
     variable: schedule_probability
     select: {access: noma}
