@@ -7,7 +7,7 @@ import pytest
 from conftest import DATA, cases
 
 import vlcnoma
-from vlcnoma.datasets.dataset import open_dataset, study_of
+from vlcnoma.datasets.dataset import open_dataset, stored_study
 from vlcnoma.study.layout import variables
 from vlcnoma.study.resolve import load_study
 
@@ -86,5 +86,5 @@ def test_commands(cli, tmp_path):
 
 
 def test_a_stored_study_reads_with_the_parameters_that_it_did_not_know():
-    study = study_of(open_dataset(DATA / "format1.nc"))
+    study = stored_study(open_dataset(DATA / "format1.nc"))
     assert (study.grid["posture"], study.metrics) == (["custom"], [])

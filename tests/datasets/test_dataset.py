@@ -9,7 +9,7 @@ from conftest import DATA, exact
 
 import vlcnoma
 from vlcnoma.datasets.agreement import compare
-from vlcnoma.datasets.dataset import open_dataset, study_of
+from vlcnoma.datasets.dataset import open_dataset, stored_study
 from vlcnoma.pipeline.local import solve_study
 
 
@@ -31,7 +31,7 @@ def test_layout():
 
 def test_format_1_opens_whole_and_can_be_queried(cli):
     stored = open_dataset(DATA / "format1.nc").load()
-    fresh = solve_study(study_of(stored))
+    fresh = solve_study(stored_study(stored))
     assert set(stored.variables) <= set(fresh.variables)
     assert stored.format_version == 1
     np.testing.assert_allclose(stored.throughput[0], fresh.throughput[0], atol=1e-9)

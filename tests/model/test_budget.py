@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from vlcnoma.model.budget import budget_of
+from vlcnoma.model.budget import link_budget
 from vlcnoma.model.grid import columns, points
 from vlcnoma.model.parameters import of_stage
 from vlcnoma.model.scene import scene_at
@@ -14,7 +14,7 @@ from vlcnoma.study.resolve import resolve
 def budget(**parameters):
     study = resolve({"parameters": parameters}, Problems())
     cases = columns(study.grid, of_stage("decoding", study.roles))
-    return budget_of(scene_at(next(points(study.grid))), cases)
+    return link_budget(scene_at(next(points(study.grid))), cases)
 
 
 def test_watts_and_flat_noise_are_a_transmit_snr():

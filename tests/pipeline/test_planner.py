@@ -11,7 +11,7 @@ from vlcnoma.pipeline.boxes import Coverage
 from vlcnoma.pipeline.planner import Planner, outline, resources
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.resolve import resolve
-from vlcnoma.tasks.catalogue import tasks_of
+from vlcnoma.tasks.catalogue import list_tasks
 
 
 def study(trials=10**6, **parameters):
@@ -27,7 +27,7 @@ def test_any_history_covers_each_trial_once_and_then_rests(seed):
         trials = int(random.choice([3, 5, 8])) * 10**6
         wanted = study(trials, fov_deg=60 + 20 * fovs, deviation_deg=5 * deviations)
         chunks = Planner(stored.values(), random.choice([0.2, 1, 5])).plan(wanted)
-        (task,) = tasks_of(wanted)
+        (task,) = list_tasks(wanted)
         coverage = Coverage(task.work(wanted))
         used = [(chunk, box) for chunk in chunks for box in coverage.take(chunk)]
         tally = Counter()

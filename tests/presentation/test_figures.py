@@ -10,7 +10,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from vlcnoma.pipeline.local import solve_study
 from vlcnoma.presentation.figures.arrange import arrange
 from vlcnoma.presentation.figures.compose import draw
-from vlcnoma.presentation.figures.render import figures_of, render
+from vlcnoma.presentation.figures.render import list_figures, render
 from vlcnoma.presentation.labels import COLOURS
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.resolve import resolve
@@ -21,7 +21,7 @@ SCHEMES = ["full_csi", "two_bit"]
 def figures(only=None, **raw):
     study = resolve({"trials": 2000, "schemes": SCHEMES} | raw, Problems())
     dataset, found = solve_study(study), {}
-    for spec in figures_of(dataset):
+    for spec in list_figures(dataset):
         if only is None or spec.name in only:
             found[spec.name] = draw(arrange(dataset, spec))
             FigureCanvasAgg(found[spec.name]).draw()
@@ -103,13 +103,13 @@ def test_a_files_name_is_not_read_as_mathematics(save_samples):
 
 def test_the_default_of_a_spot_or_both_thresholds_is_a_map():
     long = {"led_power_w": np.arange(1, 20)}
-    room = figures_of(coverage(**long))
+    room = list_figures(coverage(**long))
     assert [(each.name, each.x, each.y) for each in room] == [
         (f"{name}_map", "user_x_m", "user_y_m") for name in ("sum_rate", "throughput", "outage")
     ]
     cuts = dict.fromkeys(["angle_threshold", "distance_threshold"], np.linspace(0, 1, 5))
     dataset = made_up(cuts | {"snr_db": range(200, 139, -2), "fov_deg": [100, 180]})
-    layout = arrange(dataset, figures_of(dataset)[0])
+    layout = arrange(dataset, list_figures(dataset)[0])
     assert (layout.x, layout.spec.y) == ("distance_threshold", "angle_threshold")
     assert [panel["snr_db"] for panel in layout.panels[:4]] == [140, 160, 180, 200]
     assert {panel["scheme"] for panel in layout.panels} == {"two_bit", "two_bit_mean", "one_bit"}
@@ -117,7 +117,7 @@ def test_the_default_of_a_spot_or_both_thresholds_is_a_map():
 
 def test_default_figures_follow_the_declared_results():
     dataset = made_up({"snr_db": [1, 2]}, metrics=["ber", "mean_snr"], schemes="full_csi")
-    logs = {each.name: arrange(dataset, each).log for each in figures_of(dataset)}
+    logs = {each.name: arrange(dataset, each).log for each in list_figures(dataset)}
     linear = dict.fromkeys(["sum_rate", "throughput", "mean_snr_db"], False)
     assert logs == linear | {"outage": True, "ber": True}
 
@@ -125,7 +125,7 @@ def test_default_figures_follow_the_declared_results():
 def test_the_stored_keys_of_a_figure_reach_its_files(tmp_path):
     keys = {"variable": "throughput", "units": "Mbps", "reference": {"value": "1/4", "label": "a"}}
     dataset = made_up({"led_power_w": [1, 2]}, schemes="full_csi", figures=[keys])
-    layout = arrange(dataset, *figures_of(dataset))
+    layout = arrange(dataset, *list_figures(dataset))
     assert (layout.data.throughput.units, layout.spec.reference[0].value) == ("Mbit/s", 0.25)
     render(dataset, tmp_path / "a")
     assert (tmp_path / "a/throughput.png").read_bytes().startswith(b"\x89PNG")

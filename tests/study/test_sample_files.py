@@ -7,7 +7,7 @@ import pytest
 from conftest import exact
 
 from vlcnoma.model.parameters import parameters
-from vlcnoma.study.samples import knots_of
+from vlcnoma.study.samples import fit_knots
 from vlcnoma.study.samples.reading import Reading
 from vlcnoma.study.samples.table import read_table
 
@@ -98,7 +98,7 @@ def test_the_decimal_option_settles_a_comma():
 def test_the_law_follows_the_samples(rounded):
     random = np.random.default_rng(1)
     samples = np.concatenate([random.normal(90, 5, 6000), random.normal(140, 3, 4000)])
-    values, shares = np.array(knots_of(list(samples.round() if rounded else samples))).T
+    values, shares = np.array(fit_knots(list(samples.round() if rounded else samples))).T
     assert len(values) <= 65
     assert (np.diff(values) > 0).all()
     at = np.arange(60.5, 160)

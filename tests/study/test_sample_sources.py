@@ -11,7 +11,7 @@ from vlcnoma import StudyError
 from vlcnoma.study import text
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.resolve import load_study, resolve
-from vlcnoma.study.samples import block, knots, knots_of
+from vlcnoma.study.samples import block, fit_knots, knots
 
 SAMPLES = DATA / "studies" / "samples"
 PHI = np.loadtxt(SAMPLES / "clean.csv", skiprows=1)
@@ -46,7 +46,7 @@ def saved(tmp_path, monkeypatch):
 def test_one_law_logged_in_several_ways(path):
     study, warnings = load_study(path)
     (law,) = study.samples["mean_angle_samples"].values()
-    assert (law["knots"], law["count"]) == (knots_of(PHI), 40)
+    assert (law["knots"], law["count"]) == (fit_knots(PHI), 40)
     assert ["in 3 of 43 rows" in warning for warning in warnings] == [True] * (
         path.stem == "missing"
     )
@@ -87,7 +87,7 @@ def test_flagged(name, cause):
 )
 def test_samples_from_python(source):
     laws, warnings = read(source)
-    assert (list(laws.values()), warnings) == ([knots_of(PHI)], [])
+    assert (list(laws.values()), warnings) == ([fit_knots(PHI)], [])
 
 
 @pytest.mark.parametrize(
@@ -103,7 +103,7 @@ def test_samples_from_python(source):
 )
 def test_what_is_no_sample_is_counted(source, message):
     laws, (warning,) = read(source)
-    assert list(laws.values()) == [knots_of(PHI)]
+    assert list(laws.values()) == [fit_knots(PHI)]
     assert message in warning
 
 
@@ -214,7 +214,7 @@ def test_blocks_change_nothing(saved, monkeypatch, row, encoding):
     phi = np.random.default_rng(1).normal(120, 10, 600).round() + 0.5
     rows = [row.format(i=i, x=x, comma=str(x).replace(".", ",")) for i, x in enumerate(phi)]
     source = {"column": 1 if row.startswith("{x}") else 2}
-    whole = knots_of(phi)
+    whole = fit_knots(phi)
     monkeypatch.setattr(text, "BLOCK_BYTES", 1201)
     monkeypatch.setattr(block, "_PROBE", 50)
     monkeypatch.setattr(knots, "_BLOCK", 37)

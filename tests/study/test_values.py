@@ -126,8 +126,8 @@ def test_bounds_and_selections_take_units():
     over = {"led_power_w": ["0 dBm", "30 dBm"], "bandwidth_mhz": [0.5, "1 GHz"]}
     found = resolve({"optimize": {"over": over}}, Problems())
     assert found.over == {"led_power_w": [0.001, 1], "bandwidth_mhz": [0.5, 1000]}
-    assert values.ends_of("0", "20dBm", "W") == (0.001, 0.1)
-    assert values.ends_of("", "20 mW", "W") == (-math.inf, 0.02)
+    assert values.read_ends("0", "20dBm", "W") == (0.001, 0.1)
+    assert values.read_ends("", "20 mW", "W") == (-math.inf, 0.02)
 
 
 def test_a_resolved_study_can_be_given_back():

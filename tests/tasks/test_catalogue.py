@@ -10,7 +10,7 @@ import pytest
 from vlcnoma.files import imported_by
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.resolve import resolve
-from vlcnoma.tasks.catalogue import KINDS, family_of, read_task, tasks_of, written
+from vlcnoma.tasks.catalogue import KINDS, family_hash, list_tasks, read_task, written
 
 ROOM = {"room_length_m": 4, "room_width_m": 3, "wall_reflectivity": 0.5, "led_columns": 2}
 MAP = {"distance_threshold": [0.2, 0.4], "angle_threshold": [0.3, 0.6]}
@@ -29,7 +29,7 @@ def tasks():
     found = []
     for raw in STUDIES:
         study = resolve(raw, Problems())
-        for task in tasks_of(study):
+        for task in list_tasks(study):
             found += [task, *(need.task for need in task.needs(task.work(study).grid))]
     assert {type(task) for task in found} == set(KINDS.values())
     return found
@@ -52,7 +52,7 @@ def test_an_edit_to_one_solver_or_to_a_figure_leaves_the_other_solver_s_chunks()
 def test_a_task_survives_being_written_down(tasks):
     for task in tasks:
         assert read_task(json.loads(json.dumps(written(task)))) == task
-    assert len({family_of(task) for task in tasks}) == len(set(tasks))
+    assert len({family_hash(task) for task in tasks}) == len(set(tasks))
 
 
 def test_planning_loads_no_heavy_library():

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from vlcnoma.api.progress import progress_bar
 from vlcnoma.errors import StudyError, StudyWarning
-from vlcnoma.pipeline.local import seconds_of, solve_study
+from vlcnoma.pipeline.local import estimate_seconds, solve_study
 from vlcnoma.study import values
+from vlcnoma.study.cautions import RARELY_SCHEDULED
 from vlcnoma.study.overrides import study_keys
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.reference import parameters_in_words
 from vlcnoma.study.resolve import read_study, resolve
-from vlcnoma.study.slips import RARELY_SCHEDULED
 from vlcnoma.study.study import Raw
 
 if TYPE_CHECKING:
@@ -125,7 +125,7 @@ def _run(file: Any, arguments: Raw, workers: int | None) -> "xr.Dataset":
             warnings.warn(message, StudyWarning, stacklevel=3)
         else:
             logging.getLogger("vlcnoma").warning("vlcnoma: %s", message)
-    with progress_bar(lambda: seconds_of(study)) as progress:
+    with progress_bar(lambda: estimate_seconds(study)) as progress:
         return solve_study(study, threads, progress)
 
 

@@ -95,7 +95,7 @@ def room_gain(
     each with one value. `room_length_m` and `room_width_m` are needed. Raises `StudyError` for bad
     input.
     """
-    point = _point_of(parameters)
+    point = _read_parameters(parameters)
     scene = scene_at(point)
     assert scene.room is not None
     poses = _broadcast(
@@ -125,7 +125,7 @@ def room_gain(
     return gain.reshape(*poses[0].shape, leds)
 
 
-def _point_of(given: Mapping[str, Any]) -> Point:
+def _read_parameters(given: Mapping[str, Any]) -> Point:
     """Read the parameters as a study would."""
     from vlcnoma.study import values
     from vlcnoma.study.problems import Problems

@@ -6,7 +6,7 @@ import xarray as xr
 
 from vlcnoma.errors import StudyError
 from vlcnoma.presentation.figures.arrange import Layout
-from vlcnoma.presentation.reading import labels_of, study_if_any
+from vlcnoma.presentation.reading import dimension_labels, study_if_any
 from vlcnoma.study.figures import Label
 from vlcnoma.study.layout import dimensions, optimum_name
 from vlcnoma.study.study import Study
@@ -19,7 +19,7 @@ def optimum_on(layout: Layout, dataset: xr.Dataset) -> dict[str, xr.Variable]:
     study, axes = study_if_any(dataset), [layout.x, layout.spec.y or ""]
     if study is None:
         raise StudyError("optimum: needs the dataset with its attributes, not one variable of it")
-    span = {dim: _ends(labels_of(layout.data, dim)) for dim in axes}
+    span = {dim: _ends(dimension_labels(layout.data, dim)) for dim in axes}
     shown = _shown(layout, study, axes)
     found = _stored(layout, dataset, study, span, shown) or _searched(layout, study, span, shown)
     panels = {dim: shown[dim] for dim in layout.panels[0]}
@@ -39,7 +39,7 @@ def _shown(layout: Layout, study: Study, axes: list[str]) -> dict[str, list[Labe
     found = {}
     for dim in ("scheme", "access", *study.swept):
         if dim in layout.data.coords:
-            found[dim] = labels_of(layout.data, dim)
+            found[dim] = dimension_labels(layout.data, dim)
         elif len(values := dimensions(study)[dim]) == 1:
             found[dim] = values
         else:

@@ -18,7 +18,7 @@ from vlcnoma.errors import StudyError
 from vlcnoma.model.grid import tiles
 from vlcnoma.model.results.declared import RESULTS
 from vlcnoma.presentation.query import TARGETS, best_along, in_units, level_for, name_in, select
-from vlcnoma.presentation.reading import labels_of
+from vlcnoma.presentation.reading import dimension_labels
 from vlcnoma.study.figures import Label, listed
 from vlcnoma.study.values import as_list
 
@@ -81,7 +81,7 @@ def _contents(dataset: xr.Dataset) -> pd.DataFrame:
     ]
     for name, array in sorted(dataset.coords.items(), key=lambda item: not item[1].dims):
         kind = "dimension" if name in dataset.dims else "parameter"
-        values = listed(labels_of(dataset, str(name)), 8)
+        values = listed(dimension_labels(dataset, str(name)), 8)
         rows.append((kind, name, values, array.attrs.get("units", "")))
     rows += [("attribute", k, str(v), "") for k, v in dataset.attrs.items() if k != "study"]
     return pd.DataFrame(rows, columns=["kind", "name", "holds", "units"])
@@ -104,7 +104,7 @@ def _wide(array: xr.DataArray, given: list[str]) -> Iterator[pd.DataFrame]:
     if (count := math.prod(array.sizes[dim] for dim in dims)) > _MOST_COLUMNS:
         raise StudyError(f"--wide gives {count:,} columns; select at most {_MOST_COLUMNS:,}")
     columns = {}
-    for at in itertools.product(*(labels_of(array, dim) for dim in dims)):
+    for at in itertools.product(*(dimension_labels(array, dim) for dim in dims)):
         name = "_".join(map(_heading, dims, at))
         while name in columns or name in set(array.dims) - set(dims):
             name += "_"

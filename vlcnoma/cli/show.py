@@ -55,7 +55,7 @@ def plot(
             raise StudyError(f"{output}: the picture's name must end in .png, .pdf or .svg")
         from vlcnoma.api import show
         from vlcnoma.cli.rows import about, open_selection
-        from vlcnoma.presentation.reading import labels_of, main_variables
+        from vlcnoma.presentation.reading import dimension_labels, main_variables
         from vlcnoma.study.maps import MOST_PANELS
         from vlcnoma.study.values import word
 
@@ -77,7 +77,7 @@ def plot(
                 rows=rows,
                 color=color,
                 together=together,
-                select={dim: labels_of(dataset, dim) for dim in named},
+                select={dim: dimension_labels(dataset, dim) for dim in named},
                 log=log,
                 units=units,
                 reference=[{"value": value, "label": label} for value, _, label in levels],

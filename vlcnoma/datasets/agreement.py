@@ -16,7 +16,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from vlcnoma.datasets.dataset import study_of
+from vlcnoma.datasets.dataset import stored_study
 from vlcnoma.model.grid import tiles
 from vlcnoma.model.results.declared import DISTRIBUTIONS, results_for
 from vlcnoma.study.study import Study
@@ -146,7 +146,7 @@ def compare(dataset: xr.Dataset) -> Comparison:
     )
     if dataset.sizes.get("solver", 0) < 2:
         return outcome
-    study = study_of(dataset)
+    study = stored_study(dataset)
     means = _means(dataset, study)
     limit = math.log(sum(dataset[name].size for name in means) / FALSE_ALARM)
     plain = [["custom"], ["uniform"], ["uniform"]]

@@ -159,5 +159,5 @@ def open_dataset(path: Path) -> "xr.Dataset":
     return dataset
 
 
-def study_of(dataset: "xr.Dataset") -> Study:
+def stored_study(dataset: "xr.Dataset") -> Study:
     return Study(**json.loads(dataset.attrs["study"]))

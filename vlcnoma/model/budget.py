@@ -47,7 +47,7 @@ class Budget(NamedTuple):
         return plain - peak
 
 
-def budget_of(scene: Scene, cases: Arrays) -> Budget:
+def link_budget(scene: Scene, cases: Arrays) -> Budget:
     """From one array for each decoding parameter."""
     peak = log_peak_gain(scene.order, scene.height_m, cases["detector_area_cm2"])
     optics = log_optics_gain(cases["concentrator_index"], cases["filter_gain"], scene.half_fov_deg)

@@ -37,7 +37,7 @@ def overlaps(shares: ArrayLike, bits: Sequence[int]) -> NDArray:
     return np.asarray((_clearances(np.asarray(shares, float), bits) <= 0).any(axis=-1))
 
 
-def overlap_of(shares: Sequence[float], bits: Sequence[int]) -> Overlap | None:
+def find_overlap(shares: Sequence[float], bits: Sequence[int]) -> Overlap | None:
     """None if this one split works. The weakest role takes what a lowered share gives up.
 
     It names the strongest role whose share alone can be lowered to a cure, or else the role after

@@ -32,7 +32,7 @@ class Messages(NamedTuple):
     log_gap: NDArray  # ln Γ by [case].
 
 
-def messages_of(cases: Arrays, served: tuple[str, ...]) -> Messages:
+def build_messages(cases: Arrays, served: tuple[str, ...]) -> Messages:
     """From one array for each decoding parameter. The weakest role takes what the others leave."""
     rates = np.stack([cases[f"{role}_target_rate"] for role in served], axis=-1)
     shares = np.zeros_like(rates)

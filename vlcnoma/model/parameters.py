@@ -175,7 +175,7 @@ _LINK = [
 _ROLE_DEFAULTS = {"weak": (1, 2.0, None), "strong": (10, 10.0, 1 / 64)}
 
 
-def _of_role(role: str, served: tuple[str, ...]) -> list[Parameter]:
+def _role_parameters(role: str, served: tuple[str, ...]) -> list[Parameter]:
     by_place = {served[-1]: "strong", served[0]: "weak"}
     like = role if role in _ROLE_DEFAULTS else by_place.get(role, "")
     rank, rate, share = _ROLE_DEFAULTS.get(like, (None, None, None))
@@ -194,7 +194,7 @@ def _of_role(role: str, served: tuple[str, ...]) -> list[Parameter]:
     return own[:-1] if role == served[0] else own
 
 
-def _spot_of(role: str) -> list[Parameter]:
+def _position_parameters(role: str) -> list[Parameter]:
     return _topic(
         "roles",
         Parameter(f"{role}_distance_m", f"Distance of {role}", None, "m", stage="design",
@@ -209,10 +209,15 @@ def _spot_of(role: str) -> list[Parameter]:
 @cache
 def parameters(served: tuple[str, ...] = DEFAULT_ROLES) -> dict[str, Parameter]:
     """The parameters for these roles, by stage. Grids and datasets keep this order."""
-    of_roles = [parameter for role in served for parameter in _of_role(role, served)]
+    of_roles = [parameter for role in served for parameter in _role_parameters(role, served)]
     every = [*_GENERAL, *of_roles, *_THRESHOLDS]
     taken = {parameter.name.lower() for parameter in every}  # A role may be called `body`.
-    every += [each for role in served for each in _spot_of(role) if each.name.lower() not in taken]
+    every += [
+        each
+        for role in served
+        for each in _position_parameters(role)
+        if each.name.lower() not in taken
+    ]
     order = ("scene", "design", "decoding")
     ordered = sorted(every + _LINK, key=lambda each: order.index(each.stage))
     return {each.name: each for each in ordered}

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.budget import budget_of
-from vlcnoma.model.decoding import log_needed, messages_of
+from vlcnoma.model.budget import link_budget
+from vlcnoma.model.decoding import build_messages, log_needed
 from vlcnoma.model.grid import Grid, Point, columns
 from vlcnoma.model.parameters import of_stage, spot_names
 from vlcnoma.model.question import Links, Question, in_order, users_needed
@@ -31,7 +31,7 @@ class Questions:
     ) -> None:
         self.served, self.metrics, self.accesses = served, metrics, accesses
         self.cases = columns(grid, of_stage("decoding", served))
-        self.messages = messages_of(self.cases, served)
+        self.messages = build_messages(self.cases, served)
         # ln s that each role needs, by [case, role, way]; the last way is to be served alone.
         ways = (*accesses, "alone")
         self.log_needed = np.stack([log_needed(way, self.messages) for way in ways], axis=-1)
@@ -52,7 +52,7 @@ class Questions:
 
     def about(self, scene: Scene, point: Point) -> Question:
         """`point` has the scene's parameters."""
-        budget = budget_of(scene, self.cases)
+        budget = link_budget(scene, self.cases)
         levels, links = budget.level(self.log_needed), None
         if self.metrics or scene.cells or point["power_rule"] != "fixed":
             bits = tuple(int(point[f"{role}_bits"]) for role in self.served)

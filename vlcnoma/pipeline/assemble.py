@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from vlcnoma.model.grid import Arrays, tiles
 from vlcnoma.study.layout import dimensions, variables
 from vlcnoma.study.study import Study
-from vlcnoma.tasks.catalogue import tasks_of
+from vlcnoma.tasks.catalogue import list_tasks
 from vlcnoma.tasks.task import MOST_NUMBERS, Fetch, Task
 
 
 def fill(study: Study, fetch: Fetch, sink: Mapping[str, Any]) -> None:
     """Write every variable into `sink`, whose values take slice assignment."""
     filler, whole = _Filler(study, fetch, sink), []
-    for task in tasks_of(study):
+    for task in list_tasks(study):
         if selection := task.selection(study):
             filler.fill_selection(task, selection)
         else:
@@ -28,7 +28,7 @@ def fill(study: Study, fetch: Fetch, sink: Mapping[str, Any]) -> None:
 
 def slabs(study: Study) -> Iterator[dict[str, slice]]:
     """The parts of the grid that `fill` fetches in turn. Each is a run of consecutive points."""
-    width = max(task.width() for task in tasks_of(study) if not task.selection(study))
+    width = max(task.width(study.grid) for task in list_tasks(study) if not task.selection(study))
     return tiles(study.grid, max(MOST_NUMBERS // width, 1))
 
 

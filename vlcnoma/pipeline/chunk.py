@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from vlcnoma.files import digest
 from vlcnoma.model.grid import Grid
-from vlcnoma.tasks.catalogue import family_of
+from vlcnoma.tasks.catalogue import family_hash
 from vlcnoma.tasks.task import Task, Work
 
 
@@ -53,4 +53,4 @@ class Chunk(Head):
 
 
 def chunk_for(work: Work, order: int) -> Chunk:
-    return Chunk(work.task.rule, family_of(work.task), work.grid, work.slots, order, work.task)
+    return Chunk(work.task.rule, family_hash(work.task), work.grid, work.slots, order, work.task)

@@ -16,7 +16,7 @@ class Failure(NamedTuple):
     log: Path
 
 
-def failures_of(jobs: Iterable[Any], run: Run) -> list[Failure]:
+def describe_failures(jobs: Iterable[Any], run: Run) -> list[Failure]:
     """From Snakemake's failed jobs."""
     users: dict[str, list[str]] = {}
     for name, chunks in run.planned.items():

@@ -11,7 +11,7 @@ from vlcnoma.model.grid import Arrays
 from vlcnoma.pipeline.assemble import fill
 from vlcnoma.pipeline.gather import Piece, gather
 from vlcnoma.study.study import Study
-from vlcnoma.tasks.catalogue import tasks_of
+from vlcnoma.tasks.catalogue import list_tasks
 from vlcnoma.tasks.task import Task, Work
 
 if TYPE_CHECKING:
@@ -25,15 +25,15 @@ class _Stopped(Exception):
     """Ends a worker's part, after an interrupt or another part's failure."""
 
 
-def seconds_of(study: Study) -> float:
+def estimate_seconds(study: Study) -> float:
     """A rough time on one core."""
-    return sum(task.work(study).seconds for task in tasks_of(study))
+    return sum(task.work(study).seconds for task in list_tasks(study))
 
 
 def solve_study(
     study: Study, workers: int = 1, progress: Callable[[float], None] = lambda seconds: None
 ) -> "xr.Dataset":
-    """`progress` hears of each bit of work done, in the units of `seconds_of`."""
+    """`progress` hears of each bit of work done, in the units of `estimate_seconds`."""
     arrays, pool = empty_arrays(study), ThreadPoolExecutor(workers, "vlcnoma")
     runner = _Runner(pool, workers, progress)
     try:

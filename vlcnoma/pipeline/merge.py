@@ -16,7 +16,7 @@ from vlcnoma.pipeline.gather import Piece, gather
 from vlcnoma.pipeline.store import Store
 from vlcnoma.pipeline.stream import Stream, slab_size
 from vlcnoma.study.study import Study
-from vlcnoma.tasks.catalogue import family_of, tasks_of
+from vlcnoma.tasks.catalogue import family_hash, list_tasks
 from vlcnoma.tasks.task import Work
 
 
@@ -33,23 +33,23 @@ def merge(
     """
     cuts, streams = list(slabs(study)), {}
     with ExitStack() as stack:
-        for task in tasks_of(study):
+        for task in list_tasks(study):
             work = task.work(study)
             whole = task.selection(study)
             sizes = [grid_size(work.grid)] if whole else [slab_size(work, cut) for cut in cuts]
-            streams[family_of(task)] = stack.enter_context(closing(Stream(work, sizes, store)))
+            streams[family_hash(task)] = stack.enter_context(closing(Stream(work, sizes, store)))
         for chunk in chunks:
             if chunk.family in streams:
                 streams[chunk.family].add(chunk)
         block = {name: cut.stop - cut.start for name, cut in cuts[0].items()}
         with writing(study, path, block) as sink:
-            fill(study, lambda work: streams[family_of(work.task)].slab(work), sink)
+            fill(study, lambda work: streams[family_hash(work.task)].slab(work), sink)
             last_check()
 
 
 def compute_chunk(chunk: Chunk, inputs: list[Chunk], store: Store) -> None:
     """Compute and store one chunk, given the stored ones that are its inputs."""
-    if family_of(chunk.task) != chunk.family:
+    if family_hash(chunk.task) != chunk.family:
         raise ChunkError("the source changed after this run was planned; start it again")
     last: tuple[Work, Arrays] | None = None  # A search asks for the same table again and again.
 
@@ -67,7 +67,7 @@ def compute_chunk(chunk: Chunk, inputs: list[Chunk], store: Store) -> None:
 
 
 def _pieces(work: Work, chunks: list[Chunk], store: Store) -> list[Piece]:
-    coverage, family = Coverage(work), family_of(work.task)
+    coverage, family = Coverage(work), family_hash(work.task)
     return [
         Piece(coverage.part(box), chunk.grid, partial(store.read, store.path(chunk)))
         for chunk in chunks

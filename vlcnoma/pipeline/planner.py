@@ -9,7 +9,7 @@ from vlcnoma.model.grid import grid_size
 from vlcnoma.pipeline.boxes import Box, Coverage, around, joined
 from vlcnoma.pipeline.chunk import Chunk, Head, chunk_for
 from vlcnoma.study.study import Study
-from vlcnoma.tasks.catalogue import family_of, tasks_of
+from vlcnoma.tasks.catalogue import family_hash, list_tasks
 from vlcnoma.tasks.task import MOST_NUMBERS, Work
 
 MOST_JOBS = 20_000  # For one study. Beyond this, chunks grow instead.
@@ -38,7 +38,7 @@ class Planner:
         Where chunks overlap, the earlier in the list counts. `last` names the chunks of the
         study's last plan. They are tried first, so a finished study never needs a new one.
         """
-        works = [task.work(study) for task in tasks_of(study)]
+        works = [task.work(study) for task in list_tasks(study)]
         target = _target(works, self.chunk_seconds)
         places = {name: place for place, name in enumerate(last)}
         chosen: dict[str, Chunk] = {}
@@ -57,7 +57,7 @@ class Planner:
         return list(chosen.values())
 
     def _cover(self, work: Work, target: float, last: dict[str, int]) -> list[Chunk]:
-        known = self.known[family_of(work.task)]
+        known = self.known[family_hash(work.task)]
         coverage, used = _best_reuse(work, list(known.values()), last)
         chunks = [chunk_for(Work(work.task, head.grid, head.slots), head.order) for head in used]
         while coverage.left:
@@ -120,7 +120,7 @@ def _parts(coverage: Coverage, boxes: list[Box]) -> list[Work]:
 
 def outline(study: Study, chunk_seconds: float) -> Iterator[Work]:
     """The work of each chunk in an empty results folder, without the cost of naming it."""
-    works = [task.work(study) for task in tasks_of(study)]
+    works = [task.work(study) for task in list_tasks(study)]
     target, seen = _target(works, chunk_seconds), {work.task for work in works}
     for work in works:
         yield from work.task.split(work.grid, work.slots, target)
@@ -132,7 +132,7 @@ def outline(study: Study, chunk_seconds: float) -> Iterator[Work]:
 
 def resources(chunk: Chunk) -> dict[str, int]:
     """Memory (MB) and run time (minutes) to ask for, with room for compiling and slow nodes."""
-    filled = min(grid_size(chunk.grid) * chunk.task.width() / MOST_NUMBERS, 1)
+    filled = min(grid_size(chunk.grid) * chunk.task.width(chunk.grid) / MOST_NUMBERS, 1)
     tasks = chunk.task, *(need.task for need in chunk.task.needs(chunk.grid))
     lit = any(task.rule == "table" for task in tasks)
     return {

@@ -22,7 +22,7 @@ from vlcnoma.pipeline import slurm
 from vlcnoma.pipeline.chunk import Chunk
 from vlcnoma.pipeline.config import read_config
 from vlcnoma.pipeline.disk import Footprint, require_space
-from vlcnoma.pipeline.failures import Failure, failures_of
+from vlcnoma.pipeline.failures import Failure, describe_failures
 from vlcnoma.pipeline.lock import locked
 from vlcnoma.pipeline.outputs import Outputs, remove
 from vlcnoma.pipeline.planner import JOB_START, resources
@@ -109,7 +109,7 @@ class Plan:
         """A path under the results folder for every study."""
         return [str(self.results / pattern.format(name)) for name in self.sources]
 
-    def chunks_of(self, wildcards: Any) -> list[str]:
+    def study_chunks(self, wildcards: Any) -> list[str]:
         name = wildcards.study
         if name not in self.sources:
             sys.exit(f"there is no study {name}; there are: {', '.join(self.sources)}")
@@ -143,7 +143,7 @@ class Plan:
         self.warnings[name].append(warning)
         print(f"warning: {warning}", file=sys.stderr)
 
-    def key_of(self, wildcards: Any) -> str:
+    def study_key(self, wildcards: Any) -> str:
         """Jobs are told the dataset's key, and refuse a plan or a dataset that has another."""
         return self.sources[wildcards.study].key
 
@@ -207,7 +207,7 @@ class Plan:
         """After a failed job, write the report of the studies that did finish."""
         if not self.executing:
             return
-        self.failures = failures_of(self.workflow.scheduler.failed, self.run)
+        self.failures = describe_failures(self.workflow.scheduler.failed, self.run)
         if not (self.reporting and self.failures) or self.outputs.report.exists():
             return
         contents = self.run.contents
@@ -231,7 +231,7 @@ class Plan:
                 self._planned(study)
         return self.run.chunks[name]
 
-    def inputs_of(self, wildcards: Any) -> list[str]:
+    def chunk_inputs(self, wildcards: Any) -> list[str]:
         inputs = map(self._chunk, self._chunk(wildcards.chunk).inputs)
         return [str(self.store.path(chunk)) for chunk in inputs]
 

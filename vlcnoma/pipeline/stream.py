@@ -70,7 +70,7 @@ class Stream:
         if parts := [self._part(chunk, places, box) for box in boxes]:
             first = min(sum(int(axis.min()) for axis in part.in_work) for part in parts)
             stored = _Stored(self.store.path(chunk), len(chunk.slots), parts)
-            self.unread[int(self._slab_of(first))].append(stored)
+            self.unread[int(self._slab_index(first))].append(stored)
 
     def slab(self, work: Work) -> Arrays:
         """The arrays of the next slab, of which `work` is the description."""
@@ -90,7 +90,7 @@ class Stream:
         if self.spill:
             self.spill.close()
 
-    def _slab_of(self, points: NDArray | int) -> NDArray:
+    def _slab_index(self, points: NDArray | int) -> NDArray:
         return np.asarray(np.searchsorted(self.starts, points, "right") - 1)
 
     def _part(self, chunk: Head, places: list[NDArray], box: Box) -> _Part:
@@ -131,7 +131,7 @@ class Stream:
         target = np.concatenate([_row_numbers(part.in_work) for part in stored.parts])
         order = np.argsort(target, kind="stable")
         source, target = source[order], target[order]
-        slabs, firsts = np.unique(self._slab_of(target), return_index=True)
+        slabs, firsts = np.unique(self._slab_index(target), return_index=True)
         for slab, first, last in zip(slabs.tolist(), firsts, [*firsts[1:], None], strict=True):
             own = {name: values[source[first:last]] for name, values in arrays.items()}
             yield slab, _Rows(target[first:last] - self.starts[slab], stored.slots, own)

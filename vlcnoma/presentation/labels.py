@@ -14,12 +14,12 @@ NEUTRAL = "#222222"
 _UNITS = {"1": "", "degree": "°", "cm2": "cm²", "A2/Hz": "A²/Hz", "uA": "µA"}
 
 
-def units_of(array: xr.DataArray) -> str:
+def shown_units(array: xr.DataArray) -> str:
     return _UNITS.get(array.attrs["units"], array.attrs["units"])
 
 
 def axis_label(array: xr.DataArray, name: str = "") -> str:
-    units = units_of(array)
+    units = shown_units(array)
     return f"{name or array.attrs['long_name']}{f' ({units})' * bool(units)}"
 
 
@@ -31,7 +31,7 @@ def value_text(coordinate: xr.DataArray, value: Label) -> str:
         return str(value).upper()
     if not isinstance(value, float | int):
         return str(value)
-    units = units_of(coordinate)
+    units = shown_units(coordinate)
     return f"{value:g}{units if units in ('', '°') else ' ' + units}"
 
 
@@ -50,7 +50,7 @@ def selection_label(dataset: xr.Dataset, chosen: Choice) -> str:
     return ", ".join(value_label(dataset[dim], value) for dim, value in chosen.items())
 
 
-def colours_of(dim: str, labels: list[Label]) -> list[str]:
+def label_colours(dim: str, labels: list[Label]) -> list[str]:
     """A scheme or a choice keeps its colour from figure to figure."""
     declared = parameters().get(dim)
     known = list(SCHEMES) if dim == "scheme" else list(declared.choices) if declared else []

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from vlcnoma.errors import StudyError
 from vlcnoma.model.results.result import RATE
 from vlcnoma.presentation import reading
-from vlcnoma.presentation.reading import labels_of, lower_is_better
+from vlcnoma.presentation.reading import dimension_labels, lower_is_better
 from vlcnoma.study import values
 from vlcnoma.study.figures import MEGABITS, Label, listed, match, rate_units
 from vlcnoma.study.maps import as_number
@@ -43,7 +43,7 @@ def select(dataset: xr.Dataset, terms: Sequence[str]) -> xr.Dataset:
         if not equals:
             raise StudyError(f"{term!r} must be DIM=VALUE")
         name = name_in(key, dataset.coords, "dimension")
-        available = labels_of(dataset, name)
+        available = dimension_labels(dataset, name)
         units = dataset[name].attrs.get("units", "1")
         try:
             items = _whole(text, available) or values.as_list(text.strip("[]"))
@@ -79,7 +79,7 @@ def _meant(item: str, available: list[Label], units: str) -> list[Label]:
         if span.size > len(available):
             raise ValueError(f"{item} has more values than the grid; valid: {listed(available)}")
         return [match(value, available) for value in span.values()]
-    low, high = values.ends_of(item.split(":")[0], item.split(":")[1], units)
+    low, high = values.read_ends(item.split(":")[0], item.split(":")[1], units)
     sizes = np.nan_to_num(sizes, nan=np.inf)  # `all` bounces are more than any number.
     inside = (sizes >= low - 1e-9 * abs(low)) & (sizes <= high + 1e-9 * abs(high))
     return [available[place] for place in np.flatnonzero(inside)]

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from vlcnoma.datasets.dataset import study_of
+from vlcnoma.datasets.dataset import stored_study
 from vlcnoma.errors import StudyError
 from vlcnoma.model.parameters import THRESHOLDS, of_stage, of_topic, parameters
 from vlcnoma.model.results.declared import DISTRIBUTIONS, RESULTS
@@ -44,7 +44,7 @@ class Estimates(NamedTuple):
 
 def study_if_any(dataset: xr.Dataset) -> Study | None:
     """The study behind a dataset. A single variable taken from one no longer knows it."""
-    return study_of(dataset) if "study" in dataset.attrs else None
+    return stored_study(dataset) if "study" in dataset.attrs else None
 
 
 def as_dataset(given: object) -> xr.Dataset:
@@ -62,7 +62,7 @@ def as_dataset(given: object) -> xr.Dataset:
         index = given.indexes.get(dim)
         if index is not None and (index.nlevels > 1 or not index.is_unique):
             raise StudyError(f"{dim}: needs one plain value for each position, none of them twice")
-    if "solver" in given.dims and not set(labels_of(given, "solver")) <= set(SOLVERS):
+    if "solver" in given.dims and not set(dimension_labels(given, "solver")) <= set(SOLVERS):
         raise StudyError(f"solver: its values must be {' or '.join(SOLVERS)}")
     bare = {dim: np.arange(size) for dim, size in given.sizes.items() if dim not in given.coords}
     dataset = given.assign_coords(bare).copy()
@@ -73,7 +73,7 @@ def as_dataset(given: object) -> xr.Dataset:
     return dataset
 
 
-def labels_of(dataset: xr.Dataset | xr.DataArray, dim: str) -> list[Label]:
+def dimension_labels(dataset: xr.Dataset | xr.DataArray, dim: str) -> list[Label]:
     return np.atleast_1d(dataset[dim].values).tolist()
 
 
@@ -84,7 +84,7 @@ def is_numeric(dataset: xr.Dataset, dim: str) -> bool:
 def ordered(data: Data, leave: Collection[str] = ()) -> Data:
     """With each sweep in an order that does not depend on how it was typed."""
     for dim in [str(dim) for dim in data.dims if dim in data.coords and dim not in leave]:
-        labels = labels_of(data, dim)
+        labels = dimension_labels(data, dim)
         if (wanted := in_order(dim, labels)) != labels:
             data = data.isel({dim: data.indexes[dim].get_indexer(wanted)})
     return data
@@ -118,7 +118,7 @@ def main_variables(dataset: xr.Dataset) -> list[str]:
 def with_companions(dataset: xr.Dataset, names: list[str]) -> xr.Dataset:
     """These variables, and those that qualify them: intervals, errors, ties and optima."""
     wanted = [name + end for name in names for end in ("", *COMPANIONS)]
-    wanted += [flag for name in names for flag in ties_of(dataset, name)]
+    wanted += [flag for name in names for flag in tie_variables(dataset, name)]
     wanted += [str(name) for name in dataset if str(name).startswith("optimum_")]
     return dataset[[n for n in dict.fromkeys([*wanted, "best_bandwidth_mhz"]) if n in dataset]]
 
@@ -145,7 +145,9 @@ def estimates(dataset: xr.Dataset, name: str) -> Estimates:
     ends = {end: dataset.get(f"{name}_{end}") for end in ("low", "high")}
     declared = name in RESULTS or name in DISTRIBUTIONS
     if "solver" in array.dims:
-        parts = {each: array.sel(solver=each, drop=True) for each in labels_of(array, "solver")}
+        parts = {
+            each: array.sel(solver=each, drop=True) for each in dimension_labels(array, "solver")
+        }
     elif declared and "solver" in array.coords:
         parts = {str(array["solver"].item()): array}
     elif declared and study and study.optimize and not study.optimize["confirm"]:
@@ -168,7 +170,7 @@ def reads(scheme: str, parameter: str, study: Study | None) -> bool:
     return parameter in SCHEMES[scheme].design(study.roles)
 
 
-def ties_of(dataset: xr.Dataset, name: str) -> list[str]:
+def tie_variables(dataset: xr.Dataset, name: str) -> list[str]:
     """The variables that say where a best value is arbitrary, as far as the dataset has them."""
     if not name.startswith("best_"):
         return []
@@ -181,7 +183,7 @@ def ties_of(dataset: xr.Dataset, name: str) -> list[str]:
 def arbitrary(dataset: xr.Dataset, name: str) -> xr.DataArray:
     """Where a best value means nothing: designs tie, or the best thresholds never form a pair."""
     found = xr.DataArray(False)
-    for each in ties_of(dataset, name):
+    for each in tie_variables(dataset, name):
         flag = dataset[each] == 1 if each.startswith("tied") else dataset[each] < _NEVER
         found = found | (flag.all("solver") if "solver" in flag.dims else flag)
     return found
@@ -189,11 +191,13 @@ def arbitrary(dataset: xr.Dataset, name: str) -> xr.DataArray:
 
 def _without_ties(dataset: xr.Dataset, name: str) -> xr.DataArray:
     array = dataset[name]
-    if ties_of(dataset, name):
+    if tie_variables(dataset, name):
         array = array.where(~arbitrary(dataset, name))
     if name.startswith("best_") and "scheme" in array.dims:
         study = study_if_any(dataset)
-        read = [reads(s, name.removeprefix("best_"), study) for s in labels_of(array, "scheme")]
+        read = [
+            reads(s, name.removeprefix("best_"), study) for s in dimension_labels(array, "scheme")
+        ]
         array = array.where(xr.DataArray(read, dims="scheme"))
     return array
 
@@ -227,7 +231,7 @@ def in_megabits(dataset: xr.Dataset, bandwidth: xr.DataArray | None) -> xr.Datas
     return dataset.assign(rates)
 
 
-def room_of(dataset: xr.Dataset, chosen: Choice) -> Room | None:
+def read_room(dataset: xr.Dataset, chosen: Choice) -> Room | None:
     """The room at one point of a dataset, if it has one and says enough about it."""
     study, point = study_if_any(dataset), {}
     for name in of_topic("room"):

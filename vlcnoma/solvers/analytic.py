@@ -57,12 +57,12 @@ class Analytic:
         scene = _without_noise(scene)
         if SCHEMES["full_csi"].has_quadrature(scene):
             return population(scene, angles_deg, levels, advance)
-        from vlcnoma.solvers.cubature.estimate import shifts_of
+        from vlcnoma.solvers.cubature.estimate import pack_shifts
         from vlcnoma.solvers.cubature.population import in_view
 
         found, angles = in_view(scene, levels, advance), angle_cdfs(scene, angles_deg)
         number, gain = found["in_view_pmf"].value, found["gain_cdf"].value
-        return Population(*angles, number, gain, shifts_of(found))
+        return Population(*angles, number, gain, pack_shifts(found))
 
     def seconds(self, work: Workload) -> float:
         exact, others = _by_method(work.scene, work.schemes)

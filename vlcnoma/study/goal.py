@@ -21,8 +21,8 @@ def _limit(given: Any) -> float | list[float] | None:
     """A number from 0 to 1, or a list or range of them."""
     if given is None:
         return None
-    parts = values.sweep_of(given, "1")
-    if parts and values.size_of(parts) > MOST_LIMIT_VALUES:
+    parts = values.read_sweep(given, "1")
+    if parts and values.count_values(parts) > MOST_LIMIT_VALUES:
         raise ValueError(f"has more than {MOST_LIMIT_VALUES:,} values")
     found = values.distinct(values.expand(parts)) if parts else [values.number(given)]
     for value in found:

@@ -66,7 +66,7 @@ class Parameters:
             value = list(value) if values.is_list(value) and not isinstance(value, range) else value
             if any(_is_endless(parameter, item) for item in _items(value)):
                 return _with_endless(parameter, value)
-        if parts := values.sweep_of(value, parameter.units):
+        if parts := values.read_sweep(value, parameter.units):
             self._sweeps[parameter.name] = parts
             if any(isinstance(part, values.Span) and part.stops_short for part in parts):
                 place = "parameters", parameter.name.lower()
@@ -76,7 +76,7 @@ class Parameters:
 
     def _check_size(self) -> None:
         sizes = {name: len(value) for name, value in self.found.items() if isinstance(value, list)}
-        sizes |= {name: values.size_of(parts) for name, parts in self._sweeps.items()}
+        sizes |= {name: values.count_values(parts) for name, parts in self._sweeps.items()}
         if math.prod(sizes.values()) > MAX_POINTS:
             factors = " × ".join(f"{min(size, 10**18):,} {name}" for name, size in sizes.items())
             place = "parameters", max(sizes, key=sizes.__getitem__).lower()
@@ -111,8 +111,8 @@ def _with_endless(parameter: Parameter, value: Any) -> str | list[str]:
         if _is_endless(parameter, item):
             labels.append(parameter.endless)
             continue
-        parts = values.sweep_of([item], parameter.units) or []
-        if len(labels) + values.size_of(parts) > _MOST_UNCHECKED:
+        parts = values.read_sweep([item], parameter.units) or []
+        if len(labels) + values.count_values(parts) > _MOST_UNCHECKED:
             raise ValueError(f"has more than {_MOST_UNCHECKED:,} values")
         labels += map(str, _built(parameter, parts))
     return values.distinct(labels)

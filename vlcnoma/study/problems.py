@@ -6,7 +6,7 @@ from typing import Any
 from vlcnoma.errors import StudyError
 
 Place = tuple[Any, ...]  # Keys and list indices from the top of the study.
-Slip = tuple[str, str]  # A parameter, and a warning about it.
+Caution = tuple[str, str]  # A parameter, and a warning about it.
 
 
 def shown(value: Any) -> str:

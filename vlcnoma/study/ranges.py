@@ -158,7 +158,7 @@ def _bels(end: Quantity, other: Quantity, step: Quantity | None) -> Fraction:
     return Fraction(repr(math.log10(watts)))
 
 
-def ends_of(low: Any, high: Any, units: str) -> tuple[float, float]:
+def read_ends(low: Any, high: Any, units: str) -> tuple[float, float]:
     """Two bounds, of which an empty one is infinite. In `0:30 dBm`, both are in dBm."""
     ends = [-math.inf, math.inf]
     given = [not (isinstance(end, str) and not end.strip()) for end in (low, high)]

@@ -11,6 +11,7 @@ from vlcnoma.model.parameters import parameters, spot_names
 from vlcnoma.model.results.declared import METRICS
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study import values
+from vlcnoma.study.cautions import warn_of_mistakes
 from vlcnoma.study.checks import check_study
 from vlcnoma.study.figures import resolve_figures
 from vlcnoma.study.goal import metrics_needed, resolve_goal
@@ -18,7 +19,6 @@ from vlcnoma.study.grid import Parameters, read_bounds
 from vlcnoma.study.names import ROLE_ENDINGS, known
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.settings import Distributions, StudyFile, validate
-from vlcnoma.study.slips import warn_of_slips
 from vlcnoma.study.stored import StoredPlacement
 from vlcnoma.study.study import (
     DEFAULT_SEED,
@@ -117,7 +117,7 @@ def resolve(
         study = replace(study, figures=resolve_figures(study, keys.figures, problems, overridden))
     problems.check()
     _warn_of_escapes(raw, problems)
-    warn_of_slips(study, set(given), read.measured, problems)
+    warn_of_mistakes(study, set(given), read.measured, problems)
     return study
 
 
@@ -148,8 +148,8 @@ def _axes(keys: Distributions, study: Study, problems: Problems) -> dict[str, li
     for name, units in (("angle_deg", "degree"), ("gain_db", "dB")):
         axes[name] = [0.0]
         try:
-            parts = values.sweep_of(getattr(keys, name), units)
-            if not parts or values.size_of(parts) > most:
+            parts = values.read_sweep(getattr(keys, name), units)
+            if not parts or values.count_values(parts) > most:
                 raise ValueError(f"must be a list or range of at most {most:,} values")
             axes[name] = sorted(set(values.expand(parts)))
         except ValueError as error:

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from vlcnoma.study.decimals import as_typed
 from vlcnoma.study.problems import shown
-from vlcnoma.study.ranges import Span, ends_of
+from vlcnoma.study.ranges import Span, read_ends
 from vlcnoma.study.scalars import choice, exact, flag, number, whole, word
 from vlcnoma.study.study import MAX_POINTS
 from vlcnoma.study.units import UNITS
 
-__all__ = ["UNITS", "Span", "choice", "ends_of", "exact", "flag", "number", "whole", "word"]
+__all__ = ["UNITS", "Span", "choice", "exact", "flag", "number", "read_ends", "whole", "word"]
 
 Part = float | Span | NDArray  # One stretch of a sweep.
 
@@ -35,7 +35,7 @@ def as_list(value: Any) -> list[Any]:
     return list(value) if is_list(value) else [value]
 
 
-def sweep_of(value: Any, units: str) -> list[Part] | None:
+def read_sweep(value: Any, units: str) -> list[Part] | None:
     """The numbers and ranges of a swept value, or None for a single one."""
     if isinstance(value, range) and value:
         return [Span({"start": value.start, "stop": value[-1], "step": value.step}, units)]
@@ -51,7 +51,7 @@ def sweep_of(value: Any, units: str) -> list[Part] | None:
         if isinstance(item, float) and math.isfinite(item):
             parts.append(_tidy(item))
         else:
-            parts += sweep_of(item, units) or [number(item, units)]
+            parts += read_sweep(item, units) or [number(item, units)]
     if not parts:
         raise ValueError("is an empty list")
     return parts
@@ -76,7 +76,7 @@ def _tidy(value: float) -> float:
     return short if abs(short - value) <= 4 * math.ulp(value) else value
 
 
-def size_of(parts: list[Part]) -> int:
+def count_values(parts: list[Part]) -> int:
     return sum(getattr(part, "size", 1) for part in parts)
 
 

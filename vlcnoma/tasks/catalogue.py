@@ -44,7 +44,7 @@ KINDS: dict[str, type[Task]] = {
 }
 
 
-def tasks_of(study: Study) -> list[Task]:
+def list_tasks(study: Study) -> list[Task]:
     """The tasks whose variables make the study's dataset, in the order in which they are read."""
     sweep = Sweep(tuple(study.schemes), study.roles, tuple(study.metrics))
     if study.optimize:
@@ -94,7 +94,7 @@ def _map_optima(study: Study) -> list[Task]:
 
 
 @cache
-def family_of(task: Task) -> str:
+def family_hash(task: Task) -> str:
     """A hash of all that a task's numbers depend on besides the grid and the slots."""
     return digest([written(task), source_digest(*task.modules())])
 

@@ -25,7 +25,7 @@ class RareOutages(Task):
     def cheap(self) -> tuple[str, ...]:
         return self.sweep.cheap
 
-    def width(self) -> int:
+    def width(self, grid: Grid) -> int:
         return 8 * self.sweep.width  # Each level is held once for each descent.
 
     def needs(self, grid: Grid) -> list[Work]:

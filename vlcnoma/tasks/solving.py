@@ -21,5 +21,5 @@ class Solving(Task):
     def needs(self, grid: Grid) -> list[Work]:
         return tables_for(grid)
 
-    def width(self) -> int:
+    def width(self, grid: Grid) -> int:
         return self.sweep.width

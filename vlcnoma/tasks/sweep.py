@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.decoding import messages_of
+from vlcnoma.model.decoding import build_messages
 from vlcnoma.model.grid import Arrays, Grid, Point, columns, grid_size, points
 from vlcnoma.model.parameters import of_stage, spot_names
 from vlcnoma.model.question import Advance, Answer
@@ -64,7 +64,7 @@ class Sweep:
     def simulated(self, counts: Arrays, grid: Grid, trials: int, intervals: bool = True) -> Arrays:
         """The results by [point, scheme, …], from what `counts` gave for all trials."""
         cases = columns(grid, of_stage("decoding", self.served))
-        rates = messages_of(cases, self.served).target_rate
+        rates = build_messages(cases, self.served).target_rate
         rates = np.tile(rates, (grid_size(grid) // len(rates), 1))[:, None]
         answer = {name: values for name, values in counts.items() if name != SOLVED}
         return simulated_results(answer, rates, trials, self.metrics, intervals)

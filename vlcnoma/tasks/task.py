@@ -76,13 +76,13 @@ class Task(ABC):
         """The parameters along which the work is shared, so that more values cost little."""
         return ()
 
-    def width(self) -> int:
+    def width(self, grid: Grid) -> int:
         """The memory that a point takes, where one role's outage under all schemes counts 1."""
         return 1
 
     def split(self, grid: Grid, slots: range, target: float) -> Iterator[Work]:
         """Cut work into parts that fit in memory, and take about `target` seconds each."""
-        most = max(MOST_NUMBERS // self.width(), 1)
+        most = max(MOST_NUMBERS // self.width(grid), 1)
         shared = {name: grid[name] for name in self.cheap()}
         for tile in tiles(shared, most):
             part = grid | {name: grid[name][cut] for name, cut in tile.items()}

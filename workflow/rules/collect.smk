@@ -3,7 +3,7 @@
 
 rule merge:
     input:
-        chunks=PLAN.chunks_of,
+        chunks=PLAN.study_chunks,
     output:
         dataset=RESULTS / "{study}.nc",
     log:
@@ -14,7 +14,7 @@ rule merge:
         mem_mb=1000,
         runtime=60,
     params:
-        key=PLAN.key_of,
+        key=PLAN.study_key,
     shell:
         "{JOB} merge {params.key} {output.dataset:q} 2> {log:q}"
 
@@ -32,7 +32,7 @@ rule compare:
         mem_mb=1000,
         runtime=60,
     params:
-        key=PLAN.key_of,
+        key=PLAN.study_key,
     shell:
         "{JOB} compare {params.key} {output.comparison:q} 2> {log:q}"
 
@@ -51,7 +51,7 @@ rule verdict:
         mem_mb=100,
         runtime=1,
     params:
-        key=PLAN.key_of,
+        key=PLAN.study_key,
     shell:
         "{JOB} verdict {params.key} {output.passed:q} 2> {log:q}"
 

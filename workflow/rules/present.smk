@@ -21,7 +21,7 @@ rule figures:
         mem_mb=1000,
         runtime=30,
     params:
-        key=PLAN.key_of,
+        key=PLAN.study_key,
     shell:
         "{JOB} figures {params.key} {output.folder:q} 2> {log:q}"
 

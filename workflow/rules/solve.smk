@@ -3,7 +3,7 @@
 
 rule simulation:
     input:
-        chunks=PLAN.inputs_of,
+        chunks=PLAN.chunk_inputs,
     output:
         chunk=RESULTS / "chunks/simulation/{chunk}.npz",
     log:

@@ -37,14 +37,14 @@ def test_the_points_are_scipys():
     ],
 )
 def test_weighted_points_have_the_law(law, cdf, focus):
-    axis = axes.axis_of(axes.curve_of(law), focus)
+    axis = axes.build_axis(axes.cdf_curve(law), focus)
     (values,), weight = axes.values_at([axis], sobol.net(1, 0, 1 << 16), range(1 << 16))
     at = np.linspace(values.min(), values.max(), 40)[1:-1] + 1e-3
     assert [weight[values <= x].sum() / len(weight) for x in at] == pytest.approx(cdf(at), abs=3e-4)
 
 
 def test_the_law_of_a_sum():
-    curve = axes.curve_of_sum(Law("uniform", 30, 150), Law("uniform", -30, 30))
+    curve = axes.cdf_curve_of_sum(Law("uniform", 30, 150), Law("uniform", -30, 30))
     assert np.interp([0, 30, 90, 180], *curve) == pytest.approx([0, 1 / 16, 0.5, 1], abs=1e-6)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from conftest import ROOT, assert_solvers_agree, exact
 
-from vlcnoma.model.constellation import overlap_of
+from vlcnoma.model.constellation import find_overlap
 
 PAGE = (ROOT / "docs" / "links.md").read_text()
 
@@ -23,7 +23,7 @@ def test_the_table_of_largest_shares():
     assert len(rows) == 3
     for weak, *shares in rows:
         for strong, share in enumerate(map(float, shares), 1):
-            largest = overlap_of([0.1, 0.9], (int(weak), strong)).largest_share
+            largest = find_overlap([0.1, 0.9], (int(weak), strong)).largest_share
             assert share * (1 - 1e-9) <= largest < 1.005 * share
 
 

@@ -12,7 +12,7 @@ from vlcnoma.model.scene import lambertian_order
 from vlcnoma.solvers.reflections import sources
 from vlcnoma.solvers.reflections.exchange import Exchange, cell_area_m2
 from vlcnoma.solvers.reflections.lookup import reflected
-from vlcnoma.solvers.reflections.mesh import TEXELS, box_of, nodes_of
+from vlcnoma.solvers.reflections.mesh import TEXELS, choose_nodes, room_box
 from vlcnoma.solvers.reflections.radiosity import received_power, reflectivities
 from vlcnoma.solvers.reflections.table import build, table_for
 from vlcnoma.solvers.reflections.view import Viewer
@@ -50,7 +50,7 @@ def gains(lighting, poses=POSES):
 def test_the_faces_absorb_the_whole_power(changes):
     lighting = replace(LIGHTING, bounces=None, **changes)
     leds = lighting.room.leds_m
-    received = received_power(lighting, leds, Exchange(box_of(lighting)), silent)
+    received = received_power(lighting, leds, Exchange(room_box(lighting)), silent)
     rhos = reflectivities(lighting)
     absorbed = sum(np.sum((1 - rho) * each) for rho, each in zip(rhos, received, strict=True))
     assert absorbed == pytest.approx(len(leds), rel=1e-5)
@@ -58,7 +58,7 @@ def test_the_faces_absorb_the_whole_power(changes):
 
 
 def test_faces_of_one_radiance_light_each_other_evenly():
-    box = box_of(LIGHTING)
+    box = room_box(LIGHTING)
     sent = [
         np.full((2, *np.delete(box.patches, axis)), cell_area_m2(box, axis)) for axis in range(3)
     ]
@@ -70,9 +70,11 @@ def test_faces_of_one_radiance_light_each_other_evenly():
 @pytest.mark.parametrize("height", [0.0, 0.85])
 def test_a_receiver_amid_one_radiance_collects_it_over_its_fov(half_fov, height):
     lighting = replace(LIGHTING, half_fov_deg=half_fov, receiver_height_m=height)
-    patches = np.array(box_of(lighting).patches)
+    patches = np.array(room_box(lighting).patches)
     faces = [np.ones((2, *TEXELS * np.delete(patches, axis))) for axis in range(3)]
-    seen = Viewer(lighting, nodes_of(lighting)).irradiance(faces, 0.0, np.array([0.0, 1.3, 3.0]))
+    seen = Viewer(lighting, choose_nodes(lighting)).irradiance(
+        faces, 0.0, np.array([0.0, 1.3, 3.0])
+    )
     np.testing.assert_allclose(seen, np.pi * np.sin(np.radians(half_fov)) ** 2, rtol=1e-9)
 
 

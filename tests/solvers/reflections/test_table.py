@@ -14,8 +14,8 @@ from scipy.interpolate import RegularGridInterpolator
 from vlcnoma.model.parameters import MAX_LEDS, MAX_ROOM_M
 from vlcnoma.model.room import Lighting, Room
 from vlcnoma.solvers.reflections import table
-from vlcnoma.solvers.reflections.lookup import reflected, table_of
-from vlcnoma.solvers.reflections.mesh import TABLE_BYTES, Nodes, node_share, nodes_of
+from vlcnoma.solvers.reflections.lookup import kernel_table, reflected
+from vlcnoma.solvers.reflections.mesh import TABLE_BYTES, Nodes, choose_nodes, node_share
 
 LIGHTING = Lighting(Room(4.0, 3.0, ((2.0, 1.5),), False), 2.0, 0.85, 0, 1.0, 70.0, 0.7, 0.6, 0.2, 2)
 
@@ -73,7 +73,7 @@ def test_progress_adds_up():
 @pytest.mark.parametrize("leds", [1, 64, MAX_LEDS])
 def test_no_table_is_too_large(side, leds):
     room = Room(side, side, ((0.1, 0.1),) * leds, True)
-    nodes = nodes_of(replace(LIGHTING, room=room, half_fov_deg=20))
+    nodes = choose_nodes(replace(LIGHTING, room=room, half_fov_deg=20))
     assert 4 * np.prod(nodes.shape) * leds <= TABLE_BYTES
     assert min(nodes) >= 9
 
@@ -99,7 +99,7 @@ def test_no_pose_reads_outside_the_table():
 def test_no_table_has_the_same_type():
     import numba
 
-    assert numba.typeof(table_of(None)) == numba.typeof(table_of(table.table_for(LIGHTING)))
+    assert numba.typeof(kernel_table(None)) == numba.typeof(kernel_table(table.table_for(LIGHTING)))
 
 
 @pytest.mark.slow

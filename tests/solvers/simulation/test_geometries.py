@@ -61,7 +61,7 @@ def question_of(levels=(0.0,), **designs):
     return Question(levels=levels[..., None], alone_levels=levels, **usual | designs)
 
 
-def picks_of(scene, schemes, question, slots=range(SLOTS)):
+def gather_picks(scene, schemes, question, slots=range(SLOTS)):
     """By (scheme, design): who is served, and the gains by [kind, role, slot]."""
     found = {}
     for each in picked(scene, schemes, question, silent, slots, 1):
@@ -93,7 +93,7 @@ def sight(scene, leds, xy, angle, heading):
 
 
 def plain_picks(scene, schemes):
-    """As `picks_of` for `question_of()`, with real random choices and nothing shared."""
+    """As `gather_picks` for `question_of()`, with real random choices and nothing shared."""
     rng, room, found = np.random.default_rng(5), scene.room, {}
     shape, slot = (SLOTS, scene.users), np.arange(SLOTS)
     mean = rng.uniform(scene.mean_angle.low, scene.mean_angle.high, shape)
@@ -169,7 +169,7 @@ def assert_same_law(ours, theirs, where):
 @pytest.mark.parametrize("name", SCENES)
 def test_picks_have_the_laws_of_a_plain_simulation(name):
     scene, schemes = scene_of(**SCENES[name]), [*SIX, "placed"]
-    ours, theirs = picks_of(scene, schemes, question_of()), plain_picks(scene, schemes)
+    ours, theirs = gather_picks(scene, schemes, question_of()), plain_picks(scene, schemes)
     assert ours.keys() == theirs.keys()
     for key, (served, gains) in ours.items():
         plain_served, plain_gains = theirs[key]
@@ -194,7 +194,7 @@ def test_the_first_question_counts_the_same_picks(name):
         spots=np.random.default_rng(1).random((70, 2, 2)) * 4,
     )
     answers = Simulation(slots, 1).solve(scene, schemes, question, silent)
-    found = picks_of(scene, schemes, question, slots)
+    found = gather_picks(scene, schemes, question, slots)
     assert len(found) == sum(len(answer.scheduled) for answer in answers)
     for (scheme, design), (served, gains) in found.items():
         answer, fails = answers[schemes.index(scheme)], gains[0] <= levels[:, None, None]
@@ -283,7 +283,7 @@ def test_a_report_that_is_clipped_to_a_limit_is_within_it(angle, share):
     fixed = {"mean_angle_min_deg": angle, "mean_angle_max_deg": angle, "deviation_deg": 0}
     scene = scene_of(users=1, heading_spread_deg=180, distance_noise_m=1e6, **fixed)
     question = question_of(distance_thresholds=np.zeros(1), angle_thresholds=np.array([share]))
-    served, _ = picks_of(scene, ["two_bit"], question)["two_bit", 0]
+    served, _ = gather_picks(scene, ["two_bit"], question)["two_bit", 0]
     assert (served == 1).mean() == pytest.approx(0.5, abs=0.02)
 
 
@@ -294,7 +294,7 @@ def test_still_users_have_the_gains_that_the_steps_give(mode, beam):
     keys = ROOM | THREE | {"posture": "flat", "led_mode": mode, "led_half_angle_deg": beam}
     question = question_of(spots=np.random.default_rng(3).random((20, 2, 2)) * [6, 4])
     still, drawn = (
-        picks_of(scene_of(**keys | body), ["placed"], question, range(3))
+        gather_picks(scene_of(**keys | body), ["placed"], question, range(3))
         for body in ({}, BODY | {"body_height_m": 0})
     )
     for key, (_, gains) in still.items():
@@ -328,7 +328,7 @@ def test_reflected_light_adds_to_gains_and_reports(mode, beam):
     table = {"gain": np.tile(layers, (5, 3, 3, 3, 1)), "sides_m": np.array([6.0, 4.0])}
     schemes, question = ["placed", "distance", "mean_angle"], question_of()
     before, after = (
-        picks_of(scene, schemes, question, range(300))
+        gather_picks(scene, schemes, question, range(300))
         for scene in (dark, replace(dark, reflected=table))
     )
     for key in ("placed", 0), ("distance", 0):

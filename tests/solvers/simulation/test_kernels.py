@@ -119,12 +119,12 @@ def test_the_noise_table_is_gaussian_into_its_tails():
 
 
 def test_slots_can_be_cut_anywhere():
-    from vlcnoma.datasets.dataset import study_of
-    from vlcnoma.tasks.catalogue import tasks_of
+    from vlcnoma.datasets.dataset import stored_study
+    from vlcnoma.tasks.catalogue import list_tasks
 
     keys = {"snr_db": 190, "angle_noise_deg": 1, "distributions": True}
-    study = study_of(vlcnoma.evaluate(solvers="simulation", trials=1, **keys))
-    for task in tasks_of(study):
+    study = stored_study(vlcnoma.evaluate(solvers="simulation", trials=1, **keys))
+    for task in list_tasks(study):
         whole, *parts = (
             task.compute(study.grid, range(*slots), None, silent)
             for slots in ((0, 9000), (0, 1), (1, 4500), (4500, 9000))

@@ -132,19 +132,19 @@ def describe(dataset: xr.Dataset) -> tuple[Contents, list[str]]:
 
 
 def _dimension(grid: xr.Dataset, dim: str) -> Dimension:
-    coordinate, values = grid[dim], reading.labels_of(grid, dim)
+    coordinate, values = grid[dim], reading.dimension_labels(grid, dim)
     numeric = reading.is_numeric(grid, dim)
     named = values if not numeric or len(values) <= len(labels.PALETTE) else []
     return Dimension(
         dim,
         coordinate.attrs["long_name"],
-        labels.units_of(coordinate),
+        labels.shown_units(coordinate),
         values if numeric else list(map(str, values)),
         numeric,
         reading.is_logarithmic(coordinate.to_numpy()),
         [labels.value_text(coordinate, value) for value in named],
         [labels.value_label(coordinate, value) for value in named],
-        labels.colours_of(dim, named),
+        labels.label_colours(dim, named),
     )
 
 
@@ -156,7 +156,7 @@ def _variable(dataset: xr.Dataset, name: str, packer: Packer) -> Variable:
     return Variable(
         name,
         array.attrs["long_name"],
-        labels.units_of(array),
+        labels.shown_units(array),
         [str(dim) for dim in array.dims if dim != "solver"],
         {part: packer.add(values) for part, values in found.present().items()},
         reading.analytic_kind(dataset, name),
@@ -185,6 +185,6 @@ def _plans(grid: xr.Dataset) -> Plans:
     dims = [dim for dim in reading.PLAN_PARAMETERS if dim in grid.dims]
     if not spots or math.prod(grid.sizes[dim] for dim in dims) > _MOST_PLANS:
         return Plans([], [None], spots)
-    points = itertools.product(*(reading.labels_of(grid, dim) for dim in dims))
-    rooms = [reading.room_of(grid, dict(zip(dims, at, strict=True))) for at in points]
+    points = itertools.product(*(reading.dimension_labels(grid, dim) for dim in dims))
+    rooms = [reading.read_room(grid, dict(zip(dims, at, strict=True))) for at in points]
     return Plans(dims, rooms, spots)

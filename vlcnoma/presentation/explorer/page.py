@@ -12,7 +12,7 @@ from vlcnoma.errors import StudyError
 from vlcnoma.files import write_text
 from vlcnoma.presentation.explorer.contents import count_values, describe
 from vlcnoma.presentation.labels import value_text
-from vlcnoma.presentation.reading import as_dataset, labels_of, main_variables, study_if_any
+from vlcnoma.presentation.reading import as_dataset, dimension_labels, main_variables, study_if_any
 
 MOST_VALUES = 25 * 10**6  # 10⁵ grid points of six schemes and both solvers are 22 million.
 _HERE = Path(__file__).parent
@@ -27,7 +27,7 @@ def why_not(dataset: xr.Dataset, file: str = "FILE.nc") -> str:
     if (count := count_values(dataset)) <= MOST_VALUES:
         return ""
     dim = str(max(dataset.sizes, key=dataset.sizes.__getitem__))
-    values = sorted(labels_of(dataset, dim))
+    values = sorted(dimension_labels(dataset, dim))
     low, high = values[0], values[min(len(values) // 2, len(values) * MOST_VALUES // count // 2)]
     term = f"{dim}={low}" if isinstance(low, str) else f"{dim}={low:.10g}:{high:.10g}"
     return (

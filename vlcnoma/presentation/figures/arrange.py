@@ -10,7 +10,7 @@ from vlcnoma.errors import StudyError
 from vlcnoma.presentation import reading
 from vlcnoma.presentation.figures.style import DASHES
 from vlcnoma.presentation.labels import PALETTE, selection_label
-from vlcnoma.presentation.reading import Choice, is_numeric, labels_of
+from vlcnoma.presentation.reading import Choice, dimension_labels, is_numeric
 from vlcnoma.study.figures import MEGABITS, Figure, Label
 from vlcnoma.study.layout import optimum_name
 from vlcnoma.study.maps import FEW, MOST_PANELS, evenly
@@ -83,7 +83,7 @@ def arrange(dataset: xr.Dataset, spec: Figure, one_panel: bool = False) -> Layou
     order = [sides[side] for side in ("rows", "columns") if side in sides]
     for dim in order:
         data = _thinned(data, dim, MOST_PANELS)
-    combinations = itertools.product(*(labels_of(data, dim) for dim in order))
+    combinations = itertools.product(*(dimension_labels(data, dim) for dim in order))
     panels: list[Choice] = [dict(zip(order, values, strict=True)) for values in combinations]
     columns = data.sizes[sides["columns"]] if "columns" in sides else 1
     if len(order) == 1 and columns > 3:
@@ -107,7 +107,7 @@ def _needed(dataset: xr.Dataset, spec: Figure) -> xr.Dataset:
     data = data.sel({dim: kept for dim, kept in spec.select.items() if dim in data.dims})
     if "scheme" in data.dims and "scheme" not in spec.select:
         study, chosen = reading.study_if_any(data), [n.removeprefix("best_") for n in spec.variable]
-        schemes = labels_of(data, "scheme")
+        schemes = dimension_labels(data, "scheme")
         reading_it = [s for s in schemes if any(reading.reads(s, name, study) for name in chosen)]
         data = data.sel(scheme=reading_it or schemes)
     # Dimensions that go together are paired in their own order, and so are chosen values.
@@ -144,7 +144,7 @@ def _place_rest(
         numeric = is_numeric(data, dim)
         if dim not in (*_UNSWEPT, *spec.select) and (numeric or spec.optimum):
             data = _thinned(data, dim, FEW)
-        labels = labels_of(data, dim)
+        labels = dimension_labels(data, dim)
         free = [side for side in ("columns", "rows") if side not in places.sides and not one_panel]
         taken = [data.sizes[each] for each in places.styles + spec.together[:1]]
         room = len(DASHES) // math.prod([len(spec.variable), *taken])

@@ -20,12 +20,12 @@ from vlcnoma.presentation.labels import (
     COLOURS,
     NEUTRAL,
     axis_label,
-    colours_of,
+    label_colours,
     selection_label,
     value_label,
     value_text,
 )
-from vlcnoma.presentation.reading import Choice, Estimates, labels_of
+from vlcnoma.presentation.reading import Choice, Estimates, dimension_labels
 
 
 class Series(NamedTuple):
@@ -43,15 +43,15 @@ def _series(layout: Layout) -> list[Series]:
         own = {*data[name].dims, *data[spec.against or name].dims}
         dims = [dim for dim in layout.styles if dim in own]
         paired = [dim for dim in spec.together if dim in own]
-        steps = list(zip(*(labels_of(data, dim) for dim in paired), strict=True)) or [()]
+        steps = list(zip(*(dimension_labels(data, dim) for dim in paired), strict=True)) or [()]
         coloured: list[tuple[Choice, str]] = [({}, NEUTRAL)]
         if layout.color and layout.color in own:
-            labels = labels_of(data, layout.color)
-            pairs = zip(labels, colours_of(layout.color, labels), strict=True)
+            labels = dimension_labels(data, layout.color)
+            pairs = zip(labels, label_colours(layout.color, labels), strict=True)
             coloured = [({layout.color: label}, colour) for label, colour in pairs]
         elif not layout.color:
             coloured = [({}, COLOURS.get(layout.fixed.get("scheme", ""), NEUTRAL))]
-        others = (labels_of(data, dim) for dim in dims)
+        others = (dimension_labels(data, dim) for dim in dims)
         for (hue, colour), step, values in itertools.product(
             coloured, steps, itertools.product(*others)
         ):
@@ -112,7 +112,7 @@ def _places(layout: Layout, chosen: Choice, turn: int, turns: int) -> NDArray:
     """Along the horizontal axis. At a name, curves stand side by side."""
     if reading.is_numeric(layout.data, layout.x):
         return layout.data[layout.x].to_numpy()
-    labels = labels_of(layout.data, layout.x)
+    labels = dimension_labels(layout.data, layout.x)
     at = [labels.index(chosen[layout.x])] if layout.x in chosen else range(len(labels))
     return np.array(at) + 0.5 * ((turn + 0.5) / turns - 0.5)
 
@@ -147,7 +147,9 @@ def _horizontal_axis(ax: Axes, layout: Layout) -> None:
     ax.grid(True)
     ax.set_xlabel(literal(axis_label(coordinate)))
     if named:
-        names = [literal(value_text(coordinate, v)) for v in labels_of(layout.data, layout.x)]
+        names = [
+            literal(value_text(coordinate, v)) for v in dimension_labels(layout.data, layout.x)
+        ]
         ax.set_xticks(range(len(names)), names, rotation=25, ha="right")
         ax.set_xlim(-0.5, len(names) - 0.5)
     elif against:
@@ -193,10 +195,10 @@ def _y_label(layout: Layout) -> str:
 def _colour_entries(layout: Layout) -> list[Artist]:
     if not layout.color:
         return []
-    coordinate, labels = layout.data[layout.color], labels_of(layout.data, layout.color)
+    coordinate, labels = layout.data[layout.color], dimension_labels(layout.data, layout.color)
     return [
         Line2D([], [], color=colour, linewidth=2.5, label=literal(value_label(coordinate, label)))
-        for label, colour in zip(labels, colours_of(layout.color, labels), strict=True)
+        for label, colour in zip(labels, label_colours(layout.color, labels), strict=True)
     ]
 
 

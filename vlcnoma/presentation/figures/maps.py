@@ -173,7 +173,7 @@ def _edges(coordinate: xr.DataArray) -> NDArray:
 
 def floor_sides(layout: Layout) -> tuple[float, float]:
     """The horizontal and vertical extent of a floor plan: the largest room of all panels."""
-    rooms = [room for at in layout.panels if (room := reading.room_of(layout.data, at))]
+    rooms = [room for at in layout.panels if (room := reading.read_room(layout.data, at))]
     if len(rooms) < len(layout.panels):
         across, up = (_edges(layout.data[dim])[-1] for dim in (layout.x, layout.spec.y))
         return across, up
@@ -185,7 +185,7 @@ def _floor_plan(ax: Axes, layout: Layout, panel: Choice) -> Marks:
     """Put the panel to scale, from wall to wall."""
     across, up = floor_sides(layout)
     ax.set(xlim=(0, across), ylim=(0, up), aspect="equal")
-    room = reading.room_of(layout.data, panel)
+    room = reading.read_room(layout.data, panel)
     upright = layout.x.endswith("_x_m")
     return {LED: [(x, y) if upright else (y, x) for x, y in room.leds_m]} if room else {}
 

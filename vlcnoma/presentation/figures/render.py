@@ -6,7 +6,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from vlcnoma.datasets.dataset import study_of
+from vlcnoma.datasets.dataset import stored_study
 from vlcnoma.files import FIGURE_INDEX, PARTIAL
 from vlcnoma.presentation.figures.arrange import arrange
 from vlcnoma.presentation.figures.compose import draw
@@ -14,9 +14,9 @@ from vlcnoma.presentation.figures.defaults import default_figures
 from vlcnoma.study.figures import Figure
 
 
-def figures_of(dataset: xr.Dataset) -> list[Figure]:
+def list_figures(dataset: xr.Dataset) -> list[Figure]:
     """Those that its study lists, or else the default ones."""
-    study = study_of(dataset)
+    study = stored_study(dataset)
     if study.figures is None:
         return default_figures(dataset, study)
     return [Figure.model_validate(stored) for stored in study.figures]
@@ -29,7 +29,7 @@ def render(dataset: xr.Dataset, folder: Path) -> None:
     partial.mkdir(parents=True)
     try:
         captions = {}
-        for spec in figures_of(dataset):
+        for spec in list_figures(dataset):
             layout = arrange(dataset, spec)
             figure = draw(layout)
             figure.savefig(partial / f"{spec.name}.png")

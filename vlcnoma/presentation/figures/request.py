@@ -67,7 +67,7 @@ def _contents(dataset: xr.Dataset) -> Contents:
             for name, each in dataset.items()
             if each.dtype.kind in "biuf"
         },
-        {str(dim): reading.labels_of(dataset, str(dim)) for dim in dataset.dims},
+        {str(dim): reading.dimension_labels(dataset, str(dim)) for dim in dataset.dims},
         units,
         bool(study and study.optimize),
     )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from vlcnoma.datasets.dataset import study_of
+from vlcnoma.datasets.dataset import stored_study
 from vlcnoma.model.parameters import DEFAULT_ROLES, parameters
 
 FOVS = [100, 180]
@@ -131,7 +131,7 @@ def judge_claims(datasets: Mapping[str, xr.Dataset]) -> Iterator[tuple[Claim, st
     for claim in CLAIMS:
         if claim.study not in datasets:
             continue
-        study = study_of(datasets[claim.study])
+        study = stored_study(datasets[claim.study])
         may_vary = (_SWEPT | _ALSO_SWEPT.get(claim.study, set())) & set(study.swept)
         paper = {name: parameter.default for name, parameter in parameters().items()}
         changed = {k for k, v in study.parameters.items() if v is not None and v != paper.get(k)}

@@ -12,7 +12,7 @@ from vlcnoma.datasets.agreement import FALSE_ALARM, FEW
 from vlcnoma.datasets.dataset import open_dataset
 from vlcnoma.files import BUNDLE, read_json, write_text
 from vlcnoma.presentation.report.claims import HIGH_SNR, judge_claims
-from vlcnoma.presentation.report.sections import Section, section_of
+from vlcnoma.presentation.report.sections import Section, study_section
 
 _HEADINGS = {
     "findings": "What was found",
@@ -50,7 +50,7 @@ def write_report(
     """
     results, datasets = path.parent, {file.stem: open_dataset(file) for file in stored}
     sections = [
-        section_of(results, file.stem, datasets[file.stem], warnings)
+        study_section(results, file.stem, datasets[file.stem], warnings)
         for file, warnings in stored.items()
     ]
     published = results / "checks" / "rooms" / "published.json"

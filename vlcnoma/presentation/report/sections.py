@@ -9,11 +9,11 @@ import numpy as np
 import xarray as xr
 
 from vlcnoma.datasets.agreement import Comparison
-from vlcnoma.datasets.dataset import study_of
+from vlcnoma.datasets.dataset import stored_study
 from vlcnoma.files import FIGURE_INDEX, read_json
 from vlcnoma.model.parameters import parameters
 from vlcnoma.presentation.labels import selection_label
-from vlcnoma.presentation.reading import labels_of
+from vlcnoma.presentation.reading import dimension_labels
 from vlcnoma.study.figures import listed
 from vlcnoma.study.study import Study
 
@@ -52,8 +52,8 @@ class Section(NamedTuple):
     warnings: list[str]
 
 
-def section_of(results: Path, name: str, dataset: xr.Dataset, warnings: list[str]) -> Section:
-    study, folder = study_of(dataset), results / "figures" / name
+def study_section(results: Path, name: str, dataset: xr.Dataset, warnings: list[str]) -> Section:
+    study, folder = stored_study(dataset), results / "figures" / name
     pictures = [
         Picture(stem, caption, base64.b64encode((folder / f"{stem}.png").read_bytes()).decode())
         for stem, caption in read_json(folder / FIGURE_INDEX).items()
@@ -93,7 +93,7 @@ def _infeasible(dataset: xr.Dataset) -> Infeasible | None:
         return None
     feasible = dataset["feasible"].compute()
     missing = np.argwhere(~feasible.to_numpy())
-    labels = {str(dim): labels_of(feasible, str(dim)) for dim in feasible.dims}
+    labels = {str(dim): dimension_labels(feasible, str(dim)) for dim in feasible.dims}
     first = [
         selection_label(dataset, {dim: labels[dim][i] for dim, i in zip(labels, at, strict=True)})
         for at in missing[:_MOST_INFEASIBLE_SHOWN]

@@ -41,7 +41,7 @@ def uniform(low: float, high: float) -> Curve:
 
 
 @lru_cache(maxsize=64)
-def curve_of(law: Law) -> Curve:
+def cdf_curve(law: Law) -> Curve:
     if law.kind == "uniform" or law.low == law.high:
         return uniform(law.low, law.high)
     if law.kind == "measured":
@@ -71,13 +71,13 @@ def _bell_cdf(kind: str, score: NDArray) -> NDArray:
 
 def noise(std: float) -> Curve:
     """A Gaussian error of mean 0."""
-    return curve_of(Law("gaussian", -7.0, 7.0, std=1.0)).scaled(std)
+    return cdf_curve(Law("gaussian", -7.0, 7.0, std=1.0)).scaled(std)
 
 
 @lru_cache(maxsize=64)
-def curve_of_sum(first: Law, second: Law) -> Curve:
+def cdf_curve_of_sum(first: Law, second: Law) -> Curve:
     """The law of φ = φ̄ + deviation as one quantity, which saves the cubature a dimension."""
-    one, other = curve_of(first), curve_of(second)
+    one, other = cdf_curve(first), cdf_curve(second)
     if not (one.random and other.random):
         moving, still = (one, other) if one.random else (other, one)
         return moving.scaled(1, -still.value[0])
@@ -107,7 +107,7 @@ class Axis(NamedTuple):
     even: tuple[float, float] | None  # The range, where it is all that is needed: weights are 1.
 
 
-def axis_of(curve: Curve, focus: NDArray | None = None) -> Axis:
+def build_axis(curve: Curve, focus: NDArray | None = None) -> Axis:
     """`focus` is the points' relative density, in equal parts of the position."""
     even = (curve.value - curve.value[0]) / np.ptp(curve.value)
     along = (1 - _EVEN_SHARE) * curve.chance + _EVEN_SHARE * even

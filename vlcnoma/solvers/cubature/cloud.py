@@ -15,8 +15,8 @@ from vlcnoma.model.schemes import Angle
 from vlcnoma.solvers.cubature.axes import (
     Axis,
     Curve,
-    curve_of,
-    curve_of_sum,
+    cdf_curve,
+    cdf_curve_of_sum,
     noise,
     uniform,
     values_at,
@@ -37,7 +37,7 @@ class Cloud(NamedTuple):
     cell: NDArray  # The LED whose users this one competes with; 0 outside `cells`.
     key: NDArray  # What a ranked scheme sorts by; −inf for a user who is not eligible.
     distance_m: NDArray  # The reported d − d_min, which float32 resolves however narrow the range.
-    tan_square: NDArray  # `tan_square_of` the reported θ; inf if out of view or blocked.
+    tan_square: NDArray  # `squared_tangent` the reported θ; inf if out of view or blocked.
     gain: NDArray  # This and the next two are true, and are as in `Light`.
     interference: NDArray
     total: NDArray
@@ -48,7 +48,7 @@ class Cloud(NamedTuple):
 
 def tilt_curve(scene: Scene) -> Curve:
     """The law of φ − 90°, in radians."""
-    return curve_of_sum(scene.mean_angle, scene.deviation).scaled(RADIAN, 90)
+    return cdf_curve_of_sum(scene.mean_angle, scene.deviation).scaled(RADIAN, 90)
 
 
 def heading_curve(scene: Scene, noisy: bool = False) -> Curve:
@@ -92,11 +92,11 @@ class Users:
     def curves(self) -> dict[str, Curve]:
         """The independent quantities of a user, with those that matter most first."""
         scene, room = self.scene, self.scene.room
-        distance = curve_of(scene.distance).scaled(1, scene.distance_range_m[0])
+        distance = cdf_curve(scene.distance).scaled(1, scene.distance_range_m[0])
         tilt, deviation = tilt_curve(scene), uniform(0, 0)
         if self.angle == "mean":
-            tilt = curve_of(scene.mean_angle).scaled(RADIAN, 90)
-            deviation = curve_of(scene.deviation).scaled(RADIAN)
+            tilt = cdf_curve(scene.mean_angle).scaled(RADIAN, 90)
+            deviation = cdf_curve(scene.deviation).scaled(RADIAN)
         return {
             "x": _floor_curve(room, 0) if room else distance,
             "y": _floor_curve(room, 1) if room else uniform(0, 0),
@@ -118,7 +118,7 @@ def user_net(scramble: int, count: int) -> Net:
     return net(_QUANTITIES, scramble, max(count, 1 << 17), of_users=True)
 
 
-def batches_of(users: Users, axes: list[Axis], scramble: int, count: int) -> Iterator[Cloud]:
+def cloud_batches(users: Users, axes: list[Axis], scramble: int, count: int) -> Iterator[Cloud]:
     """The first `count` points of one scramble. `axes` has one map for each of `users.random`."""
     size, points, lamps = min(count, _BATCH), user_net(scramble, count), Lamps(users.scene)
     zeros = np.zeros(size, np.float32)
@@ -132,8 +132,8 @@ def batches_of(users: Users, axes: list[Axis], scramble: int, count: int) -> Ite
         yield _seen(users, lamps, still | dict(zip(users.random, values, strict=True)), weight)
 
 
-def cloud_of(users: Users, axes: list[Axis], scramble: int, count: int) -> Cloud:
-    parts = list(batches_of(users, axes, scramble, count))
+def build_cloud(users: Users, axes: list[Axis], scramble: int, count: int) -> Cloud:
+    parts = list(cloud_batches(users, axes, scramble, count))
     return Cloud(*map(np.concatenate, zip(*parts, strict=True))) if len(parts) > 1 else parts[0]
 
 

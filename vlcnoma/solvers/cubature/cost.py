@@ -28,7 +28,7 @@ def _dimensions(scene: Scene, scheme: Scheme) -> int:
 
 def _light_seconds(scene: Scene) -> float:
     """For one pose."""
-    leds = effort.leds_of(scene)
+    leds = effort.count_leds(scene)
     reflected = (14 + 1.5 * leds * scene.cells) if scene.lighting else 0
     return 1e-9 * (4 + leds * (2 if math.isclose(scene.order, 1) else 3) + reflected)
 

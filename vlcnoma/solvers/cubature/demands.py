@@ -109,7 +109,7 @@ class Interfered(Demands):
         return super().in_doubt(role, np.full_like(least, -np.inf, float), most)
 
 
-def demands_of(scene: Scene, question: Question) -> Demands:
+def build_demands(scene: Scene, question: Question) -> Demands:
     levels = np.concatenate([question.levels, question.alone_levels[..., None]], axis=-1)
     return Interfered(levels, question) if scene.cells and question.links else Levels(levels)
 

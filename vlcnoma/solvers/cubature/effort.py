@@ -13,7 +13,7 @@ ROUGH_POINTS = 1 << 16  # Of the optimiser's one scramble.
 MOST_ENTRIES = 1 << 17  # Of a table by cell, design and demand. Each scramble has one.
 
 
-def leds_of(scene: Scene) -> int:
+def count_leds(scene: Scene) -> int:
     return len(scene.room.leds_m) if scene.room else 1
 
 
@@ -22,7 +22,7 @@ def point_range(scene: Scene, ranked: bool = False) -> tuple[int, int]:
 
     Every cell needs some hundreds. A rank among many users hangs on a narrow set of poses.
     """
-    leds = leds_of(scene)
+    leds = count_leds(scene)
     most = 1 << (19 if leds <= 4 else 18 if leds <= 32 else 17)
     if ranked and leds <= 4 and scene.users >= 100:
         most *= 4
@@ -67,4 +67,4 @@ def ladder_points(scene: Scene, dimensions: int, ruled: bool, rough: bool) -> in
 
 
 def population_points(scene: Scene) -> int:
-    return 1 << (17 if leds_of(scene) <= 32 else 15)
+    return 1 << (17 if count_leds(scene) <= 32 else 15)

@@ -93,7 +93,7 @@ class _PackedShift(Mapping[str, NDArray]):
         return len(self._steps)
 
 
-def shifts_of(estimates: Mapping[str, Estimate]) -> tuple[Shift, ...]:
+def pack_shifts(estimates: Mapping[str, Estimate]) -> tuple[Shift, ...]:
     """One for each scramble, good to 0.4% of the largest, and one for each array's floor."""
     scrambles = max((len(each.shifts) for each in estimates.values()), default=0)
     if not scrambles:
@@ -111,11 +111,11 @@ def shifts_of(estimates: Mapping[str, Estimate]) -> tuple[Shift, ...]:
     return (*map(packed, range(scrambles)), *floors)
 
 
-def answer_of(estimates: Mapping[str, Estimate]) -> Answer:
+def build_answer(estimates: Mapping[str, Estimate]) -> Answer:
     """An array of the first question that is not among them is left empty."""
     means = {name: each.value for name, each in estimates.items()}
     own = [means.pop(name, np.empty(0)) for name in ("scheduled", "outage", "alone")]
-    return Answer(own[0], own[1], own[2], means, shifts_of(estimates))
+    return Answer(own[0], own[1], own[2], means, pack_shifts(estimates))
 
 
 def along_cases(parts: Sequence[dict[str, Estimate]]) -> dict[str, Estimate]:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.solvers.cubature.axes import STEP_BITS, STEPS, Axis, axis_of
-from vlcnoma.solvers.cubature.cloud import Cloud, Users, cloud_of, user_net
+from vlcnoma.solvers.cubature.axes import STEP_BITS, STEPS, Axis, build_axis
+from vlcnoma.solvers.cubature.cloud import Cloud, Users, build_cloud, user_net
 from vlcnoma.solvers.cubature.effort import SCRAMBLES
 
 _PARTS = 64  # Of each coordinate.
@@ -36,14 +36,14 @@ def survey(
     axes = start.axes if start else _axes(users, density)
     steps = user_net(SCRAMBLES, _POINTS).whole(_POINTS)[: len(axes)] >> STEP_BITS
     for _ in range(2 if start else 1):
-        cloud = cloud_of(users, axes, SCRAMBLES, _POINTS)
+        cloud = build_cloud(users, axes, SCRAMBLES, _POINTS)
         mass = cloud.weight * matters(cloud).astype(float)
         if not (mass.any() and axes):
             break
         wanted = np.array([_marginal(*each, mass) for each in zip(axes, steps, strict=True)])
         density = (1 - _KEPT - _EVEN) * wanted + _KEPT * density + _EVEN
         axes = _axes(users, density)
-    cloud = cloud_of(users, axes, SCRAMBLES, _POINTS)
+    cloud = build_cloud(users, axes, SCRAMBLES, _POINTS)
     chosen = cloud.part((matters(cloud) > 0) & (cloud.weight > 0))
     if not len(chosen.weight):
         return Survey(density, axes, start.grain if start else 1.0, np.zeros(1))
@@ -63,7 +63,7 @@ def quantiles(values: NDArray, weight: NDArray, shares: NDArray) -> NDArray:
 
 def _axes(users: Users, density: NDArray) -> list[Axis]:
     return [
-        axis_of(curve, own if own.max() > _FLAT else None)
+        build_axis(curve, own if own.max() > _FLAT else None)
         for curve, own in zip(users.random.values(), density, strict=True)
     ]
 

@@ -55,7 +55,7 @@ class Thresholds(NamedTuple):
         return Thresholds(self.distance[which], self.angle[which])
 
 
-def thresholds_of(users: Users, question: Question) -> Thresholds:
+def threshold_pairs(users: Users, question: Question) -> Thresholds:
     angles = np.ones(1) if users.angle == "none" else question.angle_thresholds
     distances = question.distance_thresholds
     return Thresholds(np.repeat(distances, len(angles)), np.tile(angles, len(distances)))
@@ -76,7 +76,7 @@ def never_filled(users: Users, role: int, designs: Thresholds) -> NDArray:
     return ((distance_m <= low) & smooth) | no_angle
 
 
-def sources_of(
+def group_sources(
     users: Users, role: int, designs: Thresholds, rough: bool
 ) -> Iterator[tuple[Source, NDArray]]:
     """Each source that the role's groups need, and the designs that it serves."""
@@ -181,7 +181,7 @@ def _group(
 ) -> _Group:
     member = np.zeros((1 if rough else SCRAMBLES, users.cells, len(designs.distance)))
     failing = np.zeros(member.shape + demands.levels[:, role].shape)
-    unseen, sources = np.zeros(member.shape[-1]), list(sources_of(users, role, designs, rough))
+    unseen, sources = np.zeros(member.shape[-1]), list(group_sources(users, role, designs, rough))
     for source, own in sources:
         points = points_for(source, role, designs.part(own), advance)
         share = portion(advance, 1 / len(sources))

@@ -45,7 +45,7 @@ class Ladder(NamedTuple):
         return self.order[np.clip(rung - 1, low, high - 1)]
 
 
-def ladder_of(cloud: Cloud, kind: NDArray, kinds: int, wanted: NDArray, cells: bool) -> Ladder:
+def sort_points(cloud: Cloud, kind: NDArray, kinds: int, wanted: NDArray, cells: bool) -> Ladder:
     """Of the `wanted` points. In `cells`, strength is gain over interference, where that counts."""
     points = np.flatnonzero(wanted & (cloud.weight > 0))
     strength = cloud.gain[points].astype(float)
@@ -73,10 +73,10 @@ def by_strength(ladder: Ladder, cells: bool) -> Ladder:
         return ladder
     wanted = np.zeros(len(ladder.cloud.weight), bool)
     wanted[ladder.order] = True
-    return ladder_of(ladder.cloud, np.zeros(len(wanted), int), 1, wanted, cells)
+    return sort_points(ladder.cloud, np.zeros(len(wanted), int), 1, wanted, cells)
 
 
-def picks_of(users: list[tuple[Cloud, NDArray]], cells: bool) -> Picks:
+def gather_picks(users: list[tuple[Cloud, NDArray]], cells: bool) -> Picks:
     """From each role's cloud and points."""
     names = Picks._fields if cells else Picks._fields[:1]
     return Picks(*(np.stack([getattr(cloud, n)[at] for cloud, at in users]) for n in names))

@@ -29,7 +29,7 @@ class Light(NamedTuple):
     total: NDArray  # ln Σ g over all LEDs.
 
 
-def tan_square_of(angle_deg: ArrayLike) -> NDArray:
+def squared_tangent(angle_deg: ArrayLike) -> NDArray:
     """The largest tan²θ within an angle. Unlike cos θ, it tells small angles apart in float32.
 
     It is a little too large, so that a spot on the very edge is inside despite rounding.
@@ -45,7 +45,7 @@ class Lamps:
         self._leds = np.array(scene.room.leds_m if scene.room else [(0, 0)], np.float32)
         sizes = (body.distance_m, body.radius_m, min(body.height_m, height)) if body else (0, 0, 0)
         distance, radius, share = (F(size / height) for size in sizes)
-        falloff, widest = F((scene.order + 3) / 2), F(tan_square_of(scene.half_fov_deg))
+        falloff, widest = F((scene.order + 3) / 2), F(squared_tangent(scene.half_fov_deg))
         self._optics = Optics(F(height), falloff, widest, distance, radius, share, scene.cells)
         self._scratch = scratch_for(len(self._leds))
 

@@ -20,7 +20,7 @@ from vlcnoma.solvers.cubature.effort import (
     slot_points,
 )
 from vlcnoma.solvers.cubature.estimate import Estimate, nudged
-from vlcnoma.solvers.cubature.placed import directions_of, lights_at, random_angles
+from vlcnoma.solvers.cubature.placed import draw_directions, lights_at, random_angles
 from vlcnoma.solvers.cubature.slots import Dealer, Doubt, Slots
 from vlcnoma.solvers.cubature.sobol import net
 from vlcnoma.solvers.links.picks import Picks
@@ -205,7 +205,7 @@ def placed_means(
     """Each Sobol point gives the directions of all roles' users."""
     designs, roles = spots.shape[:2]
     count = mean_pose_points(random_angles(scene), roles, links.power_rule != "fixed", rough)
-    directions = directions_of(scene, roles, count, rough)
+    directions = draw_directions(scene, roles, count, rough)
     out = _blank(links, designs, directions.scrambles)
     weights = directions.weight.reshape(-1, count).astype(float)
     weights /= weights.sum(axis=1, keepdims=True)

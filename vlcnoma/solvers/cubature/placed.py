@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance
 from vlcnoma.model.scene import Scene
-from vlcnoma.solvers.cubature.axes import axis_of, values_at
+from vlcnoma.solvers.cubature.axes import build_axis, values_at
 from vlcnoma.solvers.cubature.bounds import gains_at
 from vlcnoma.solvers.cubature.cloud import heading_curve, tilt_curve
 from vlcnoma.solvers.cubature.demands import EVERY_WAY, Counted, Demands
@@ -40,10 +40,10 @@ def random_angles(scene: Scene) -> int:
     return tilt_curve(scene).random + heading_curve(scene).random
 
 
-def directions_of(scene: Scene, users: int, count: int, rough: bool) -> Directions:
+def draw_directions(scene: Scene, users: int, count: int, rough: bool) -> Directions:
     """`count` points of each scramble."""
     curves = [tilt_curve(scene), heading_curve(scene)] * users
-    axes = [axis_of(curve) for curve in curves[:2] if curve.random] * users
+    axes = [build_axis(curve) for curve in curves[:2] if curve.random] * users
     scrambles = 1 if rough else SCRAMBLES
     parts = [values_at(axes, net(len(axes), k, count), range(count)) for k in range(scrambles)]
     values, weight = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
@@ -55,7 +55,7 @@ def directions_of(scene: Scene, users: int, count: int, rough: bool) -> Directio
     return Directions(list(map(Facing, turns[::2], turns[1::2])), weight, scrambles)
 
 
-kept_directions = kept(4)(directions_of)
+kept_directions = kept(4)(draw_directions)
 
 
 def lights_at(scene: Scene, spots: NDArray, users: list[Facing]) -> list[Light]:
@@ -85,7 +85,7 @@ def solve_placed(
         involved = [role, roles - 1] if scene.cells and role < roles - 1 else [role]
         distinct, index = np.unique(spots[:, involved], axis=0, return_inverse=True)
         count = pose_points(random * len(involved), rough)
-        directions = (kept_directions if rough else directions_of)(
+        directions = (kept_directions if rough else draw_directions)(
             scene, len(involved), count, rough
         )
         poses, scrambles = len(directions.weight), directions.scrambles

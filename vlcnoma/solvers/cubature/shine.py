@@ -29,7 +29,7 @@ _ALMOST = F(1 - 2e-6)  # Above this ratio, two lengths differ only by rounding.
 class Optics(NamedTuple):
     height_m: F
     falloff: F  # (m + 3)/2.
-    widest: F  # `tan_square_of` Θ.
+    widest: F  # `squared_tangent` Θ.
     body_distance: F
     body_radius: F
     body_share: F  # Of the way to an LED, the part that is lower than the body's top.

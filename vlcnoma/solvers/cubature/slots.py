@@ -21,7 +21,7 @@ from vlcnoma.solvers.cubature.bounds import least_gain, most_gain
 from vlcnoma.solvers.cubature.cloud import Cloud, Users
 from vlcnoma.solvers.cubature.estimate import divided
 from vlcnoma.solvers.cubature.kept import kept
-from vlcnoma.solvers.cubature.ladder import Ladder, by_strength, choose, ladder_of, picks_of
+from vlcnoma.solvers.cubature.ladder import Ladder, by_strength, choose, gather_picks, sort_points
 from vlcnoma.solvers.cubature.orders import (
     NEVER,
     Window,
@@ -98,14 +98,14 @@ def _ranked_ladder(source: Source, scramble: int, count: int) -> tuple[Ladder, N
         size = len(bins.edges) + 1
         kind = kind * size + bins.of(cloud.key)
     wanted = np.isfinite(cloud.key)
-    ladder = ladder_of(cloud, kind, users.cells * size, wanted, users.scene.cells)
+    ladder = sort_points(cloud, kind, users.cells * size, wanted, users.scene.cells)
     by_cell = np.diff(ladder.reached[ladder.first[::size]])
     return ladder, by_cell / (by_cell.sum() + cloud.weight[~wanted].sum(dtype=float))
 
 
 def _group_ladder(source: Source, scramble: int, count: int) -> Ladder:
     users, cloud = source.users, source.cloud(scramble, count)
-    return ladder_of(
+    return sort_points(
         cloud, cloud.cell, users.cells, np.isfinite(cloud.tan_square), users.scene.cells
     )
 
@@ -165,7 +165,7 @@ class RankedDealer:
                 at = np.minimum(low + share * (high - low), np.nextafter(high, 0))
                 kind = np.searchsorted(by_class, at, "right") - 1
                 found.append((ladder.cloud, ladder.point_at(kind, points[roles + 1 + role])))
-        return picks_of(found, self.users.scene.cells)
+        return gather_picks(found, self.users.scene.cells)
 
 
 class _RankedSlots:
@@ -185,7 +185,7 @@ class _RankedSlots:
 
     def by_role(self, shares: NDArray) -> Picks:
         found = [self._dealer.quantiles(window, shares) for window in self._shared]
-        return picks_of(found, self._dealer.users.scene.cells)
+        return gather_picks(found, self._dealer.users.scene.cells)
 
     def alone(self, role: int, points: NDArray) -> tuple[float, Picks | None]:
         window, counts = self._alone[role], self._dealer.counts
@@ -217,7 +217,7 @@ class GroupDealer:
         self._sources = [
             {
                 design: source
-                for source, own in groups.sources_of(users, role, designs, rough)
+                for source, own in groups.group_sources(users, role, designs, rough)
                 for design in own.tolist()
             }
             for role in (WEAK, STRONG)
@@ -265,7 +265,7 @@ class _GroupSlots:
             assert ladder
             factor = divided(self._both / self._both.max(), member)[ladder.cloud.cell]
             found.append(by_strength(ladder, cells).spread(factor, shares))
-        return picks_of(found, cells)
+        return gather_picks(found, cells)
 
     def alone(self, role: int, points: NDArray) -> tuple[float, Picks | None]:
         by_cell = self._lonely[:, role]
@@ -280,7 +280,7 @@ class _GroupSlots:
             for role in roles
             if (ladder := self._ladders[role])
         ]
-        return picks_of(found, self._users.scene.cells)
+        return gather_picks(found, self._users.scene.cells)
 
     def doubt(self) -> Doubt:
         unseen = divided(self._unseen, self._member.sum(axis=0))

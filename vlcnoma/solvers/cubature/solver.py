@@ -10,10 +10,10 @@ from vlcnoma.model.question import Advance, Answer, Question
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES, Scheme
 from vlcnoma.solvers.cubature.cloud import Users
-from vlcnoma.solvers.cubature.demands import demands_of
+from vlcnoma.solvers.cubature.demands import build_demands
 from vlcnoma.solvers.cubature.effort import MOST_ENTRIES, ladder_points
-from vlcnoma.solvers.cubature.estimate import Estimate, along_cases, answer_of, portion
-from vlcnoma.solvers.cubature.groups import solve_groups, thresholds_of
+from vlcnoma.solvers.cubature.estimate import Estimate, along_cases, build_answer, portion
+from vlcnoma.solvers.cubature.groups import solve_groups, threshold_pairs
 from vlcnoma.solvers.cubature.means import is_ruled, placed_means, scheduled_means, some_cases
 from vlcnoma.solvers.cubature.placed import random_angles, solve_placed
 from vlcnoma.solvers.cubature.ranked import solve_ranked
@@ -35,7 +35,9 @@ def solve(
             answers.append(solve_still(scene, question, linked=False))
             share(1)
         else:
-            answers.append(answer_of(_in_parts(_by_levels, scene, scheme, question, rough, share)))
+            answers.append(
+                build_answer(_in_parts(_by_levels, scene, scheme, question, rough, share))
+            )
     return answers
 
 
@@ -50,7 +52,7 @@ def solve_links(
             answer = solve_still(scene, question, linked=True)
             share(1)
         else:
-            answer = answer_of(_linked(scene, scheme, question, rough, share))
+            answer = build_answer(_linked(scene, scheme, question, rough, share))
         if "snr" in answer.means:
             unit = np.broadcast_to(log_snr_unit(question.links), answer.means["snr"].shape)
             answer = replace(answer, means={**answer.means, "log_snr_unit": unit})
@@ -83,12 +85,12 @@ def _by_levels(
 ) -> dict[str, Estimate]:
     users, demands = (
         Users(scene, scheme.angle_in(scene), scheme.ranked),
-        demands_of(scene, question),
+        build_demands(scene, question),
     )
     if scheme.ranked:
         return solve_ranked(Source(users, rough=rough), question.ranks, demands, advance)
     if scheme.grouped:
-        return solve_groups(users, thresholds_of(users, question), demands, rough, advance)
+        return solve_groups(users, threshold_pairs(users, question), demands, rough, advance)
     return solve_placed(scene, question.spots, demands, rough, advance)
 
 
@@ -104,7 +106,7 @@ def _by_slots(
     if scheme.ranked:
         dealer_for = partial(RankedDealer, Source(users, rough=rough), question.ranks, count)
     else:
-        dealer_for = partial(GroupDealer, users, thresholds_of(users, question), count, rough)
+        dealer_for = partial(GroupDealer, users, threshold_pairs(users, question), count, rough)
     return scheduled_means(scene, dealer_for, question.designs(scheme), links, rough, advance)
 
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.solvers.cubature.cloud import Cloud, Users, batches_of, cloud_of
+from vlcnoma.solvers.cubature.cloud import Cloud, Users, build_cloud, cloud_batches
 from vlcnoma.solvers.cubature.effort import SCRAMBLES, UNSEEN
 from vlcnoma.solvers.cubature.focus import Survey, quantiles, survey
 from vlcnoma.solvers.cubature.kept import kept
-from vlcnoma.solvers.cubature.light import tan_square_of
+from vlcnoma.solvers.cubature.light import squared_tangent
 from vlcnoma.solvers.cubature.tally import Bins
 
 PointArrays = tuple[NDArray, ...]
@@ -40,7 +40,7 @@ def group_limits(users: Users, distance: NDArray, angle: NDArray) -> tuple[NDArr
     """d_th − d_min and tan²θ_th, as in a `Cloud`. A clipped report that lies on d_th is near."""
     scene = users.scene
     distance_m = (scene.threshold_m(distance) - scene.distance_range_m[0]) * (1 + 5e-7)
-    return np.asarray(distance_m, float), tan_square_of(angle * scene.half_fov_deg)
+    return np.asarray(distance_m, float), squared_tangent(angle * scene.half_fov_deg)
 
 
 def members(users: Users, cloud: Cloud, role: int, distance_m: float, tan_square: float) -> NDArray:
@@ -70,7 +70,7 @@ class Source:
     def cloud(self, scramble: int, count: int) -> Cloud:
         if self.rough and count <= _MOST_KEPT:
             return _kept_cloud(self, count)
-        return cloud_of(self.users, self.survey.axes, scramble, count)
+        return build_cloud(self.users, self.survey.axes, scramble, count)
 
     def scan(self, count: int, read: Callable[[Cloud], PointArrays]) -> Iterator[PointArrays]:
         """For each scramble, what `read` keeps of its points, in arrays that the next reuses.
@@ -83,7 +83,7 @@ class Source:
         kept: PointArrays = ()
         for scramble in range(self.scrambles):
             for index, batch in enumerate(
-                batches_of(self.users, self.survey.axes, scramble, count)
+                cloud_batches(self.users, self.survey.axes, scramble, count)
             ):
                 size, found = len(batch.weight), read(batch)
                 kept = kept or tuple(np.empty((*x.shape[:-1], count), x.dtype) for x in found)
@@ -101,7 +101,7 @@ _MOST_KEPT = 1 << 17  # Points, of 32 bytes each.
 
 @kept(16)
 def _kept_cloud(source: Source, count: int) -> Cloud:
-    return cloud_of(source.users, source.survey.axes, 0, count)
+    return build_cloud(source.users, source.survey.axes, 0, count)
 
 
 @kept(64)

@@ -20,8 +20,8 @@ from vlcnoma.solvers.engine.lanes import (
     Lanes,
     Value,
     call,
-    code_of,
     element_type,
+    emit_value,
 )
 
 _WHOLE = ir.IntType(32)
@@ -43,7 +43,7 @@ class Array:
         offset, row = self._offset(index)
         if offset.wide:
             raise TypeError("lanes cannot write to places of their own")
-        BUILDER.get().store(code_of(value, self.dtype, row), self._place(offset, row), align=4)
+        BUILDER.get().store(emit_value(value, self.dtype, row), self._place(offset, row), align=4)
 
     def _offset(self, index: Any) -> tuple[Value, bool]:
         """In elements, and whether the index is that of a row."""
@@ -68,7 +68,7 @@ class Array:
         Plain loads were faster than the gather instruction where we measured, and exist everywhere.
         """
         builder, kind = BUILDER.get(), ir.VectorType(self._element, length).as_pointer()
-        start = builder.gep(self._data, [code_of(shift, np.dtype(np.int64), False)])
+        start = builder.gep(self._data, [emit_value(shift, np.dtype(np.int64), False)])
         places = [builder.bitcast(builder.gep(start, [each.code]), kind) for each in offsets]
         runs = [builder.load(place, align=4) for place in places]
         while len(runs) > 1:

@@ -144,10 +144,10 @@ class Variable(Value):
     def set(self, value: Lanes, only: Lanes = None) -> None:
         """Change every lane, or `only` those where a condition holds."""
         value = value if only is None else where(only, value, self)
-        BUILDER.get().store(code_of(value, self.dtype, self._wide), self._place)
+        BUILDER.get().store(emit_value(value, self.dtype, self._wide), self._place)
 
 
-def code_of(value: Lanes, dtype: np.dtype, wide: bool) -> Any:
+def emit_value(value: Lanes, dtype: np.dtype, wide: bool) -> Any:
     """A value in the given type, in every lane if `wide`. Lanes never change type unasked."""
     if not isinstance(value, Value):
         number = float(dtype.type(value)) if dtype.kind == "f" else int(value)
@@ -168,7 +168,7 @@ def _alike(*values: Lanes, wide: bool = False) -> tuple[np.dtype, list[Any]]:
     known = [each for each in values if isinstance(each, Value)]
     in_lanes = [each for each in known if each.wide]
     dtype = (in_lanes or known)[0].dtype if known else np.result_type(*values)
-    return dtype, [code_of(each, dtype, wide or bool(in_lanes)) for each in values]
+    return dtype, [emit_value(each, dtype, wide or bool(in_lanes)) for each in values]
 
 
 def _builtin(name: str, *values: Lanes, **flags: Any) -> Value:
@@ -218,7 +218,7 @@ def lane_numbers() -> Lanes:
 
 def count(stop: Lanes, start: Lanes = 0) -> Iterator[Lanes]:
     """A loop from `start` to `stop` − 1, whose ends are known only as the step runs."""
-    start, stop = (code_of(end, np.dtype(np.int64), False) for end in (start, stop))
+    start, stop = (emit_value(end, np.dtype(np.int64), False) for end in (start, stop))
     builder = BUILDER.get()
     with cgutils.for_range(builder, stop, start) as loop:
         yield Value(loop.index, np.int64)

@@ -57,7 +57,7 @@ class Integrals(NamedTuple):
         return Integrals(*(column[which] for column in self))
 
 
-def integrals_of(bands: Sequence[Band], levels: NDArray) -> Integrals:
+def band_integrals(bands: Sequence[Band], levels: NDArray) -> Integrals:
     """One for each level and band, with the bands running fastest."""
     rows = np.empty((len(Integrals._fields), len(levels), len(bands)))
     numbers = np.array([(b.inner, b.outer, b.nearer, b.farther, b.log_scale) for b in bands])

@@ -27,10 +27,10 @@ from vlcnoma.solvers.quadrature.geometry import (
     distances_at,
     reaches,
 )
-from vlcnoma.solvers.quadrature.integrals import failing, part_of
-from vlcnoma.solvers.quadrature.laws import Laws, corners_of, reported_laws
+from vlcnoma.solvers.quadrature.integrals import failing, scaled_advance
+from vlcnoma.solvers.quadrature.laws import Laws, density_corners, reported_laws
 from vlcnoma.solvers.quadrature.levels import ALL_FAIL
-from vlcnoma.solvers.quadrature.reports import Cells, cells_of, key_kinks
+from vlcnoma.solvers.quadrature.reports import Cells, key_kinks, split_into_cells
 from vlcnoma.solvers.quadrature.rules import kronrod
 from vlcnoma.solvers.quadrature.table import LEFT, densities
 
@@ -38,7 +38,7 @@ from vlcnoma.solvers.quadrature.table import LEFT, densities
 class _Accuracy(NamedTuple):
     rule: tuple[NDArray, NDArray, NDArray]  # Over a panel of distances.
     panel: float  # The error that the cruder of its two rules may have, in any E(r, K).
-    cell: float  # As for `cells_of`.
+    cell: float  # As for `split_into_cells`.
 
 
 _SMOOTH = _Accuracy(kronrod(5), 1e-7, 1e-7)
@@ -85,7 +85,7 @@ class _Prepared(NamedTuple):
 
 def ranked_by_mean(scene: Scene, levels: NDArray, advance: Advance) -> tuple[float, NDArray]:
     """P(a user is eligible), and E(r, K) by [level, r − 1]."""
-    memory, alive = _memory_of(scene), part_of(advance, 0)
+    memory, alive = _scene_memory(scene), scaled_advance(advance, 0)
     if not memory.prepared:
         memory.prepared.append(_prepare(scene, alive))
     prepared, out = memory.prepared[0], np.ones((len(levels), scene.users))
@@ -113,13 +113,13 @@ class _Memory(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def _memory_of(scene: Scene) -> _Memory:
+def _scene_memory(scene: Scene) -> _Memory:
     return _Memory([], {ALL_FAIL: np.ones(scene.users)})
 
 
 def forget() -> None:
     """Drop what was prepared for earlier scenes."""
-    _memory_of.cache_clear()
+    _scene_memory.cache_clear()
 
 
 def _prepare(scene: Scene, advance: Advance) -> _Prepared | None:
@@ -133,8 +133,8 @@ def _prepare(scene: Scene, advance: Advance) -> _Prepared | None:
         return None
     measured = any(law.knots for law in (scene.distance, scene.mean_angle, scene.deviation))
     accuracy = _MEASURED if measured else _SMOOTH
-    cells = cells_of(laws, chances[1], scene.users, accuracy.cell, advance)
-    integrand = _Integrand(laws, incidence.pieces_of(laws), cells, chances[1], accuracy)
+    cells = split_into_cells(laws, chances[1], scene.users, accuracy.cell, advance)
+    integrand = _Integrand(laws, incidence.polynomial_pieces(laws), cells, chances[1], accuracy)
 
     cuts, means = _key_cuts(laws), laws.mean[:, LEFT]
     unseen = _running(integrand, -np.inf, cuts, np.append(means, _tilt_corners(scene)), advance)
@@ -176,7 +176,9 @@ def _running(
 
 def _tilt_corners(scene: Scene) -> NDArray:
     """The corners of the true tilt's law."""
-    corners = np.add.outer(corners_of(scene.mean_angle, 90.0), corners_of(scene.deviation, 0.0))
+    corners = np.add.outer(
+        density_corners(scene.mean_angle, 90.0), density_corners(scene.deviation, 0.0)
+    )
     return _few(np.unique(corners))
 
 
@@ -195,7 +197,7 @@ def _failing(scene: Scene, prepared: _Prepared, levels: NDArray, advance: Advanc
     before = np.searchsorted(unseen.cuts, near[:, 0], "right") - 1
     after = np.searchsorted(everyone.cuts, far[:, 0])
     # H_r has a kink where a corner of the deviation carries θ̄ = ±Θ, or an end of ψ̄, to θ = ±c.
-    deviations = _few(corners_of(scene.deviation, 0.0))
+    deviations = _few(density_corners(scene.deviation, 0.0))
     angles = np.abs(np.add.outer([-laws.half_fov, laws.half_fov], deviations))
     kinks = [
         near,

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from vlcnoma.model.question import Advance, Answer, Question
 from vlcnoma.model.scene import Scene
 from vlcnoma.solvers.quadrature.band import EVERYONE, Band
-from vlcnoma.solvers.quadrature.integrals import failing, part_of
+from vlcnoma.solvers.quadrature.integrals import failing, scaled_advance
 from vlcnoma.solvers.quadrature.laws import Laws
 from vlcnoma.solvers.quadrature.levels import distinct
 
@@ -35,7 +35,9 @@ def solve_groups(
     alone = np.empty((designs, *question.alone_levels.shape))
     for role, bands in enumerate((weak, strong)):
         levels = distinct(laws, question.levels[:, role], question.alone_levels[:, role])
-        fails = failing(laws, bands, levels.values, ascending, role == 0, part_of(advance, 1 / 2))
+        fails = failing(
+            laws, bands, levels.values, ascending, role == 0, scaled_advance(advance, 1 / 2)
+        )
         fails = fails[place].reshape(designs, -1)
         member[:, role] = fails[:, -1]
         chance = np.minimum(fails / np.maximum(fails[:, -1:], 1e-300), 1)

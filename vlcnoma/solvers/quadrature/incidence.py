@@ -39,7 +39,7 @@ class Pieces(NamedTuple):
     deviation_cdf: NDArray  # With a constant piece beyond each end.
 
 
-def pieces_of(laws: Laws) -> Pieces:
+def polynomial_pieces(laws: Laws) -> Pieces:
     cdf = laws.deviation[:-1, FIRST:].copy()
     cdf[:, 0] += laws.deviation[:-1, UPPER]
     one = np.eye(cdf.shape[1])[0]

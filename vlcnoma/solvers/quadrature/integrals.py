@@ -27,6 +27,6 @@ def failing(
     return geometry.failing(laws, bands, levels, limits, beyond, advance)
 
 
-def part_of(advance: Advance, share: float) -> Advance:
+def scaled_advance(advance: Advance, share: float) -> Advance:
     """The `Advance` of a step that is this share of the work."""
     return lambda done: advance(done * share)

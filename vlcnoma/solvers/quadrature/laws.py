@@ -42,15 +42,15 @@ class Laws(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def laws_of(scene: Scene) -> Laws:
+def tabulate_distributions(scene: Scene) -> Laws:
     tilt = _sum_table(scene.mean_angle, scene.deviation)
     measured = bool(scene.mean_angle.knots or scene.deviation.knots)
     # Two measured laws make thousands of slight kinks. Adaptive halving handles those.
     stride = -(-len(tilt) // _MOST_KINKS)
     return Laws(
-        distance=table_of(scene.distance, 0.0, 1 / scene.height_m),
-        mean=table_of(scene.mean_angle, 90.0, RADIAN),
-        deviation=table_of(scene.deviation, 0.0, RADIAN),
+        distance=cdf_table(scene.distance, 0.0, 1 / scene.height_m),
+        mean=cdf_table(scene.mean_angle, 90.0, RADIAN),
+        deviation=cdf_table(scene.deviation, 0.0, RADIAN),
         tilt=tilt,
         coarse_tilt=coarse(tilt) if measured and scene.geometry == "turned" else tilt,
         distance_cuts=_distance_cuts(scene.distance, scene.height_m),
@@ -66,16 +66,16 @@ def laws_of(scene: Scene) -> Laws:
 def reported_laws(scene: Scene, widened: bool) -> Laws:
     """The laws with the mean tilt as the tilt. If `widened`, even one point has a density."""
     mean = scene.mean_angle
-    low, high = table_of(mean, 90.0, RADIAN)[[0, -1], LEFT] / RADIAN + 90
+    low, high = cdf_table(mean, 90.0, RADIAN)[[0, -1], LEFT] / RADIAN + 90
     if widened and high - low < _NARROWEST_DEG:
         # Stay between facing the wall and facing away from it, so that nobody new is in view.
         low = min(max((low + high - _NARROWEST_DEG) / 2, 0), 180 - _NARROWEST_DEG)
         mean = Law("uniform", low, low + _NARROWEST_DEG)
-    table = table_of(mean, 90.0, RADIAN)
+    table = cdf_table(mean, 90.0, RADIAN)
     return Laws(
-        distance=table_of(scene.distance, 0.0, 1 / scene.height_m),
+        distance=cdf_table(scene.distance, 0.0, 1 / scene.height_m),
         mean=table,
-        deviation=table_of(scene.deviation, 0.0, RADIAN),
+        deviation=cdf_table(scene.deviation, 0.0, RADIAN),
         tilt=table,
         coarse_tilt=table,
         distance_cuts=_distance_cuts(scene.distance, scene.height_m),
@@ -84,19 +84,19 @@ def reported_laws(scene: Scene, widened: bool) -> Laws:
         half_fov=scene.half_fov_deg * RADIAN,
         tolerance=1e-7 if mean.knots else 1e-9,
         spread=0.0,
-        tilt_corners=corners_of(mean, 90.0),
+        tilt_corners=density_corners(mean, 90.0),
     )
 
 
 @lru_cache(maxsize=64)
 def _distance_cuts(law: Law, height_m: float) -> NDArray:
     """The knots of the law of r, and cuts that let panels grow no faster than r itself."""
-    knots, growing = table_of(law, 0.0, 1 / height_m)[:, LEFT], 1.5 * 4.0 ** np.arange(50)
+    knots, growing = cdf_table(law, 0.0, 1 / height_m)[:, LEFT], 1.5 * 4.0 ** np.arange(50)
     return np.union1d(knots, growing[(knots[0] < growing) & (growing < knots[-1])])
 
 
 @lru_cache(maxsize=256)
-def table_of(law: Law, origin: float, scale: float) -> NDArray:
+def cdf_table(law: Law, origin: float, scale: float) -> NDArray:
     """The table of (value − origin)·scale."""
     low, high = (law.low - origin) * scale, (law.high - origin) * scale
     if low == high:
@@ -153,7 +153,7 @@ def _peaked(kind: str, low: float, high: float, center: float, std: float) -> ND
 @lru_cache(maxsize=64)
 def _sum_table(mean_law: Law, deviation_law: Law) -> NDArray:
     """The law of the tilt."""
-    mean, deviation = table_of(mean_law, 90.0, RADIAN), table_of(deviation_law, 0.0, RADIAN)
+    mean, deviation = cdf_table(mean_law, 90.0, RADIAN), cdf_table(deviation_law, 0.0, RADIAN)
     if len(mean) == len(deviation) == 1:
         return point_table(mean[0, LEFT] + deviation[0, LEFT])
     breaks = _sum_corners(mean_law, deviation_law)
@@ -182,12 +182,14 @@ def _trapezoid(x: NDArray, first: NDArray, second: NDArray) -> NDArray:
 
 
 def _sum_corners(mean_law: Law, deviation_law: Law) -> NDArray:
-    return np.unique(np.add.outer(corners_of(mean_law, 90.0), corners_of(deviation_law, 0.0)))
+    return np.unique(
+        np.add.outer(density_corners(mean_law, 90.0), density_corners(deviation_law, 0.0))
+    )
 
 
-def corners_of(law: Law, origin_deg: float) -> NDArray:
+def density_corners(law: Law, origin_deg: float) -> NDArray:
     """Where the density of an angle is not smooth, or has its peak, in radians from the origin."""
-    table = table_of(law, origin_deg, RADIAN)
+    table = cdf_table(law, origin_deg, RADIAN)
     knots = table[:, LEFT].copy()
     if law.kind not in ("gaussian", "laplace") or len(knots) < 3:
         return knots

@@ -15,7 +15,7 @@ from vlcnoma.solvers.quadrature.band import (
     FEW_USERS,
     Band,
     Integrals,
-    integrals_of,
+    band_integrals,
     rough_quantiles,
 )
 from vlcnoma.solvers.quadrature.geometry import crossings, distances_at, reaches
@@ -37,7 +37,7 @@ def failing(
     advance: Advance,
 ) -> NDArray:
     """As `integrals.failing`."""
-    on_mean, every = bands[0].on_mean, integrals_of(bands, levels)
+    on_mean, every = bands[0].on_mean, band_integrals(bands, levels)
     out = np.empty((len(every.level), 1 if limits is None else len(limits)))
     work = len(laws.distance_cuts) + 3 * len(laws.tilt_kinks) + out.shape[1]
     size = max(_BATCH // (work * (len(laws.mean) + len(laws.deviation) if on_mean else 1)), 1)

@@ -7,7 +7,7 @@ from vlcnoma.model.question import Advance, Population, silent
 from vlcnoma.model.scene import Scene
 from vlcnoma.solvers.quadrature.band import Band
 from vlcnoma.solvers.quadrature.integrals import failing
-from vlcnoma.solvers.quadrature.laws import RADIAN, laws_of
+from vlcnoma.solvers.quadrature.laws import RADIAN, tabulate_distributions
 from vlcnoma.solvers.quadrature.levels import distinct
 from vlcnoma.solvers.quadrature.orders import log_binomial
 from vlcnoma.solvers.quadrature.table import cdfs
@@ -21,7 +21,7 @@ def population(
     With F(x) = P(in view, and ln g ≤ x), the number in view is Binomial(K, F(∞)), and the CDF of
     ln g is F(x)/F(∞).
     """
-    laws = laws_of(scene)
+    laws = tabulate_distributions(scene)
     unique = distinct(laws, levels)
     below = failing(laws, [Band(0.0, laws.half_fov)], unique.values, advance=advance)[0, 0]
     in_view = np.exp(log_binomial(scene.users, below[-1]))
@@ -31,5 +31,5 @@ def population(
 
 def angle_cdfs(scene: Scene, angles_deg: NDArray) -> tuple[NDArray, NDArray]:
     """P(φ ≤ angle) and P(φ̄ ≤ angle), which hold in every geometry."""
-    laws, tilts = laws_of(scene), (angles_deg - 90.0) * RADIAN
+    laws, tilts = tabulate_distributions(scene), (angles_deg - 90.0) * RADIAN
     return cdfs(laws.tilt, tilts), cdfs(laws.mean, tilts)

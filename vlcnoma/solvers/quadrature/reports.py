@@ -40,7 +40,9 @@ class Cells(NamedTuple):
     ranks: NDArray  # By [cell, 2]: the range of rank − 1 outside which B_r is negligible.
 
 
-def cells_of(laws: Laws, eligible: float, users: int, tolerance: float, advance: Advance) -> Cells:
+def split_into_cells(
+    laws: Laws, eligible: float, users: int, tolerance: float, advance: Advance
+) -> Cells:
     """Halve cells until each is narrow, and its polynomials' error times its mass is small.
 
     The tilt in `laws` is the mean one, and `eligible` is the chance that a user is eligible.

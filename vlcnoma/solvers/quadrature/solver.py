@@ -10,8 +10,8 @@ from vlcnoma.model.schemes import SCHEMES, Scheme
 from vlcnoma.solvers.quadrature import concomitant
 from vlcnoma.solvers.quadrature.band import EVERYONE, Band
 from vlcnoma.solvers.quadrature.groups import solve_groups
-from vlcnoma.solvers.quadrature.integrals import failing, part_of
-from vlcnoma.solvers.quadrature.laws import Laws, laws_of, reported_laws
+from vlcnoma.solvers.quadrature.integrals import failing, scaled_advance
+from vlcnoma.solvers.quadrature.laws import Laws, reported_laws, tabulate_distributions
 from vlcnoma.solvers.quadrature.levels import distinct
 from vlcnoma.solvers.quadrature.orders import mix, ranked_by_gain
 from vlcnoma.solvers.quadrature.placed import solve_placed
@@ -22,14 +22,18 @@ def solve(
 ) -> list[Answer]:
     """The answer to the first question for each scheme. All must have a quadrature here."""
     return [
-        _answer(scene, SCHEMES[name], question, part_of(advance, 1 / len(schemes)))
+        _answer(scene, SCHEMES[name], question, scaled_advance(advance, 1 / len(schemes)))
         for name in schemes
     ]
 
 
 def _answer(scene: Scene, scheme: Scheme, question: Question, advance: Advance) -> Answer:
     angle = scheme.angle_in(scene)
-    laws = reported_laws(scene, False) if scheme.ranked and angle == "mean" else laws_of(scene)
+    laws = (
+        reported_laws(scene, False)
+        if scheme.ranked and angle == "mean"
+        else tabulate_distributions(scene)
+    )
     if scheme.placed:
         return solve_placed(scene, laws, question, advance)
     if scheme.grouped:
@@ -60,6 +64,6 @@ def _by_distance(scene: Scene, laws: Laws, question: Question, advance: Advance)
         levels = distinct(laws, question.levels[:, role])
         counts, design = np.unique(farther[:, role], return_inverse=True)
         bands = [Band(0.0, EVERYONE, False, scene.users - 1 - n, n) for n in counts.tolist()]
-        fails = failing(laws, bands, levels.values, advance=part_of(advance, 1 / roles))[0]
+        fails = failing(laws, bands, levels.values, advance=scaled_advance(advance, 1 / roles))[0]
         outage[:, :, role] = np.minimum(fails / fails[:, -1:], 1)[:, levels.scheduled][design]
     return Answer(np.ones(len(outage)), outage, np.zeros(outage.shape[:-1]))

@@ -18,7 +18,7 @@ from vlcnoma.solvers.quadrature.band import (
     FEW_USERS,
     Band,
     Integrals,
-    integrals_of,
+    band_integrals,
     rough_quantiles,
 )
 from vlcnoma.solvers.quadrature.cone import Sides, sides
@@ -42,7 +42,7 @@ def failing(
     advance: Advance,
 ) -> NDArray:
     """As `integrals.failing`, for bands on the actual angle."""
-    every = integrals_of(bands, levels)
+    every = band_integrals(bands, levels)
     fixed = _fixed_cuts(laws, bands[0].nearer + bands[0].farther + 1)
     out = np.empty((len(every.level), 1 if limits is None else len(limits)))
     size = max(_BATCH // ((len(fixed) + 8) * (len(laws.coarse_tilt) + 8) + out.shape[1]), 1)

@@ -29,7 +29,7 @@ class Table(NamedTuple):
     width_m: float
 
 
-def table_of(arrays: Arrays | None) -> Table:
+def kernel_table(arrays: Arrays | None) -> Table:
     """From the arrays of `table_for`, without a copy. None gives a table with no layers."""
     if arrays is None:
         arrays = {"gain": np.zeros((2, 2, 2, 2, 0), float32), "sides_m": np.ones(2)}
@@ -44,7 +44,7 @@ def reflected(
     arrays: Arrays, x_m: ArrayLike, y_m: ArrayLike, angle_deg: ArrayLike, heading_deg: ArrayLike
 ) -> NDArray:
     """Relative reflected gain by [layer, pose], for poses that broadcast to one axis."""
-    table = table_of(arrays)
+    table = kernel_table(arrays)
     turns = (np.fmod(angle_deg, 360), np.fmod(heading_deg, 360))  # While they are still float64.
     poses = np.broadcast_arrays(x_m, y_m, *turns)
     x, y, angle, heading = (np.array(each, float32).ravel() for each in poses)

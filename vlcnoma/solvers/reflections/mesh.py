@@ -66,7 +66,7 @@ class Nodes(NamedTuple):
         return np.concatenate([np.linspace(0, 90, self.upward + 1), downward[1:]])
 
 
-def box_of(lighting: Lighting) -> Box:
+def room_box(lighting: Lighting) -> Box:
     ceiling_m = lighting.receiver_height_m + lighting.height_m + lighting.led_drop_m
     sides = (lighting.room.length_m, lighting.room.width_m, ceiling_m)
     least, most = _PATCHES
@@ -74,11 +74,11 @@ def box_of(lighting: Lighting) -> Box:
     return Box(sides, (x, y, z))
 
 
-def layers_of(lighting: Lighting) -> int:
+def count_layers(lighting: Lighting) -> int:
     return len(lighting.room.leds_m) if lighting.room.cells else 1
 
 
-def bounces_of(lighting: Lighting) -> int:
+def count_bounces(lighting: Lighting) -> int:
     """The reflections to follow. After n of them, at most ρⁿ of the light is left."""
     most = max(
         lighting.wall_reflectivity, lighting.ceiling_reflectivity, lighting.floor_reflectivity
@@ -87,7 +87,7 @@ def bounces_of(lighting: Lighting) -> int:
     return enough if lighting.bounces is None else min(lighting.bounces, enough)
 
 
-def nodes_of(lighting: Lighting) -> Nodes:
+def choose_nodes(lighting: Lighting) -> Nodes:
     """Nodes that are fine enough, or else the finest that fit in TABLE_BYTES.
 
     A small table stays in the processor's cache, so the finest grade is kept for gains that change
@@ -98,7 +98,7 @@ def nodes_of(lighting: Lighting) -> Nodes:
     sides = (lighting.room.length_m, lighting.room.width_m)
     along = [18 * math.sqrt(side / lighting.height_m) for side in sides]
     along = [min(max(count, _POSITIONS[0]), _POSITIONS[1]) for count in along]
-    most_nodes = min(TABLE_BYTES // layers_of(lighting), _LAYER_BYTES) // 4
+    most_nodes = min(TABLE_BYTES // count_layers(lighting), _LAYER_BYTES) // 4
     for upward, headings, factor in _GRADES[0 if sharp else 1 :]:
         nodes = Nodes(upward, headings, round(factor * along[0]), round(factor * along[1]))
         if math.prod(nodes.shape) <= most_nodes:
@@ -112,12 +112,12 @@ def spot_m(lighting: Lighting) -> float:
     return (lighting.receiver_height_m + lighting.height_m) / math.sqrt(lighting.order + 3)
 
 
-def rays_of(lighting: Lighting, nodes: Nodes) -> int:
+def count_rays(lighting: Lighting, nodes: Nodes) -> int:
     """How many rays side by side sample one azimuth, so that no spot falls between two.
 
     A spot that is farther than five heights of the room is seen edge on, and adds next to nothing.
     """
-    length, width, ceiling = box_of(lighting).sides_m
+    length, width, ceiling = room_box(lighting).sides_m
     apart = min(math.hypot(length, width), 5 * ceiling) * 2 * math.pi / nodes.azimuths
     return math.ceil(min(apart / (2 * spot_m(lighting)), _MOST_RAYS))
 

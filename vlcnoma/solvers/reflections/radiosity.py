@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from vlcnoma.model.question import Advance
 from vlcnoma.model.room import Lighting
 from vlcnoma.solvers.reflections.exchange import Exchange, Faces, cell_area_m2
-from vlcnoma.solvers.reflections.mesh import TEXELS, bounces_of, box_of
+from vlcnoma.solvers.reflections.mesh import TEXELS, count_bounces, room_box
 
 _OFF_THE_WALL = 1e-9  # An LED on a wall hangs this share of the room's side in front of it.
 
@@ -32,7 +32,7 @@ def radiance(
     advance: Advance,
 ) -> Faces:
     """The radiance of each texel, in W/(m²·sr), under these LEDs."""
-    box = box_of(lighting)
+    box = room_box(lighting)
     power = received_power(lighting, leds_m, exchange, advance)
     return [
         rho / np.pi * power[axis] / (cell_area_m2(box, axis) / TEXELS**2)
@@ -53,7 +53,7 @@ def received_power(
         advance(0.0)
     latest, rhos = [_gathered(each) for each in direct], reflectivities(lighting)
     indirect = [np.zeros_like(each) for each in latest]
-    for _ in range(bounces_of(lighting) - 1):
+    for _ in range(count_bounces(lighting) - 1):
         latest = exchange.received([rho * each for rho, each in zip(rhos, latest, strict=True)])
         indirect = _added(indirect, latest)
         advance(0.0)
@@ -67,7 +67,7 @@ def _direct_power(lighting: Lighting, x_m: float, y_m: float) -> Faces:
     each texel of a wall its power, and the floor its total. The floor shares that by its
     irradiance, E ∝ cos^(m+3) α. So no beam is too narrow to be counted.
     """
-    box, order = box_of(lighting), lighting.order
+    box, order = room_box(lighting), lighting.order
     edges = [np.linspace(0, side, TEXELS * count + 1) for side, count in zip(*box, strict=True)]
     height = lighting.receiver_height_m + lighting.height_m
     below = np.maximum(height - edges[2], 0)

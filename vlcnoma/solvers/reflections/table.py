@@ -14,7 +14,13 @@ from vlcnoma.model.grid import Arrays
 from vlcnoma.model.question import Advance, silent
 from vlcnoma.model.room import Lighting
 from vlcnoma.solvers.reflections.exchange import Exchange
-from vlcnoma.solvers.reflections.mesh import TABLE_BYTES, box_of, layers_of, nodes_of, positions_m
+from vlcnoma.solvers.reflections.mesh import (
+    TABLE_BYTES,
+    choose_nodes,
+    count_layers,
+    positions_m,
+    room_box,
+)
 from vlcnoma.solvers.reflections.radiosity import radiance
 from vlcnoma.solvers.reflections.sources import sources_in
 from vlcnoma.solvers.reflections.view import Viewer
@@ -64,11 +70,11 @@ def build(lighting: Lighting, advance: Advance) -> Arrays:
 
     What a mirror gives is not computed again, so a grid of LEDs takes a quarter of the time.
     """
-    room, nodes, sources = lighting.room, nodes_of(lighting), sources_in(lighting.room)
-    exchange, viewer = Exchange(box_of(lighting)), Viewer(lighting, nodes)
+    room, nodes, sources = lighting.room, choose_nodes(lighting), sources_in(lighting.room)
+    exchange, viewer = Exchange(room_box(lighting)), Viewer(lighting, nodes)
     xs, ys = positions_m(room.length_m, nodes.x), positions_m(room.width_m, nodes.y)
     per_irradiance = 2 * np.pi * lighting.height_m**2 / (lighting.order + 1)
-    gain = np.zeros((*nodes.shape, layers_of(lighting)), np.float32)
+    gain = np.zeros((*nodes.shape, count_layers(lighting)), np.float32)
     for source in sources:
         faces = radiance(lighting, source.leds_m, exchange, advance)
         values = np.empty((len(gain), nodes.headings, len(xs), len(ys)), np.float32)

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from vlcnoma.jit import device, inline, kernel
 from vlcnoma.model.room import Lighting
 from vlcnoma.solvers.reflections.exchange import Faces
-from vlcnoma.solvers.reflections.mesh import Nodes, box_of, rays_of, spot_m
+from vlcnoma.solvers.reflections.mesh import Nodes, count_rays, room_box, spot_m
 
 _NOISE = 1e-13  # Of the FFT, as a share of a position's brightest pose. Less than this is dark.
 _MOST_SAMPLES = 24  # Along one ray, in one ring.
@@ -57,11 +57,11 @@ class Viewer:
         self._weights = [
             _weights(math.radians(tilt), half_fov, rings, azimuths) for tilt in nodes.tilts_deg
         ]
-        length, width, ceiling = box_of(lighting).sides_m
+        length, width, ceiling = room_box(lighting).sides_m
         below, above = lighting.receiver_height_m, lighting.height_m + lighting.led_drop_m
         strides = spot_m(lighting) / 2, ceiling / 2
         self._sizes = [float(size) for size in (length, width, below, above, *strides)]
-        rays = rays_of(lighting, nodes)
+        rays = count_rays(lighting, nodes)
         in_cells = np.arange(azimuths)[:, None] + (np.arange(rays) + 0.5) / rays
         fan = in_cells * (2 * np.pi / azimuths)
         slopes = np.tan((np.arange(rings) + 0.5) * np.pi / rings)

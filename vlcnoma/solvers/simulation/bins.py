@@ -73,7 +73,7 @@ class Bins:
         return Search(padded, guess, origin, scale, halvings)
 
 
-def bins_of(program: Program, bins: Bins, values: NDArray) -> NDArray:
+def find_bins(program: Program, bins: Bins, values: NDArray) -> NDArray:
     """The bin of each value, by [row, lane]."""
     found = rows(len(values), dtype=int32)
     program.add(_find, bins.search(), values, found)
@@ -95,7 +95,7 @@ def histograms_by_kind(program: Program, bins: Bins, values: NDArray, kinds: Kin
             _count_by_edge, program.tile, bins.edges, values, Kinds(kinds.of, *spans), counts
         )
     else:
-        found, places = bins_of(program, bins, values), rows(len(values), dtype=int32)
+        found, places = find_bins(program, bins, values), rows(len(values), dtype=int32)
         program.add(_place, program.tile, found, kinds.of, counts.shape, places)
         program.add(_add_one, places.view(np.uint32).ravel(), counts.ravel())
     return counts[:-1]

@@ -17,7 +17,7 @@ from vlcnoma.solvers.engine.arrays import rows_in
 from vlcnoma.solvers.engine.lanes import Variable, count, lesser, where
 from vlcnoma.solvers.engine.program import START, STOP, Program, rows
 from vlcnoma.solvers.engine.steps import ScalarStep, Step
-from vlcnoma.solvers.simulation.bins import Bins, bins_of
+from vlcnoma.solvers.simulation.bins import Bins, find_bins
 from vlcnoma.solvers.simulation.choices import STRONG, WEAK
 from vlcnoma.solvers.simulation.geometry.base import Cuts, Reports
 
@@ -44,7 +44,7 @@ def count_map(
     # Each row of counts holds differences along its columns.
     counts = np.zeros((2, len(bins.edges), 2, height, columns + 1), np.int64)
     program.add(_find_corners, reports, blind, cuts, corners, stairs)
-    found, covered = bins_of(program, bins, gains), np.zeros(height + 1, np.int64)
+    found, covered = find_bins(program, bins, gains), np.zeros(height + 1, np.int64)
     program.add(_count_stairs, program.tile, corners, stairs, found, covered, counts)
 
     def read() -> NDArray:

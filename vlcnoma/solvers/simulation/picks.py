@@ -17,7 +17,7 @@ from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.links.picks import Picks
 from vlcnoma.solvers.simulation.choices import SCHEDULED, Choices
 from vlcnoma.solvers.simulation.geometry.base import Geometry, Received
-from vlcnoma.solvers.simulation.geometry.choice import geometry_of
+from vlcnoma.solvers.simulation.geometry.choice import build_geometry
 from vlcnoma.solvers.simulation.groups import choose_groups
 from vlcnoma.solvers.simulation.placed import choose_placed
 from vlcnoma.solvers.simulation.ranked import choose_ranked
@@ -89,7 +89,10 @@ def _add_steps(
         if scheme.placed:
             received, choices = choose_placed(program, scene, seed, question.spots[part])
         else:
-            geometry, angle = geometry or geometry_of(program, scene, seed), scheme.angle_in(scene)
+            geometry, angle = (
+                geometry or build_geometry(program, scene, seed),
+                scheme.angle_in(scene),
+            )
             received = geometry.received(angle)
             if scheme.ranked:
                 choices = choose_ranked(geometry, angle, question.ranks[part])

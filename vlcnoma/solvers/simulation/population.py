@@ -11,7 +11,7 @@ from vlcnoma.solvers.engine.lanes import Variable, count
 from vlcnoma.solvers.engine.program import Program, rows
 from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.simulation.bins import Bins, histograms
-from vlcnoma.solvers.simulation.geometry.choice import geometry_of, without_noise
+from vlcnoma.solvers.simulation.geometry.choice import build_geometry, without_noise
 from vlcnoma.solvers.simulation.vector import PER_DEGREE
 
 
@@ -20,7 +20,7 @@ def sampled_population(
 ) -> Population:
     """Users with φ and φ̄ up to each angle, slots by number in view, and users up to each level."""
     program = Program()
-    geometry = geometry_of(program, without_noise(scene), seed)
+    geometry = build_geometry(program, without_noise(scene), seed)
     # The true ln g, and −inf for those out of view or in another cell.
     gains = geometry.logarithms(geometry.keys("actual"))
     tilts, in_view = rows(scene.users), rows(1)

@@ -91,7 +91,7 @@ def choose_ranked(geometry: Geometry, angle: Angle, designs: NDArray) -> Choices
     choices = Choices(rows(*designs.shape, dtype=int32), rows(len(designs), dtype=int32))
     program.add(_look_up, np.ascontiguousarray(served), ordered.eligible, choices.served)
     rank = np.ascontiguousarray(np.searchsorted(ranks, designs))
-    program.add(_users_of, _keys_at(program, ordered, ranks), rank, keys, choices)
+    program.add(_find_users, _keys_at(program, ordered, ranks), rank, keys, choices)
     return choices
 
 
@@ -143,7 +143,7 @@ def _first_with_key(
 
 
 @Step
-def _users_of(wanted: NDArray, rank: NDArray, keys: NDArray, out: Choices) -> None:
+def _find_users(wanted: NDArray, rank: NDArray, keys: NDArray, out: Choices) -> None:
     """The first user with each role's key. Roles whose keys tie take one user after another."""
     last = rows_in(keys) - 1
     for design in count(rows_in(rank)):

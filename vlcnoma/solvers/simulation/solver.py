@@ -7,7 +7,7 @@ from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.solvers.engine.program import Program
 from vlcnoma.solvers.simulation.bins import Bins
-from vlcnoma.solvers.simulation.geometry.choice import geometry_of
+from vlcnoma.solvers.simulation.geometry.choice import build_geometry
 from vlcnoma.solvers.simulation.groups import count_groups
 from vlcnoma.solvers.simulation.placed import count_placed
 from vlcnoma.solvers.simulation.ranked import count_ranked
@@ -30,7 +30,7 @@ def solve(
     drawn = [name for name in schemes if not SCHEMES[name].placed]
     share, answers = len(drawn) / max(len(schemes), 1), {}
     if drawn:
-        geometry, readers = geometry_of(Program(), scene, seed), {}
+        geometry, readers = build_geometry(Program(), scene, seed), {}
         angles = {name: SCHEMES[name].angle_in(scene) for name in drawn}
         # A geometry reuses what it has formed, so it is asked first for what takes the most.
         for name in sorted(drawn, key=lambda name: SCHEMES[name].ranked):

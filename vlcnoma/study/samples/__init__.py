@@ -1,5 +1,5 @@
 """Measured laws: from a file or an array of samples to the knots that both solvers use."""
 
-from vlcnoma.study.samples.knots import knots_of
+from vlcnoma.study.samples.knots import fit_knots
 
-__all__ = ["knots_of"]
+__all__ = ["fit_knots"]

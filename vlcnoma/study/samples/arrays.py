@@ -39,7 +39,7 @@ def holds_samples(given: Any) -> bool:
     return hasattr(given, "__len__") and any(isinstance(item, numbers.Real) for item in given)
 
 
-def name_of(given: Any) -> str:
+def array_name(given: Any) -> str:
     name = None if hasattr(given, "columns") else getattr(given, "name", None)
     return name if isinstance(name, str) else ""
 
@@ -76,7 +76,7 @@ def _column(given: Any, column: str | None) -> tuple[str, NDArray]:
     if not frame and (table.ndim == 1 or (len(table) == 1 and column is None)):
         table = table.reshape(-1, 1)
     width = table.shape[1]
-    names = [str(name) for name in given.columns] if frame else [name_of(given)] * width
+    names = [str(name) for name in given.columns] if frame else [array_name(given)] * width
     if column is None and width != 1:
         raise ValueError(
             f"has {width} columns. Choose one with {{'values': …, 'column': …}}, or three with "

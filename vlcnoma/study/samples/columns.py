@@ -132,7 +132,7 @@ def unit_in_name(name: str, units: str) -> str:
     return last if last in UNITS[units] else ""
 
 
-def unit_of(column: Column, units: str) -> str:
+def column_unit(column: Column, units: str) -> str:
     for row in reversed(column.heads):
         try:
             if unit := unit_in_name("".join(row.cells[column.place :][:1]), units):

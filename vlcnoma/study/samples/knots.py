@@ -8,7 +8,7 @@ LATTICE = 2048  # Knots lie at multiples of 1/2048, which the simulation's table
 _BLOCK = 1 << 18
 
 
-def knots_of(samples: ArrayLike, overwrite: bool = False) -> list[list[float]]:
+def fit_knots(samples: ArrayLike, overwrite: bool = False) -> list[list[float]]:
     """The (value, probability) corners of a piecewise-linear CDF through the samples.
 
     Equal samples are first spread over the smallest gap between values, as rounding would have

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 from vlcnoma.model.parameter import Parameter
 from vlcnoma.study import values
 from vlcnoma.study.problems import shown
-from vlcnoma.study.samples.arrays import holds_samples, name_of, read_array
-from vlcnoma.study.samples.knots import knots_of
+from vlcnoma.study.samples.arrays import array_name, holds_samples, read_array
+from vlcnoma.study.samples.knots import fit_knots
 from vlcnoma.study.samples.reading import Reading, Samples
 from vlcnoma.study.samples.table import read_table
 from vlcnoma.study.stored import StoredLaw
@@ -83,11 +83,11 @@ def load_law(given: Any, parameter: Parameter, folder: Path) -> Measured:
         name = os.fspath(source)
         samples, origin = _from_file(name, reading, parameter, folder)
     elif values.is_list(source):
-        name = name_of(source) or "array"
+        name = array_name(source) or "array"
         samples, origin = _from_array(name, source, reading, parameter)
     else:
         raise ValueError(f"must be {parameter.allowed}; from Python, also an array of numbers")
-    knots = knots_of(samples.values, overwrite=True)
+    knots = fit_knots(samples.values, overwrite=True)
     if parameter.units == "m" and knots[0][0] == knots[-1][0]:
         raise ValueError(f"{name} has only one distance; a law needs a range")
     record = StoredLaw(

@@ -15,7 +15,7 @@ from vlcnoma.model.parameter import Parameter
 from vlcnoma.study.problems import shown
 from vlcnoma.study.samples.block import Block
 from vlcnoma.study.samples.cells import is_missing, parse, plain_numbers
-from vlcnoma.study.samples.columns import Column, find_column, is_numbering, unit_of
+from vlcnoma.study.samples.columns import Column, column_unit, find_column, is_numbering
 from vlcnoma.study.samples.reading import (
     Reading,
     Samples,
@@ -74,7 +74,7 @@ class _Table:
             if len(self.names) > 1
             else max(widths, key=widths.__getitem__, default=0)
         )
-        named = "" if reading.gravity else unit_of(self.column, parameter.units)
+        named = "" if reading.gravity else column_unit(self.column, parameter.units)
         self.size, self.has_unit = reading.size(named, parameter.units), bool(named)
         self.missing, self.first_missing = 0, ""
         self.marked: dict[str, tuple[int, str]] = {}  # The first cell with each decimal mark.

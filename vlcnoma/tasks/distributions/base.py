@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.budget import LOG_PER_DB, budget_of
+from vlcnoma.model.budget import LOG_PER_DB, link_budget
 from vlcnoma.model.grid import Arrays, Grid, Point, grid_size, points, stacked
 from vlcnoma.model.question import Advance, Answer, Population, users_needed
 from vlcnoma.model.questions import Questions
@@ -33,10 +33,10 @@ class Distributions(Solving):
     most_users: int
 
     @abstractmethod
-    def arrays_of(self, laws: Laws, slots: range) -> Arrays:
+    def point_arrays(self, laws: Laws, slots: range) -> Arrays:
         """One point's arrays."""
 
-    def width(self) -> int:
+    def width(self, grid: Grid) -> int:
         length = len(self.angle_deg) + len(self.gain_db) + self.most_users + 1
         return self.sweep.width * length
 
@@ -55,7 +55,10 @@ class Distributions(Solving):
             advance(share / 2 / grid_size(grid))
 
         return stacked(
-            [self.arrays_of(self._ask(point, slots, fetch, half), slots) for point in points(grid)]
+            [
+                self.point_arrays(self._ask(point, slots, fetch, half), slots)
+                for point in points(grid)
+            ]
         )
 
     def _ask(self, point: Point, slots: range, fetch: Fetch, advance: Advance) -> Laws:
@@ -63,7 +66,7 @@ class Distributions(Solving):
         scene, roles = with_table(scene_at(point), fetch), len(self.sweep.served)
         alone = {name: [value] for name, value in point.items()}
         questions = Questions(alone, self.sweep.schemes, self.sweep.served)
-        peak = budget_of(scene, questions.cases).log_peak
+        peak = link_budget(scene, questions.cases).log_peak
         levels = np.array(self.gain_db) * (LOG_PER_DB / 2) - peak
         question = replace(
             questions.about(scene, point),

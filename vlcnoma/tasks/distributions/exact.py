@@ -20,7 +20,7 @@ class ExactDistributions(Distributions):
     def solver_for(self, slots: range) -> Solver:
         return Analytic()
 
-    def arrays_of(self, laws: Laws, slots: range) -> Arrays:
+    def point_arrays(self, laws: Laws, slots: range) -> Arrays:
         def of_users(arrays: Arrays) -> Arrays:
             in_view = self.padded(arrays["in_view_pmf"])
             enough = in_view * laws.enough

@@ -26,7 +26,7 @@ class SimulatedDistributions(Distributions):
     def solver_for(self, slots: range) -> Solver:
         return Simulation(slots, self.seed)
 
-    def arrays_of(self, laws: Laws, slots: range) -> Arrays:
+    def point_arrays(self, laws: Laws, slots: range) -> Arrays:
         users, in_view = len(slots) * laws.users, self.padded(laws.population.in_view_pmf)
         enough = in_view * laws.enough
         counted = {

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, logit
 
-from vlcnoma.model.decoding import log_sinr, messages_of
+from vlcnoma.model.decoding import build_messages, log_sinr
 from vlcnoma.model.grid import columns
 from vlcnoma.model.parameter import Parameter
 from vlcnoma.model.parameters import MAX_USERS, of_stage, parameters
@@ -60,13 +60,13 @@ class Axis:
         return np.unique(np.round(places * last) / last if self.steps else places)
 
 
-def axes_of(objective: Objective) -> list[Axis]:
+def search_axes(objective: Objective) -> list[Axis]:
     """One axis for each optimised parameter, in the order of the grid."""
     point, over, served = objective.point, objective.goal.bounds, objective.sweep.served
     users = MAX_USERS if "users" in over else point["users"]
     # The lowest SINR that the weakest role's message may need.
     lowest = {name: [max(over[name][0], 1e-9) if name in over else point[name]] for name in point}
-    messages = messages_of(columns(lowest, of_stage("decoding", served)), served)
+    messages = build_messages(columns(lowest, of_stage("decoding", served)), served)
     # Rates that follow the channel and bit errors have no cliff where a target is lost.
     weakest = -math.inf if RESULTS[objective.goal.maximize].metric else log_sinr(messages)[0, 0]
     table = parameters(served)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter
 from scipy.optimize import minimize
 
-from vlcnoma.tasks.search.axes import Axis, axes_of, matters
+from vlcnoma.tasks.search.axes import Axis, matters, search_axes
 from vlcnoma.tasks.search.objective import INVALID, Objective
 
 TIE = 1e-10  # bit/s/Hz. Designs this close are equally good.
@@ -35,7 +35,7 @@ class Maximiser:
     """
 
     def __init__(self, objective: Objective, smooth: bool) -> None:
-        self.objective, self.smooth, self.axes = objective, smooth, axes_of(objective)
+        self.objective, self.smooth, self.axes = objective, smooth, search_axes(objective)
         self.peaks: list[Found] = []
         # Once a design is found: the parameters for which no far other value is as good.
         self.decisive: set[str] = set()
@@ -130,7 +130,7 @@ class _Search:
         _, first = np.unique(np.round(values[order], 8), return_index=True)
         return [Found(values[i], at[i]) for i in order[np.sort(first)][:200]]
 
-    def best_of(self, places: list[NDArray]) -> Found:
+    def best_among(self, places: list[NDArray]) -> Found:
         scores = self.scores(places)
         return self.ranked(places, scores, scores >= scores.max() - TIE)[0]
 
@@ -169,7 +169,7 @@ class _Search:
                     self.axes, self.whole, best.places, reach, counts, strict=True
                 )
             ]
-            before, best = best, _better(best, self.best_of(places))
+            before, best = best, _better(best, self.best_among(places))
             if not (np.abs(best.places - before.places) >= 0.99 * reach * scale)[free].any():
                 scale /= 2 if dear else 4
             behind = rival - best.score > 0.05 + 10 * (best.score - start) and best.score >= 0
@@ -220,7 +220,7 @@ class _Search:
             axis.snap(np.linspace(0, 1, len(axis.steps))) if whole else np.array([at])
             for axis, whole, at in zip(self.axes, self.whole, best.places, strict=True)
         ]
-        return _better(best, self.best_of(places))
+        return _better(best, self.best_among(places))
 
     def settle(self, best: Found) -> NDArray:
         """Move each parameter in turn toward its preferred value, as far as it costs nothing."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.decoding import messages_of
+from vlcnoma.model.decoding import build_messages
 from vlcnoma.model.grid import Arrays, Grid, Point, columns, grid_size, points
 from vlcnoma.model.parameters import of_stage
 from vlcnoma.model.question import Advance
@@ -87,7 +87,7 @@ class Objective:
             arrays = sweep.simulated(arrays, grid, self.trials, intervals)
         if len(sweep.served) > 2:  # The other roles must leave the weakest some power.
             cases = columns(grid, of_stage("decoding", sweep.served))
-            left = messages_of(cases, sweep.served).power_share[:, 0] > 0
+            left = build_messages(cases, sweep.served).power_share[:, 0] > 0
             valid = (valid.reshape(-1, len(left)) & left).ravel()
         return arrays, valid
 

@@ -16,7 +16,7 @@ from vlcnoma.solvers.engine.lanes import count, fma, greater, lesser, where
 from vlcnoma.solvers.engine.program import Program, rows
 from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.simulation.draw import NOISE_LAW, Fixed, Sampler, draw, fast_sampler, sampler
-from vlcnoma.solvers.simulation.geometry.receiver import Direction, direction_of
+from vlcnoma.solvers.simulation.geometry.receiver import Direction, build_direction
 from vlcnoma.solvers.simulation.random import NOISE, USERS, stream
 from vlcnoma.solvers.simulation.vector import PER_DEGREE, log
 
@@ -177,9 +177,9 @@ class Geometry(ABC):
     def direction(self, parts: tuple[NDArray, ...], fixed_deg: float | None = None) -> Direction:
         """Of a sum of angles, as in `Tilt`. Placed users with one role share it."""
         if self.spots is None or fixed_deg is not None:
-            return direction_of(self.program, parts, fixed_deg)
+            return build_direction(self.program, parts, fixed_deg)
         of_roles = tuple(self._drawn_for_roles[id(part)] for part in parts)
-        shared = direction_of(self.program, of_roles, None)
+        shared = build_direction(self.program, of_roles, None)
         return Direction(*(self.chosen_rows(each, self.spots.role) for each in shared))
 
     def draw_errors(self, number: int) -> tuple[NDArray, ...]:

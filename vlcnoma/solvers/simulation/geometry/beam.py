@@ -78,7 +78,7 @@ class Beam(NamedTuple):
         return dot * exp(self.exponent * log(squared))
 
 
-def beam_of(order: float, narrow: bool) -> Beam:
+def build_beam(order: float, narrow: bool) -> Beam:
     """For the Lambertian order m."""
     exponent = float32(-(order + 3) / 2)
     if narrow:

@@ -14,7 +14,9 @@ from vlcnoma.solvers.simulation.shortcuts import is_still
 _GEOMETRIES: dict[str, type[Geometry]] = {"plane": Plane, "turned": Turned, "room": InRoom}
 
 
-def geometry_of(program: Program, scene: Scene, seed: int, spots: Spots | None = None) -> Geometry:
+def build_geometry(
+    program: Program, scene: Scene, seed: int, spots: Spots | None = None
+) -> Geometry:
     return _GEOMETRIES[scene.geometry](program, scene, seed, spots)
 
 
@@ -27,4 +29,4 @@ def received_at(program: Program, scene: Scene, seed: int, spots: Spots) -> Rece
     """The gains of placed users."""
     if is_still(scene):
         return received_when_still(scene, spots)
-    return geometry_of(program, without_noise(scene), seed, spots).received("actual")
+    return build_geometry(program, without_noise(scene), seed, spots).received("actual")

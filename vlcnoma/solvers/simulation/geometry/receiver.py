@@ -33,7 +33,7 @@ def heading_law(scene: Scene) -> Sampler:
     return sampler(Law("uniform", -spread, spread), 0.0, PER_DEGREE)
 
 
-def direction_of(
+def build_direction(
     program: Program, parts: tuple[NDArray, ...], fixed_deg: float | None
 ) -> Direction:
     """Of a sum of angles, as in `Tilt`."""
@@ -73,7 +73,7 @@ class Shadow(NamedTuple):
         return where(at_top >= self.clearance, by_side, by_top)
 
 
-def shadow_of(body: Body | None, height_m: float, unit_m: float) -> Shadow | None:
+def build_shadow(body: Body | None, height_m: float, unit_m: float) -> Shadow | None:
     """For lengths that are measured in `unit_m`."""
     if body is None:
         return None

@@ -28,7 +28,7 @@ from vlcnoma.solvers.engine.lanes import (
 )
 from vlcnoma.solvers.engine.program import Program, rows, run_once
 from vlcnoma.solvers.engine.steps import ScalarStep, Step
-from vlcnoma.solvers.reflections.lookup import ROWS, Table, reflected_rows, table_of
+from vlcnoma.solvers.reflections.lookup import ROWS, Table, kernel_table, reflected_rows
 from vlcnoma.solvers.reflections.mesh import CROWDING, DOWNWARD_STEP, ROOT_WEIGHT, WALL_ZONE
 from vlcnoma.solvers.simulation.geometry.base import Tilt
 from vlcnoma.solvers.simulation.geometry.leds import Position
@@ -77,7 +77,7 @@ class Reflections:
         self, program: Program, arrays: Arrays, position: Position, placed: bool, heading: NDArray
     ) -> None:
         self._program, self._position, self._heading = program, position, heading
-        self._table, self._placed, gain = table_of(arrays), placed, arrays["gain"]
+        self._table, self._placed, gain = kernel_table(arrays), placed, arrays["gain"]
         self._centre = (arrays["sides_m"] / 2).astype(float32)
         self._cells = None
         if gain.shape[-1] == 1 and gain.nbytes <= _MOST_COPIED_BYTES:

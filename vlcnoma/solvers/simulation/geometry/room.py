@@ -22,12 +22,12 @@ from vlcnoma.solvers.simulation.geometry.base import (
     Tilt,
     once,
 )
-from vlcnoma.solvers.simulation.geometry.beam import beam_of
+from vlcnoma.solvers.simulation.geometry.beam import build_beam
 from vlcnoma.solvers.simulation.geometry.leds import Home, Optics, Position, Survey
 from vlcnoma.solvers.simulation.geometry.receiver import (
     MOST_ANGLE_NOISE_DEG,
+    build_shadow,
     heading_law,
-    shadow_of,
 )
 from vlcnoma.solvers.simulation.geometry.reflections import Reflections
 from vlcnoma.solvers.simulation.random import CELL, stream
@@ -64,8 +64,8 @@ class InRoom(Geometry):
             leds=(np.array(scene.room.leds_m) - self._centre).astype(float32),
             per_height=float32(per_height),
             least_cosine_squared=float32(np.cos(np.radians(self.half_fov_deg)) ** 2),
-            beam=beam_of(scene.order, is_narrow(scene)),
-            shadow=shadow_of(scene.body, scene.height_m, unit_m=1.0),
+            beam=build_beam(scene.order, is_narrow(scene)),
+            shadow=build_shadow(scene.body, scene.height_m, unit_m=1.0),
         )
         self.linear = not scene.cells and not is_narrow(scene)
 

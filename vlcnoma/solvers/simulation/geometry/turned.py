@@ -31,8 +31,8 @@ from vlcnoma.solvers.simulation.geometry.receiver import (
     MOST_ANGLE_NOISE_DEG,
     Direction,
     Shadow,
+    build_shadow,
     heading_law,
-    shadow_of,
 )
 from vlcnoma.solvers.simulation.vector import log, sine
 
@@ -82,7 +82,7 @@ class Turned(OneLed):
     @once
     def _bearing(self, noisy: bool) -> Bearing:
         distance, bearing = self.stance(noisy).distance, Bearing(*rows(3, self.users))
-        shadow = shadow_of(self.scene.body, self.scene.height_m, unit_m=self.scene.height_m)
+        shadow = build_shadow(self.scene.body, self.scene.height_m, unit_m=self.scene.height_m)
         self.program.add(_bearings, distance, self.nearest, self._heading, shadow, bearing)
         return bearing
 

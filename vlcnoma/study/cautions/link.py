@@ -9,19 +9,19 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.budget import LOG_PER_DB, Budget, log_snr_and_shot
 from vlcnoma.model.channel import log_optics_gain, log_peak_gain
-from vlcnoma.model.constellation import overlap_of, overlaps
-from vlcnoma.model.decoding import Messages, log_needed, log_sinr, margin, messages_of
+from vlcnoma.model.constellation import find_overlap, overlaps
+from vlcnoma.model.decoding import Messages, build_messages, log_needed, log_sinr, margin
 from vlcnoma.model.grid import columns, grid_size
 from vlcnoma.model.parameters import REFLECTIVITIES, of_stage, spot_names
 from vlcnoma.model.scene import lambertian_order
 from vlcnoma.study.extent import Extent
-from vlcnoma.study.problems import Slip
+from vlcnoma.study.problems import Caution
 from vlcnoma.study.summary import BUDGET
 
 _OF_MESSAGES = "_target_rate", "_power_share", "sic_residual", "rate_formula"
 
 
-def half_angle(extent: Extent) -> Iterator[Slip]:
+def half_angle(extent: Extent) -> Iterator[Caution]:
     """Papers that give watts or a concentrator mostly quote Θ, and call it the FOV."""
     fov = extent.high("fov_deg") if "fov_deg" in extent.study.over else extent.low("fov_deg")
     if fov <= 90 and (extent.is_set("concentrator_index") or extent.is_set("led_power_w")):
@@ -37,14 +37,14 @@ def _messages(extent: Extent) -> Messages:
     grid = {name: values for name, values in extent.grid.items() if name.endswith(_OF_MESSAGES)}
     if grid_size(grid) > 10**5:
         grid = {name: v if len(v) < 4 else [min(v), max(v)] for name, v in grid.items()}
-    return messages_of(columns(grid, list(grid)), extent.study.roles)
+    return build_messages(columns(grid, list(grid)), extent.study.roles)
 
 
 def _is_chosen(extent: Extent, *endings: str) -> bool:
     return any(name.endswith(endings) for name in extent.study.over)
 
 
-def undecodable(extent: Extent) -> Iterator[Slip]:
+def undecodable(extent: Extent) -> Iterator[Caution]:
     study = extent.study
     if "fixed" not in extent.grid["power_rule"] or _is_chosen(extent, *_OF_MESSAGES):
         return
@@ -69,7 +69,7 @@ def undecodable(extent: Extent) -> Iterator[Slip]:
     yield f"{study.served[index + 1]}_power_share", f"{message} {most:.4g}{aside}"
 
 
-def overlapping(extent: Extent) -> Iterator[Slip]:
+def overlapping(extent: Extent) -> Iterator[Caution]:
     """More bits always bring the levels closer, so only each role's most are tried."""
     study = extent.study
     fixed = "fixed" in extent.grid["power_rule"] and not _is_chosen(extent, "_power_share")
@@ -79,7 +79,7 @@ def overlapping(extent: Extent) -> Iterator[Slip]:
     bits = [int((extent.low if name in study.over else extent.high)(name)) for name in names]
     shares = _messages(extent).power_share
     failing = shares[overlaps(shares, bits)]
-    if not len(failing) or not (overlap := overlap_of(failing[0], bits)):
+    if not len(failing) or not (overlap := find_overlap(failing[0], bits)):
         return
     cure = f"the largest share that works is just below {overlap.largest_share:.4g}"
     if not overlap.largest_share:
@@ -94,7 +94,7 @@ def overlapping(extent: Extent) -> Iterator[Slip]:
     yield f"{study.served[overlap.role]}_power_share", message
 
 
-def low_snr(extent: Extent) -> Iterator[Slip]:
+def low_snr(extent: Extent) -> Iterator[Caution]:
     """Warn if not even the best-placed user, served alone, reaches the lowest rate."""
     study = extent.study
     if set(study.over) - set(of_stage("design", study.roles)):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from vlcnoma.model.parameters import parameters
 from vlcnoma.study.extent import Extent
-from vlcnoma.study.problems import Slip
+from vlcnoma.study.problems import Caution
 
 _WIDE_ANGLES = "fov", "mean_angle_max", "mean_angle_center"
 # By parameter: the least and the most that is plausible, and the unit that was likely meant.
@@ -17,7 +17,7 @@ _PLAUSIBLE = {
 }
 
 
-def wrong_units(extent: Extent, written: set[str]) -> Iterator[Slip]:
+def wrong_units(extent: Extent, written: set[str]) -> Iterator[Caution]:
     for name, parameter in parameters(extent.study.roles).items():
         if name not in written or not parameter.numeric:
             continue

@@ -1,10 +1,10 @@
 """Warnings about studies that are valid, but probably not what was meant."""
 
 from vlcnoma.model.parameters import of_stage, spot_names
+from vlcnoma.study.cautions import geometry, idle, link, magnitudes, measured
 from vlcnoma.study.extent import Extent
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.samples.source import Measured
-from vlcnoma.study.slips import geometry, idle, link, magnitudes, measured
 from vlcnoma.study.study import Study
 
 RARELY_SCHEDULED = (
@@ -13,7 +13,7 @@ RARELY_SCHEDULED = (
 )
 
 
-def warn_of_slips(
+def warn_of_mistakes(
     study: Study, given: set[str], laws: dict[str, list[Measured]], problems: Problems
 ) -> None:
     """`given` are the parameters that were written, and `laws` their samples as they were read."""

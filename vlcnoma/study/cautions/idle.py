@@ -6,13 +6,13 @@ from vlcnoma.model.parameters import NOISES, REFLECTIVITIES, of_stage
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study.checks.laws import LAW_NEEDS
 from vlcnoma.study.extent import Extent
-from vlcnoma.study.problems import Slip
+from vlcnoma.study.problems import Caution
 from vlcnoma.study.unused import WITHOUT_A_ROOM
 
 Reasons = Iterator[tuple[tuple[str, ...], str]]  # Some parameters, and why they play no part.
 
 
-def without_effect(extent: Extent, written: set[str]) -> list[Slip]:
+def without_effect(extent: Extent, written: set[str]) -> list[Caution]:
     reasons = {
         name: reason
         for source in (_laws, _schemes, _geometry, _link)

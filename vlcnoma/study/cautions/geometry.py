@@ -7,14 +7,14 @@ from vlcnoma.model.parameters import NOISES, REFLECTIVITIES
 from vlcnoma.model.rare import RARE_SCHEMES, rare_events_apply
 from vlcnoma.model.scene import scene_at
 from vlcnoma.study.extent import Extent
-from vlcnoma.study.problems import Slip
+from vlcnoma.study.problems import Caution
 
 # The larger each of these is, the farther a scene is from one that `rare_events` covers.
 _GROWING = *NOISES, *REFLECTIVITIES, "bounces", "led_columns", "led_rows", "body_radius_m"
 _FINE = 25_000  # LEDs × floor area / height², up to which reflected light keeps its accuracy.
 
 
-def body_in_the_way(extent: Extent) -> Iterator[Slip]:
+def body_in_the_way(extent: Extent) -> Iterator[Caution]:
     postures = extent.grid["posture"]
     if extent.has_room or "custom" not in postures or not extent.is_above_zero("body_radius_m"):
         return
@@ -31,13 +31,13 @@ def body_in_the_way(extent: Extent) -> Iterator[Slip]:
         yield "body_radius_m", message
 
 
-def doubled_leds(extent: Extent) -> Iterator[Slip]:
+def doubled_leds(extent: Extent) -> Iterator[Caution]:
     for (x, y), count in Counter(map(tuple, extent.leds or ())).most_common(1):
         if count > 1:
             yield "led_positions_m", f"has {count} LEDs at the same place, [{x:g}, {y:g}]"
 
 
-def coarse_reflections(extent: Extent) -> Iterator[Slip]:
+def coarse_reflections(extent: Extent) -> Iterator[Caution]:
     """In `cells` each LED has a table of its own, and all must fit in memory together."""
     reflects = any(map(extent.is_above_zero, REFLECTIVITIES)) and extent.is_above_zero("bounces")
     if not (extent.has_room and reflects and "cells" in extent.grid["led_mode"]):

@@ -7,19 +7,19 @@ import numpy as np
 
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study.extent import Extent
-from vlcnoma.study.problems import Slip
+from vlcnoma.study.problems import Caution
 from vlcnoma.study.samples.source import Measured
 
 Laws = dict[str, list[Measured]]
 
 
-def notes(laws: Laws) -> Iterator[Slip]:
+def notes(laws: Laws) -> Iterator[Caution]:
     """What was noticed while they were read."""
     for name, each in laws.items():
         yield from ((name, f"{law.label} {note}") for law in each for note in law.notes)
 
 
-def wrong_scales(extent: Extent, laws: Laws) -> Iterator[Slip]:
+def wrong_scales(extent: Extent, laws: Laws) -> Iterator[Caution]:
     for name, each in laws.items():
         for law in each:
             if name == "distance_samples":
@@ -88,7 +88,7 @@ def _from_flat(name: str, law: Measured) -> str:
     return ""
 
 
-def beyond_the_range(extent: Extent, laws: Laws) -> Iterator[Slip]:
+def beyond_the_range(extent: Extent, laws: Laws) -> Iterator[Caution]:
     low, high = extent.low("distance_min_m"), extent.high("distance_max_m")
     grouped = any(SCHEMES[name].grouped for name in extent.study.schemes)
     distances = laws.get("distance_samples", [])
