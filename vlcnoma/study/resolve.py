@@ -90,6 +90,10 @@ def resolve(
         optimize=goal,
         metrics=keys.metrics,
         rare_events=keys.rare_events,
+        style=keys.style,
+        question=keys.question,
+        answer=keys.answer,
+        typed_units=getattr(read, "typed_units", {}),
         report=StoredPlacement(part=keys.report.part, order=keys.report.order)
         if keys.report
         else None,

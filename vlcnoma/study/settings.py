@@ -17,7 +17,16 @@ from vlcnoma.model.schemes import SCHEMES, SOLVERS
 from vlcnoma.study import values
 from vlcnoma.study.figures import Figure, Reference
 from vlcnoma.study.goal import Optimize
-from vlcnoma.study.keys import NUMERIC, Flag, Keys, Text, distinct_names, names_among, one_or_more
+from vlcnoma.study.keys import (
+    NUMERIC,
+    Flag,
+    Keys,
+    Text,
+    Word,
+    distinct_names,
+    names_among,
+    one_or_more,
+)
 from vlcnoma.study.problems import Problems, shown
 from vlcnoma.study.study import MAX_SEED, MAX_TRIALS, Raw
 
@@ -74,6 +83,10 @@ class StudyFile(Keys):
     """Heads the study in the report."""
     caption: Text = ""
     """A paragraph under the title."""
+    question: Text = ""
+    """What the study asks, in one sentence, for the report."""
+    answer: Any = None
+    """What the study found, for the report."""
     schemes: Schemes | None = None
     """Default: `placed` if spots are given; else the other six, or the three ranked ones for other
     than two roles."""
@@ -93,6 +106,8 @@ class StudyFile(Keys):
     """A single value fixes a parameter; a list or a range makes it a dimension."""
     figures: list[Figure] | None = None
     """Default: lines over one dimension, or a map over two."""
+    style: Word | None = None
+    """The style of each figure that names none."""
     optimize: Optimize | None = None
     """Find the best design at each point of the sweep."""
     distributions: Annotated[

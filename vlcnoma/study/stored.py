@@ -14,6 +14,21 @@ class StoredLaw(TypedDict):
     knots: list[list[float]]  # The (value, probability) corners of its CDF.
 
 
+class StoredFunction(TypedDict):
+    """A user's own function, as text. Reading this never runs it."""
+
+    kind: str  # `power_rule`, `time_rule`, `pairing`, `association`, `channel` or `metrics`.
+    file: str | None  # From the study file's folder; None for a function passed in Python.
+    name: str  # In that file.
+    source: str  # Of the function alone.
+    digest: str  # Changes with all that the function's answers depend on.
+    modules: dict[str, str]  # The text of its file, and of the files beside it that it imports.
+    parameters: dict[str, Any]  # The defaults of the parameters that it adds to the study.
+    by_user: bool  # This and the next two describe a metric.
+    long_name: str
+    units: str
+
+
 class StoredFigure(TypedDict):
     """The keys of `figures.Figure` that are read before a figure is drawn."""
 

@@ -10,10 +10,18 @@ from typing import Any
 
 from vlcnoma.model.grid import Grid, Point
 from vlcnoma.model.parameters import NOISES, parameters
+from vlcnoma.model.results.declared import results_for
 from vlcnoma.model.results.limits import limits
+from vlcnoma.model.results.result import Result
 from vlcnoma.model.scene import scene_at
 from vlcnoma.model.schemes import SCHEMES
-from vlcnoma.study.stored import StoredFigure, StoredGoal, StoredLaw, StoredPlacement
+from vlcnoma.study.stored import (
+    StoredFigure,
+    StoredFunction,
+    StoredGoal,
+    StoredLaw,
+    StoredPlacement,
+)
 
 MAX_POINTS = 10**7
 MAX_TRIALS = 10**12
@@ -46,6 +54,15 @@ class Study:
     metrics: list[str] = field(default_factory=list)
     rare_events: bool = False
     report: StoredPlacement | None = None
+    style: str | None = None  # Of the figures that name none.
+    question: str = ""
+    answer: Any = None
+    typed_units: dict[str, str] = field(default_factory=dict)  # By parameter, such as "dBm".
+    functions: dict[str, StoredFunction] = field(default_factory=dict)  # The user's, by label.
+    # The values that replace those of `parameters`, by case or by scheme, and then by parameter.
+    cases: dict[str, dict[str, Any]] = field(default_factory=dict)
+    by_scheme: dict[str, dict[str, Any]] = field(default_factory=dict)
+    one_at_a_time: bool = False  # The cases are `base`, and others that each change one value.
 
     def as_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
@@ -53,6 +70,11 @@ class Study:
     @property
     def roles(self) -> tuple[str, ...]:
         return tuple(self.served)
+
+    @cached_property
+    def results(self) -> list[Result]:
+        """What the dataset holds for each point, the user's own metrics included."""
+        return list(results_for(self.metrics))
 
     @cached_property
     def limits(self) -> dict[str, float | list[float]]:
