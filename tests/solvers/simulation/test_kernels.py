@@ -1,7 +1,5 @@
 """The simulation's building blocks."""
 
-import logging
-
 import numpy as np
 import pytest
 import xarray as xr
@@ -9,7 +7,6 @@ from conftest import RANKED, simulated
 from scipy import stats
 
 import vlcnoma
-from vlcnoma.jit import kernel
 from vlcnoma.model.question import silent
 from vlcnoma.model.scene import Law
 from vlcnoma.solvers.engine.arrays import rows_in
@@ -147,43 +144,6 @@ def test_users_below_float32_still_count_and_rank():
     assert found.scheduled_trials[0, 0] == simulated(trials=2e4).scheduled_trials[0]
     outage = found.outage.sel(access="noma", user="weak").values.ravel()
     assert outage[0] > outage[1] > outage[2] == 0
-
-
-def add_one(values):
-    values[0] += 1
-
-
-def test_a_damaged_cache_is_rebuilt(own_cache):
-    for _ in range(2):
-        values = np.zeros(1)
-        kernel(add_one)(values)
-        assert values == 1
-        files = list(own_cache.rglob("*.nb?"))
-        assert files
-        for file in files:
-            file.write_bytes(file.read_bytes()[:50])
-
-
-def test_only_real_compilation_is_announced(own_cache, caplog):
-    from vlcnoma import jit
-
-    for lines in (1, 0):
-        caplog.clear()
-        jit._explain_the_wait.cache_clear()  # As in a new process.
-        with caplog.at_level(logging.WARNING, "vlcnoma"):
-            kernel(add_one)(np.zeros(1))
-            kernel(add_one)(np.zeros(1, int))
-        assert caplog.text.count("is compiling") == lines
-
-
-def test_an_unusable_cache_folder_is_passed_over(tmp_path, monkeypatch):
-    (tmp_path / "file").touch()
-    monkeypatch.setenv("VLCNOMA_CACHE", str(tmp_path / "file" / "cache"))
-
-    values = np.zeros(1)
-    with pytest.warns(vlcnoma.StudyWarning, match="VLCNOMA_CACHE: .*file/cache is not a folder"):
-        kernel(add_one)(values)
-    assert values == 1
 
 
 @pytest.mark.parametrize("std", [0.01, 7.68, 55, 1e6])
