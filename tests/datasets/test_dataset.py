@@ -1,15 +1,20 @@
 """The dataset's format, the merge, and the check of one solver against the other."""
 
 import json
+import platform
+import subprocess
 from dataclasses import replace
 
 import numpy as np
 import pytest
+import xarray as xr
 from conftest import DATA, exact
+from made_up import made_up
 
 import vlcnoma
+from vlcnoma.datasets import provenance
 from vlcnoma.datasets.agreement import compare
-from vlcnoma.datasets.dataset import open_dataset, stored_study
+from vlcnoma.datasets.dataset import open_dataset, stored_study, writing
 from vlcnoma.pipeline.local import solve_study
 
 
@@ -27,6 +32,59 @@ def test_layout():
     assert all({"units", "long_name"} <= set(each.attrs) for each in found.variables.values())
     assert (found.format_version, found.seed, found.trials) == (1, 1, 100)
     assert json.loads(found.study)["parameters"]["deviation_deg"] == [0, 10]
+
+
+def as_the_workflow_writes(dataset, path):
+    with writing(stored_study(dataset), path, {}) as sink:
+        for name, array in dataset.items():
+            sink[name][...] = array.values
+
+
+@pytest.mark.filterwarnings("ignore:String dimension")
+@pytest.mark.parametrize("save", [as_the_workflow_writes, xr.Dataset.to_netcdf])
+def test_text_is_not_cut_when_datasets_are_joined_and_saved(tmp_path, save):
+    def saved(dataset, save=xr.Dataset.to_netcdf):
+        save(dataset, tmp_path / "a.nc")
+        xr.testing.assert_identical(loaded := xr.load_dataset(tmp_path / "a.nc"), dataset)
+        return loaded
+
+    schemes, postures = ["two_bit", "two_bit_mean"], ["flat", "sitting"]
+    parts = [saved(made_up(schemes=each, served=["é", "près"]), save) for each in schemes]
+    joined = saved(xr.concat(parts, "scheme"))
+    assert (list(joined.scheme.values), list(joined.user.values)) == (schemes, ["é", "près"])
+    parts = [saved(made_up({"posture": each}, schemes="one_bit"), save) for each in postures]
+    assert list(saved(xr.concat(parts, "posture")).posture.values) == postures
+
+
+def test_a_dataset_names_its_software_and_equal_runs_have_one_fingerprint():
+    import numba
+    import scipy
+
+    first, again, other = (made_up(seed=seed).attrs for seed in (1, 1, 2))
+    versions = [first[f"{name}_version"] for name in ("python", "numpy", "scipy", "numba")]
+    assert versions == [platform.python_version(), *(m.__version__ for m in (np, scipy, numba))]
+    assert first == again
+    assert first["fingerprint"] == provenance.fingerprint(first) != other["fingerprint"]
+    assert provenance.fingerprint(first | {"source_fingerprint": "0"}) != first["fingerprint"]
+    elsewhere = first | {"git_commit": "0", "numpy_version": "9"}
+    assert provenance.fingerprint(elsewhere) == first["fingerprint"]
+
+
+def test_the_commit_is_ours_and_not_that_of_a_repository_around_us(tmp_path, monkeypatch):
+    def git(*arguments):
+        who = "-c", "user.name=a", "-c", "user.email=a@example.org"
+        return subprocess.check_output(["git", "-C", tmp_path, *who, *arguments], text=True)
+
+    def commit(package):
+        package.mkdir(parents=True, exist_ok=True)
+        monkeypatch.setattr(provenance, "PACKAGE", package)
+        return provenance.software.__wrapped__().get("git_commit")
+
+    git("init", "-q")
+    assert commit(tmp_path / "vlcnoma") is None
+    git("commit", "-q", "--allow-empty", "-m", "Begin")
+    assert commit(tmp_path / "vlcnoma") == git("rev-parse", "HEAD").strip()
+    assert commit(tmp_path / ".venv" / "vlcnoma") is None
 
 
 def test_format_1_opens_whole_and_can_be_queried(cli):

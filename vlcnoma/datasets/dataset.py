@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vlcnoma import __version__
+from vlcnoma.datasets.provenance import fingerprint, software
 from vlcnoma.errors import StudyError
 from vlcnoma.files import replacing
 from vlcnoma.model.grid import Arrays, tiles
@@ -29,18 +29,27 @@ def _attributes(study: Study) -> dict[str, str | int]:
     found: dict[str, str | int] = {
         "title": study.title,
         "format_version": FORMAT_VERSION,
-        "vlcnoma_version": __version__,
         "seed": study.seed,
         "trials": study.trials,
+        **software(),
         "study": json.dumps(study.as_dict()),
     }
     for name, laws in study.samples.items():
         found[f"{name}_sha256"] = " ".join(law["sha256"] for law in laws.values())
-    return found
+    return found | {"fingerprint": fingerprint(found)}
 
 
 def _described(variable: Variable) -> dict[str, str]:
     return {"units": variable.units, "long_name": variable.long_name}
+
+
+def _text_encoding(name: str) -> dict[str, str]:
+    """How text is stored: as UTF-8 characters along a dimension of its own.
+
+    With NetCDF's string type, xarray would remember the width of the first file that it read, and
+    cut longer text to that width when it saves, for instance after `xr.concat`.
+    """
+    return {"dtype": "S1", "char_dim_name": f"{name}_characters"}
 
 
 def empty_arrays(study: Study) -> Arrays:
@@ -60,6 +69,9 @@ def in_memory(study: Study, arrays: Arrays) -> "xr.Dataset":
         return xr.Variable(variable.dims, np.asarray(values), _described(variable), fastpath=True)
 
     labels = {name: wrapped(*each) for name, each in coordinates(study).items()}
+    for name, label in labels.items():
+        if label.dtype.kind == "U":
+            label.encoding = _text_encoding(name)
     data = {name: wrapped(each, arrays[name]) for name, each in variables(study).items()}
     return xr.Dataset(data, labels, _attributes(study))
 
@@ -81,11 +93,7 @@ def writing(study: Study, path: Path, slab: Mapping[str, int]) -> Iterator[Mappi
         for name, size in sizes.items():
             file.createDimension(name, size)
         for name, (variable, values) in labels.items():
-            array = np.array(values)
-            text = array.dtype.kind == "U"
-            stored = file.createVariable(name, str if text else array.dtype, variable.dims)
-            stored[...] = array.astype(object) if text else array
-            stored.setncatts(_described(variable))
+            _write_coordinate(file, name, variable, np.array(values))
         for name, variable in variables(study).items():
             flag = variable.dtype == "bool"  # Stored as bytes, which xarray reads back as flags.
             kind = "i1" if flag else variable.dtype
@@ -94,6 +102,17 @@ def writing(study: Study, path: Path, slab: Mapping[str, int]) -> Iterator[Mappi
             )
             stored.setncatts(_described(variable) | ({"dtype": "bool"} if flag else {}))
         yield file.variables
+
+
+def _write_coordinate(file: Any, name: str, variable: Variable, array: np.ndarray) -> None:
+    dims, attributes = variable.dims, _described(variable)
+    if array.dtype.kind == "U":
+        array = np.char.encode(array[..., None], "utf-8").view("S1")
+        dims += (file.createDimension(_text_encoding(name)["char_dim_name"], array.shape[-1]).name,)
+        attributes["_Encoding"] = "utf-8"
+    stored = file.createVariable(name, array.dtype, dims)
+    stored[...] = array
+    stored.setncatts(attributes)
 
 
 def _packing(
