@@ -8,15 +8,27 @@ from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
 from vlcnoma import __version__
 from vlcnoma.cli.errors import plain_errors
 from vlcnoma.cli.show import COMMANDS
 from vlcnoma.files import BUNDLE
 
+
+class _Commands(TyperGroup):
+    """Lists each command with its whole first paragraph, which Typer would cut to one line."""
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if command := super().get_command(ctx, cmd_name):
+            command.short_help = " ".join((command.help or "").split("\n\n")[0].split())
+        return command
+
+
 app = typer.Typer(
+    cls=_Commands,
     help="Outage, rate and best designs for visible-light NOMA with tilted receivers.",
+    epilog=f"The manual is in {BUNDLE / 'docs'}. `vlcnoma COMMAND --help` explains a command.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -84,6 +96,19 @@ def run(
         Path | None,
         Option(help="The folder for datasets, figures and chunks.", show_default="results"),
     ] = None,
+    cores: Annotated[
+        str | None,
+        Option("--cores", "-c", help="How many cores of this machine to use.", show_default="all"),
+    ] = None,
+    jobs: Annotated[
+        str | None,
+        Option(
+            "--jobs",
+            "-j",
+            help="The most jobs to have in a cluster's queue at once.",
+            show_default="200 with --profile slurm",
+        ),
+    ] = None,
     verbose: Annotated[
         bool, Option("--verbose", "-v", help="Show Snakemake's own output, and no progress bar.")
     ] = False,
@@ -92,14 +117,17 @@ def run(
 
     Arguments after `--` go to Snakemake:
 
-    `vlcnoma run demo -- --cores 4 --config trials=1e4`
+    `vlcnoma run demo --cores 4 -- --config trials=1e4`
 
-    `vlcnoma run demo -- --profile slurm`
+    `vlcnoma run demo --jobs 50 -- --profile slurm`
     """
     from vlcnoma.cli.launch import launch
 
+    limits = {"cores": cores, "jobs": jobs}
+    passed = [f"--{name}={value}" for name, value in limits.items() if value is not None]
     with plain_errors():
-        raise typer.Exit(launch(studies or [], results, context.meta["snakemake"], verbose))
+        arguments = [*passed, *context.meta["snakemake"]]
+        raise typer.Exit(launch(studies or [], results, arguments, verbose))
 
 
 @app.command()
