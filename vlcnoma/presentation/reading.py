@@ -26,6 +26,8 @@ PLAN_PARAMETERS = "room_length_m", "room_width_m", "led_columns", "led_rows", "l
 LOG_FLOOR = 1e-9  # Where a logarithmic axis of probabilities ends,
 _RARE_FLOOR = 1e-12  # unless simulated outages go lower.
 _NEVER = 1e-6  # A scheduling probability.
+FEW_SLOTS = 0.01  # Below this scheduling probability, a result of scheduled slots can mislead.
+_OVER_ALL_SLOTS = "throughput", "ergodic_throughput", "schedule_probability"
 LEFT_OUT = "Left out: where designs tie, or never pair users"
 
 
@@ -123,15 +125,66 @@ def with_companions(dataset: xr.Dataset, names: list[str]) -> xr.Dataset:
     return dataset[[n for n in dict.fromkeys([*wanted, "best_bandwidth_mhz"]) if n in dataset]]
 
 
+def over_users(dataset: xr.Dataset, summary: str) -> xr.Dataset:
+    """The `mean` or the `worst` over `user`, without the users that a point lacks (NaN).
+
+    `user` becomes a scalar coordinate that holds that word. The ends of the intervals are reduced
+    as the values are, and so are the standard errors of a mean, which gives an upper bound. The
+    mean of a result in dB is that of its linear values.
+    """
+    reduced = {}
+    for name, array in dataset.items():
+        if "user" not in array.dims:
+            continue
+        is_error = str(name).endswith("_error") and str(name).removesuffix("_error") in dataset
+        if array.dtype.kind == "b" or (summary == "worst" and is_error):
+            found = array.max("user")
+        elif summary == "worst":
+            found = array.max("user") if lower_is_better(str(name)) else array.min("user")
+        elif array.attrs.get("units") in ("dB", "dBm") and not is_error:
+            with np.errstate(divide="ignore"):
+                found = 10 * xr.ufuncs.log10((10 ** (array / 10)).mean("user"))
+        else:
+            found = array.mean("user")
+        reduced[name] = found.assign_attrs(array.attrs)
+    rest = dataset.drop_dims("user").assign(reduced)
+    return rest.assign_coords(user=((), summary, dataset["user"].attrs))
+
+
+def serves_everyone(dataset: xr.Dataset) -> bool:
+    """Whether the study has `served: all`, where users have numbers and no roles."""
+    study = study_if_any(dataset)
+    return not study.served if study else "user" in dataset.coords and is_numeric(dataset, "user")
+
+
+def scheduled_share(dataset: xr.Dataset, name: str) -> xr.DataArray | None:
+    """The share of slots that a result rests on, if it counts only scheduled slots.
+
+    It is the analytic scheduling probability where there is one, and else the simulated.
+    """
+    is_result = name in RESULTS or f"{name}_low" in dataset or f"{name}_error" in dataset
+    if not is_result or name in (*_OVER_ALL_SLOTS, *DISTRIBUTIONS):
+        return None
+    if "schedule_probability" not in dataset:
+        return None
+    share = dataset["schedule_probability"]
+    if "solver" not in share.dims:
+        return share
+    solvers = sorted(dimension_labels(share, "solver"))
+    return share.sel(solver=solvers[0], drop=True).fillna(share.sel(solver=solvers[-1], drop=True))
+
+
 def lower_is_better(name: str) -> bool:
     """As the result is declared. Its interval and its value before optimising follow it."""
     base = name.removeprefix("baseline_").removesuffix("_low").removesuffix("_high")
-    return RESULTS[base].lower_is_better if base in RESULTS else name.startswith("required_")
+    if base in RESULTS:
+        return RESULTS[base].lower_is_better
+    return name.startswith("required_") or base.endswith("_cdf")
 
 
 def spans_decades(name: str) -> bool:
     """Whether a variable is drawn in logarithmic scale unless the reader says otherwise."""
-    return lower_is_better(name) and not name.startswith("required_")
+    return lower_is_better(name) and not name.startswith("required_") and "_cdf" not in name
 
 
 def log_floor(name: str, simulated: NDArray) -> float:
@@ -143,7 +196,7 @@ def log_floor(name: str, simulated: NDArray) -> float:
 def estimates(dataset: xr.Dataset, name: str) -> Estimates:
     array, study = _without_ties(dataset, name), study_if_any(dataset)
     ends = {end: dataset.get(f"{name}_{end}") for end in ("low", "high")}
-    declared = name in RESULTS or name in DISTRIBUTIONS
+    declared = name in RESULTS or name in DISTRIBUTIONS or bool(study and name in study.functions)
     if "solver" in array.dims:
         parts = {
             each: array.sel(solver=each, drop=True) for each in dimension_labels(array, "solver")

@@ -21,6 +21,7 @@ from vlcnoma.study.study import Raw, Study
 
 MEGABITS = "Mbit/s"
 NO_BANDWIDTH = f"{MEGABITS} needs a bandwidth; give the study bandwidth_mhz or led_power_w"
+USER_SUMMARIES = ("mean", "worst")  # What `select` takes for `user`, besides its values.
 Label = Any  # One value of a dimension: a number or a word.
 _PLACES = ("x", "y", "columns", "rows", "color")
 
