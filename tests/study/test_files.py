@@ -110,6 +110,8 @@ def test_values(load, typed, name, meant):
         ('parameters: {distance_samples: "in\\new.csv"}', "cannot be read.*use /"),
         ("parameters: {users: 5}", "users is 5; strong_rank: -1 picks the strongest"),
         ("parameters: {snr_db: {start: 1, stop: 2, num: 0}}", "num counts .*10,000,000, not 0$"),
+        ("parameters:\n  led_power_w: [1, 2] mW", "a unit cannot follow a list"),
+        ("parameters: {<<: 3}", "merges groups of keys"),
         ("title: a: b", "line 1: not valid YAML"),
         ("title: a\n---\ntitle: b", "second document"),
         ("- a", "key: value"),
@@ -148,6 +150,12 @@ def test_all_errors_come_at_once_with_their_lines(load):
 def test_tex_that_is_typed_safely_stays(load, typed):
     study, warnings = load(f'title: {typed}\ncaption: "two\\nlines"')
     assert (study.title, study.caption, warnings) == (r"$\theta$", "two\nlines", [])
+
+
+def test_merges_take_the_first_of_a_key(load):
+    merged = "parameters: {<<: [{users: 30, fov_deg: 50}, {users: 40, snr_db: 190}], fov_deg: 60}"
+    found = load(merged)[0].parameters
+    assert (found["users"], found["snr_db"], found["fov_deg"]) == (30, 190, 60)
 
 
 def test_a_pasted_code_fence(load):

@@ -53,6 +53,43 @@ def read(name, typed):
         ("temperature_k", "20:10:40 °C", [293.15, 303.15, 313.15]),
         ("responsivity_a_w", "0.4 A/W", 0.4),
         ("noise_density_a2_hz", ["10⁻²¹ A²/Hz", "2×10^-21 A^2/Hz"], [1e-21, 2e-21]),
+        (
+            "noise_density_a2_hz",
+            ["5 pA/√Hz", "2 pA/sqrt(Hz)", "1 nA/Hz^0.5"],
+            [25e-24, 4e-24, 1e-18],
+        ),
+        (
+            "noise_density_a2_hz",
+            ["1e-15 A2/MHz", "2e-21 W/Hz", "-170 dBm/Hz"],
+            [1e-21, 2e-21, 1e-20],
+        ),
+        ("noise_density_a2_hz", "3e-21 A² Hz⁻¹", 3e-21),
+        ("noise_density_a2_hz", "1:2:5 pA/√Hz", [1e-24, 9e-24, 25e-24]),
+        ("noise_density_a2_hz", "-180:10:-160 dBm/Hz", [1e-21, 1e-20, 1e-19]),
+        ("noise_density_a2_hz", ["10^(-21)", "2*10**-21", "3 × 10^{-21}"], [1e-21, 2e-21, 3e-21]),
+        ("led_power_w", ["3600*20 mW", "60×60×10 mW", "5 (nW)", "1 [kW]"], [72, 36, 5e-9, 1000]),
+        ("led_power_w", [10, 20, "30 dBm"], [0.01, 0.1, 1]),
+        ("led_power_w", [1, "500 mW"], [1, 0.5]),
+        ("fov_deg", ["pi/3 rad", "2π/3 rad", "2*(30+5)", "sqrt(16)*2^3"], [60, 120, 70, 32]),
+        ("snr_db", ["-2^2", "2^3^2", "8/4/2", "(1 - 3)", "5-2"], [-4, 512, 1, -2, 3]),
+        ("height_m", "3 - 0.85 m", 2.15),
+        ("weak_target_rate", ["10 Mbit/s", "500 kbps"], [0.5, 0.025]),
+        ("weak_target_rate", "10:10:30 Mbit/s", [0.5, 1, 1.5]),
+        ("power_rule", ["GRPA", "ngdpa"], ["gain_ratio", "gain_difference"]),
+        ("posture", xr.DataArray("flat"), "flat"),
+        ("posture", xr.DataArray(["flat", "sitting"]), ["flat", "sitting"]),
+        ("posture", xr.DataArray([1, 2], {"p": ["flat", "sitting"]}).idxmax(), "sitting"),
+        ("bounces", xr.DataArray(["1", "all"]), ["1", "all"]),
+        ("bounces", xr.DataArray("2"), 2),
+        ("led_positions_m", xr.DataArray("[[1.0, 2.0]]"), "[[1.0, 2.0]]"),
+        ("led_positions_m", pd.DataFrame({"y": [1], "x": [2]}), "[[2.0, 1.0]]"),
+        (
+            "led_positions_m",
+            pd.DataFrame({"id": ["a"], "Y (cm)": [50], "x_m": [2]}),
+            "[[2.0, 0.5]]",
+        ),
+        ("led_positions_m", pd.DataFrame([[1, 2]]), "[[1.0, 2.0]]"),
+        ("led_positions_m", [pd.Series({"y": 1, "x": 2})], "[[2.0, 1.0]]"),
         ("height_m", "100 cm:50 cm:200 cm", [1, 1.5, 2]),
         ("height_m", "1:0.5:200 cm", [1, 1.5, 2]),
         ("angle_threshold", np.float32(0.3), 0.3),
@@ -90,7 +127,7 @@ def test_what_is_meant(name, typed, meant):
     [
         ("led_power_w", "20 MW", "megawatts; did you mean mW"),
         ("bandwidth_mhz", "20 mHz", "millihertz; did you mean MHz"),
-        ("led_power_w", "20 dB", "in W, mW, dBm or dBW"),
+        ("led_power_w", "20 dB", "in W, mW, dBm, dBW or lm"),
         ("led_power_w", [-10, 0, 10], "Write -10 dBm"),
         ("led_power_w", "9999 dBm", "too far"),
         ("led_power_w", {"start": 0, "stop": "30 dBm", "step": 5}, "both ends in dBm"),
@@ -109,7 +146,16 @@ def test_what_is_meant(name, typed, meant):
         ("bounces", -1, "out of range"),
         ("led_positions_m", [], "at least one LED"),
         ("led_positions_m", 4, "list of .x, y. pairs"),
-        ("led_positions_m", [[1, 2, 3]], "LED 1 must be one pair.*height_m"),
+        ("led_positions_m", [[1, 2, 3, 4]], "LED 1 must be .x, y. or .x, y, z."),
+        ("led_positions_m", [[1, 2, 3], [2, 2, 2.5]], "the same z"),
+        ("snr_db", "140-260", "write 140:260"),
+        ("height_m", "5x5", "looks like a size"),
+        ("height_m", "1/(2-2)", "divides by zero"),
+        ("height_m", "9^9^9", "too large an exponent"),
+        ("height_m", "(-1)^0.5", "root of a negative"),
+        ("height_m", "(1", "not a finite number"),
+        ("led_power_w", "20 mW * 3600", "after the arithmetic"),
+        ("weak_target_rate", "5 MB/s", "megabytes"),
         ("led_positions_m", [[1, 2], [1, "a"]], "LED 2: 'a' is not"),
         ("led_positions_m", [[[1, 2]], [[2, 2]]], "cannot be swept"),
         ("led_positions_m", ["(1", "2)"], "square brackets"),
@@ -128,6 +174,26 @@ def test_bounds_and_selections_take_units():
     assert found.over == {"led_power_w": [0.001, 1], "bandwidth_mhz": [0.5, 1000]}
     assert values.read_ends("0", "20dBm", "W") == (0.001, 0.1)
     assert values.read_ends("", "20 mW", "W") == (-math.inf, 0.02)
+
+
+def test_a_unit_after_the_last_bound():
+    def bounds(*typed):
+        problems = Problems()
+        found = resolve({"optimize": {"over": {"led_power_w": typed}}}, problems)
+        assert "only the last number has the unit" in problems.warnings[0]
+        return found.over["led_power_w"]
+
+    assert bounds(0, "30 dBm") == [0.001, 1]
+    assert bounds(100, "200 mW") == [0.1, 0.2]
+    assert bounds(0.1, "200 mW") == [0.1, 0.2]
+
+
+def test_a_rate_in_bits_a_second_needs_one_bandwidth():
+    assert (
+        study(weak_target_rate="5 Mbit/s", bandwidth_mhz=10).parameters["weak_target_rate"] == 0.5
+    )
+    with pytest.raises(StudyError, match=r"weak_target_rate: .*bandwidth_mhz, which is swept"):
+        study(weak_target_rate="5 Mbit/s", bandwidth_mhz=[10, 20])
 
 
 def test_a_resolved_study_can_be_given_back():

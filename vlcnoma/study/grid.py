@@ -1,7 +1,7 @@
 """Read the `parameters` of a study, and the bounds of those to optimise."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,32 +9,55 @@ from vlcnoma.model.parameter import Parameter
 from vlcnoma.model.parameters import parameters
 from vlcnoma.study import values
 from vlcnoma.study.allowed import all_checked, as_read, checked, hint
+from vlcnoma.study.decimals import as_typed
 from vlcnoma.study.leds import read_layout
 from vlcnoma.study.names import known
-from vlcnoma.study.problems import Problems
+from vlcnoma.study.problems import Place, Problems
 from vlcnoma.study.ranges import MIXED_UNITS, BadCount
+from vlcnoma.study.relative import other_unit, relative_units, with_last_unit
 from vlcnoma.study.samples.source import Measured, load_laws
 from vlcnoma.study.stored import StoredLaw
 from vlcnoma.study.study import MAX_POINTS, Raw
 
 _MOST_UNCHECKED = 10**4  # Larger sweeps are not built while the grid is too large.
 _INFINITE = "inf", ".inf", "infinite", "infinity", "∞"
+# By parameter: what papers call some of its choices.
+_OTHER_NAMES = {
+    "power_rule": {"grpa": "gain_ratio", "ngdpa": "gain_difference", "ftpa": "fractional"},
+    "origin": {"centre": "center"},
+}
 
 
 class Parameters:
     """Every parameter's value, as far as it could be read. A refused one keeps its default."""
 
-    def __init__(self, given: Raw, served: tuple[str, ...], folder: Path, problems: Problems):
-        self._table, self._folder, self._problems = parameters(served), folder, problems
+    def __init__(
+        self,
+        given: Raw,
+        served: tuple[str, ...],
+        folder: Path,
+        problems: Problems,
+        extra: Mapping[str, Parameter] | None = None,
+    ) -> None:
+        """`extra` are the parameters of a user's own functions, and any that those widen."""
+        self.extra = dict(extra or {})
+        self._table, self._folder, self._problems = (
+            parameters(served) | self.extra,
+            folder,
+            problems,
+        )
         self.found: dict[str, Any] = {name: each.default for name, each in self._table.items()}
         self.measured: dict[str, list[Measured]] = {}
         self.refused: set[str] = set()
         self._sweeps: dict[str, list[values.Part]] = {}
-        for name, value in given.items():
-            self._attempt(name, self._read, value)
+        self.typed_units: dict[str, str] = {}  # Only where they are not the parameter's own.
+        self.divided_by: dict[str, str] = {}  # For a value in lm or Mbit/s: what converted it.
+        self._divisors: dict[str, float] = {}
+        for name in sorted(given, key=lambda name: self._table[name].units in ("W", "bit/s/Hz")):
+            self._attempt(name, self._read, values.unwrapped(given[name]))
         self._check_size()
         for name in self._sweeps.keys() - self.refused:
-            self._attempt(name, _built, self._sweeps[name])
+            self._attempt(name, self._build, self._sweeps[name])
 
     @property
     def samples(self) -> dict[str, dict[str, StoredLaw]]:
@@ -55,24 +78,49 @@ class Parameters:
     def _read(self, parameter: Parameter, value: Any) -> Any:
         """Read a value, but only measure a numeric sweep: the grid may prove too large."""
         if parameter.kind == "layout":
-            return read_layout(value)
+            return read_layout(value, parameter)
         if parameter.kind == "samples":
             laws, swept = load_laws(value, parameter, self._folder)
             self.measured[parameter.name] = laws
             return [law.label for law in laws] if swept else laws[0].label
         if parameter.kind == "choice":
             return _choices(parameter, value)
+        if parameter.kind == "flag":
+            flags = values.distinct([values.flag(item) for item in values.as_list(value)])
+            return flags if values.is_list(value) or len(flags) > 1 else flags[0]
         if parameter.endless:
             value = list(value) if values.is_list(value) and not isinstance(value, range) else value
             if any(_is_endless(parameter, item) for item in _items(value)):
                 return _with_endless(parameter, value)
-        if parts := values.read_sweep(value, parameter.units):
-            self._sweeps[parameter.name] = parts
+        place = "parameters", parameter.name.lower()
+        value, units, divisor = self.in_typed_units(parameter, value, place)
+        if parts := values.read_sweep(value, units):
+            self._sweeps[parameter.name], self._divisors[parameter.name] = parts, divisor
             if any(isinstance(part, values.Span) and part.stops_short for part in parts):
-                place = "parameters", parameter.name.lower()
                 self._problems.warn(place, f"the range holds only its start; {MIXED_UNITS}")
             return parameter.default
-        return checked(parameter, values.number(value, parameter.units) + 0.0)
+        return checked(parameter, _number(value, units, divisor))
+
+    def _build(self, parameter: Parameter, parts: list[values.Part]) -> list[float] | list[int]:
+        return _built(parameter, parts, self._divisors[parameter.name])
+
+    def in_typed_units(
+        self, parameter: Parameter, value: Any, place: Place
+    ) -> tuple[Any, str, float]:
+        """The value, the units to read it in, and what to divide by to get the parameter's own."""
+        value, doubt = with_last_unit(value, parameter.units, rising=place[0] == "optimize")
+        if doubt:
+            self._problems.warn(place, doubt)
+        if unit := other_unit(value, parameter.units):
+            self.typed_units[parameter.name] = unit
+        if not (relative := relative_units(value, parameter.units)):
+            return value, parameter.units, 1
+        units, divisor = relative
+        parts = self._sweeps.get(divisor)
+        if parts and values.count_values(parts) > 1:
+            raise ValueError(_needs_one_value(divisor, "swept", parameter))
+        self.divided_by[parameter.name] = divisor
+        return value, units, (values.expand(parts)[0] if parts else self.found[divisor]) or 1
 
     def _check_size(self) -> None:
         sizes = {name: len(value) for name, value in self.found.items() if isinstance(value, list)}
@@ -84,14 +132,35 @@ class Parameters:
             self.refused |= {name for name in self._sweeps if sizes[name] > _MOST_UNCHECKED}
 
 
-def _built(parameter: Parameter, parts: list[values.Part]) -> list[float] | list[int]:
-    return all_checked(parameter, values.as_array(parts))
+def _needs_one_value(divisor: str, varied: str, parameter: Parameter) -> str:
+    return (
+        f"its unit is converted with {divisor}, which is {varied} here; type it in "
+        f"{parameter.units}, or give each value of {divisor} a case of its own"
+    )
+
+
+def _number(value: Any, units: str, divisor: float) -> float:
+    return float(values.exact(value, units) / values.exact(divisor)) + 0.0
+
+
+def _built(
+    parameter: Parameter, parts: list[values.Part], divisor: float = 1
+) -> list[float] | list[int]:
+    found = values.as_array(parts)
+    return all_checked(parameter, found if divisor == 1 else as_typed(found / divisor))
 
 
 def _choices(parameter: Parameter, value: Any) -> str | list[str]:
     if not (values.is_list(value) or (isinstance(value, str) and "," in value)):
-        return values.choice(value, parameter.choices)
-    return values.distinct([values.choice(i, parameter.choices) for i in values.as_list(value)])
+        return _choice(parameter, value)
+    return values.distinct([_choice(parameter, item) for item in values.as_list(value)])
+
+
+def _choice(parameter: Parameter, value: Any) -> str:
+    if isinstance(value, str) and value in parameter.choices:
+        return value
+    usual = _OTHER_NAMES.get(parameter.name, {}).get(values.word(value), value)
+    return values.choice(usual, parameter.choices)
 
 
 def _items(value: Any) -> list[Any]:
@@ -119,25 +188,34 @@ def _with_endless(parameter: Parameter, value: Any) -> str | list[str]:
 
 
 def read_bounds(
-    raw: Raw, served: tuple[str, ...], problems: Problems
+    raw: Raw, served: tuple[str, ...], problems: Problems, read: Parameters | None = None
 ) -> tuple[dict[str, list[float]], set[str]]:
     """`[low, high]` by parameter, and the names of those that were refused or misspelt."""
-    (given, refused), bounds = known(raw, served, ("optimize", "over"), problems), {}
+    read = read or Parameters({}, served, Path(), problems)
+    (given, refused), bounds = known(raw, served, ("optimize", "over"), problems, read.extra), {}
     if not raw:
         problems.error(("optimize", "over"), "names no parameter")
-    for name, parameter in parameters(served).items():
+    table = parameters(served) | read.extra
+    for name, parameter in table.items():
+        place = "optimize", "over", name.lower()
         try:
             if name in given:
-                bounds[name] = _bounds(as_read(parameter), given[name])
+                typed = read.in_typed_units(parameter, given[name], place)
+                bounds[name] = _bounds(as_read(parameter), *typed)
         except ValueError as error:
-            problems.error(("optimize", "over", name.lower()), str(error))
+            problems.error(place, str(error))
             refused.add(name)
             if parameter.numeric:
                 bounds[name] = list(parameter.bounds)
+    for name, divisor in read.divided_by.items():
+        if divisor in bounds:
+            section = ("optimize", "over") if name in bounds else ("parameters",)
+            message = _needs_one_value(divisor, "optimised", table[name])
+            problems.error((*section, name.lower()), message)
     return bounds, refused
 
 
-def _bounds(parameter: Parameter, pair: Any) -> list[float]:
+def _bounds(parameter: Parameter, pair: Any, units: str, divisor: float) -> list[float]:
     """An end may touch an open limit, such as a share of 0."""
     if not parameter.numeric:
         one = parameter.kind == "layout"
@@ -148,7 +226,7 @@ def _bounds(parameter: Parameter, pair: Any) -> list[float]:
         pair = pair[0], pair[-1]
     if not values.is_list(pair) or len(pair := list(pair)) != 2:
         raise ValueError("needs its bounds, as [low, high]")
-    low, high = (values.number(end, parameter.units) for end in pair)
+    low, high = (_number(end, units, divisor) for end in pair)
     least, most = parameter.bounds
     inside = least <= low <= high <= most
     whole = parameter.kind != "whole" or (low.is_integer() and high.is_integer())

@@ -1,50 +1,83 @@
-"""Read `led_positions_m`. Functions raise ValueError with the cause; the caller adds the place."""
+"""Read `led_positions_m` and `user_positions_m`.
+
+Functions raise ValueError with the cause; the caller adds the place.
+"""
 
 import itertools
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
-from vlcnoma.model.parameters import MAX_LEDS
+from vlcnoma.model.parameter import Parameter
 from vlcnoma.study import values
 from vlcnoma.study.problems import shown
+from vlcnoma.study.units import UNITS
 
 _FORM = "as in [[1.25, 2.5], [3.75, 2.5]]"
+# The name of a column or key that holds one coordinate, such as x, led_x_m or `X (cm)`.
+_AXIS = re.compile(r"(?:[a-z]+_)*([xyz])(?:_pos\w*?|_coord\w*?)?(?:_?[(\[]?([cm]?m)[)\]]?)?")
 
 
-def read_layout(given: Any) -> str:
+def read_layout(given: Any, parameter: Parameter) -> str:
     """[[x, y], …] in metres, as the JSON text that a dataset shows. One pair may stand alone."""
+    noun, most = "LED" if parameter.name.startswith("led") else "user", int(parameter.bounds[1])
     if isinstance(given, str) and given.lstrip().startswith("[") and len(given) < 10**5:
         try:
             given = json.loads(given)
         except (ValueError, RecursionError):
             raise ValueError(f"{shown(given)} is no list of pairs, {_FORM}") from None
     if hasattr(given, "columns"):
-        given = given.to_numpy()
+        given = _rows(given)
+    elif hasattr(given, "keys") and _axes(given.keys()):  # One position, by name.
+        given = [given]
     if not values.is_list(given):
         raise ValueError(f"must be a list of [x, y] pairs, {_FORM}")
-    pairs = list(itertools.islice(given, MAX_LEDS + 1))
+    pairs = list(itertools.islice(given, most + 1))
     if not pairs:
-        raise ValueError(f"needs at least one LED, {_FORM}")
-    if len(pairs) > MAX_LEDS:
-        raise ValueError(f"has more than the limit of {MAX_LEDS} LEDs")
+        raise ValueError(f"needs at least one {noun}, {_FORM}")
+    if len(pairs) > most:
+        raise ValueError(f"has more than the limit of {most} {noun}s")
     if not any(values.is_list(pair) or isinstance(pair, Mapping) for pair in pairs):
         if any(str(item).startswith("(") for item in pairs):
             raise ValueError(f"needs square brackets around each pair, {_FORM}")
         pairs = [pairs]
-    return json.dumps([_position(pair, number) for number, pair in enumerate(pairs, 1)])
+    positions = [_position(pair, noun, number) for number, pair in enumerate(pairs, 1)]
+    if len({tuple(position[2:]) for position in positions}) > 1:
+        raise ValueError("all LEDs hang at one height, so give each the same z, or none a z")
+    return json.dumps(positions)
 
 
-def _position(given: Any, number: int) -> list[float]:
-    if isinstance(given, Mapping) and set(given) == {"x", "y"}:
-        given = given["x"], given["y"]
+def _axes(names: Any) -> list[tuple[Any, str]]:
+    """The name and the unit of x, y and perhaps z; empty unless the names hold x and y once."""
+    matches = [(_AXIS.fullmatch(values.word(name)), name) for name in names]
+    found = sorted((match[1], match[2] or "m", name) for match, name in matches if match)
+    letters = "".join(letter for letter, _, _ in found)
+    return [(name, unit) for _, unit, name in found] if letters in ("xy", "xyz") else []
+
+
+def _rows(table: Any) -> Any:
+    """A DataFrame's columns are taken by name if they are called x and y, and else in order."""
+    if not (axes := _axes(table.columns)):
+        return table.to_numpy()
+    names = [name for name, _ in axes]
+    return [dict(zip(names, row, strict=True)) for row in table[names].to_numpy()]
+
+
+def _position(given: Any, noun: str, number: int) -> list[float]:
+    axes = _axes(given.keys()) if hasattr(given, "keys") else []
+    units = [unit for _, unit in axes] or ["m"] * 3
+    given = [given[name] for name, _ in axes] or given
     pair = list(given) if values.is_list(given) else [given]
     if any(map(values.is_list, pair)):
-        raise ValueError("is one layout and cannot be swept; use one study for each layout")
-    if len(pair) != 2:
-        height = "; the LEDs' height above the receivers is height_m" * (len(pair) == 3)
-        raise ValueError(f"LED {number} must be one pair [x, y], {_FORM}{height}")
+        raise ValueError("is one layout and cannot be swept; give each layout a case of its own")
+    if len(pair) not in ((2, 3) if noun == "LED" else (2,)):
+        other = " or [x, y, z]" if noun == "LED" else ", at the height receiver_height_m"
+        raise ValueError(f"{noun} {number} must be [x, y]{other}, {_FORM}")
     try:
-        return [values.number(each, "m") + 0.0 for each in pair]
+        return [
+            float(values.exact(each, "m") * UNITS["m"][unit]) + 0.0
+            for each, unit in zip(pair, units, strict=False)
+        ]
     except ValueError as error:
-        raise ValueError(f"LED {number}: {error}") from None
+        raise ValueError(f"{noun} {number}: {error}") from None

@@ -15,12 +15,13 @@ from vlcnoma.study.decimals import rounded
 from vlcnoma.study.problems import shown
 from vlcnoma.study.scalars import choice, exact, flag, number, whole
 from vlcnoma.study.study import MAX_POINTS
-from vlcnoma.study.units import DECIBELS, Quantity, converted, quantity
+from vlcnoma.study.units import DECIBELS, ROOTS, Quantity, converted, quantity
 
 RANGE_KEYS = ("start", "stop", "step", "num", "log")
 # In 100:100:2000 mW, the unit is that of all three numbers. For lengths and angles it is not:
 # studies such as 1:0.5:200 cm exist, and must keep their values.
-_TRAILING_UNIT = ("W", "MHz", "uA", "K")
+_TRAILING_UNIT = ("W", "MHz", "uA", "K", "A2", "A2/Hz", "ms", "m/s", "lm", "Mbit/s")
+_POWERS = ("W", "A2", "A2/Hz")  # These may be typed in decibels.
 MIXED_UNITS = "a bare number is in the parameter's own unit, so give each one its unit"
 
 
@@ -65,22 +66,25 @@ class Span:
     """A range, whose size is known before its values are built.
 
     One that is typed in dBm or dBW, or has a step in dB, is even in decibels. Its `start`, `stop`
-    and `step` are then log₁₀ of watts.
+    and `step` are then log₁₀ of watts. One in pA/√Hz is even in that unit, and then squared.
     """
 
     def __init__(self, value: Any, units: str) -> None:
         keys = _keys(value)
         start, stop = _typed(keys["start"], units), _typed(keys["stop"], units)
-        step = _typed(keys["step"], units, ("db",) * (units == "W")) if "step" in keys else None
+        step = _typed(keys["step"], units, ("db",) * (units in _POWERS)) if "step" in keys else None
         if step and not step.unit:
             start, step = _with_shared_unit(start, step, stop, units, isinstance(value, str))
         self.mixed = bool(step and stop.unit and not (start.unit and step.unit))
         self.log = flag(keys.get("log", False))
         spaced = [start.unit, stop.unit] if step is None or not step.unit else [step.unit]
-        self.in_decibels = units == "W" and any(unit in (*DECIBELS, "db") for unit in spaced)
+        self.in_decibels = units in _POWERS and any(unit in (*DECIBELS, "db") for unit in spaced)
+        self.squared = stop.unit in ROOTS and not self.in_decibels
         if self.in_decibels:
             self.log = False
-            self.start, self.stop = _bels(start, stop, step), _bels(stop, start, step)
+            self.start, self.stop = _bels(start, stop, step, units), _bels(stop, start, step, units)
+        elif self.squared:
+            self.start, self.stop = _root(start), _root(stop)
         else:
             self.start, self.stop = converted(start, units), converted(stop, units)
         if self.log and (step or min(self.start, self.stop) <= 0):
@@ -89,7 +93,10 @@ class Span:
             self.size = _count(keys["num"])
             self.step = (self.stop - self.start) / max(self.size - 1, 1)
             return
-        self.step = step.number / 10 if self.in_decibels else _difference(step, units)
+        if self.squared:
+            self.step = _root(step)
+        else:
+            self.step = step.number / 10 if self.in_decibels else _difference(step, units)
         if not self.step or (self.stop - self.start) / self.step < 0:
             first, last = (f"{keys[end]}".strip() for end in ("start", "stop"))
             hint = f" ({MIXED_UNITS})" * self.mixed
@@ -98,6 +105,10 @@ class Span:
 
     def array(self) -> NDArray:
         """The decimals that a person would type, not sums of rounded steps."""
+        found = self._spaced()
+        return rounded(found * np.abs(found), 12) if self.squared else found
+
+    def _spaced(self) -> NDArray:
         if self.log:
             first, last = math.log10(self.start), math.log10(self.stop)
             powers = first + (last - first) * np.arange(1, self.size - 1) / max(self.size - 1, 1)
@@ -126,6 +137,12 @@ def _ten_to(powers: NDArray) -> NDArray:
     return np.fromiter(map((10.0).__pow__, powers.data), float, len(powers))
 
 
+def _root(typed: Quantity) -> Fraction:
+    if typed.unit not in ROOTS:
+        raise ValueError("a range in pA/√Hz needs that unit on both ends")
+    return typed.number * ROOTS[typed.unit]
+
+
 def _difference(step: Quantity, units: str) -> Fraction:
     return step.number if step.unit == "°c" else converted(step, units)
 
@@ -141,15 +158,15 @@ def _with_shared_unit(
     if units not in _TRAILING_UNIT or not stop.unit or not (trailing or start.unit == stop.unit):
         return start, step
     shared = Quantity(start.number, stop.unit), Quantity(step.number, stop.unit)
-    if stop.unit in DECIBELS or trailing:
+    if stop.unit in (*DECIBELS, *ROOTS) or trailing:
         return shared
     steps = (converted(stop, units) - converted(start, units)) / (step.number or 1)
     return (start, step) if steps >= 1 - Fraction(1, 10**9) else shared
 
 
-def _bels(end: Quantity, other: Quantity, step: Quantity | None) -> Fraction:
+def _bels(end: Quantity, other: Quantity, step: Quantity | None, units: str) -> Fraction:
     """log₁₀ of an end's watts. Beside an end in dBm, a bare end or step could be either."""
-    watts = converted(end, "W")
+    watts = converted(end, units)
     if end.unit in DECIBELS:
         return (end.number + DECIBELS[end.unit]) / 10
     bare = not end.unit or (step and not step.unit)

@@ -18,29 +18,37 @@ from vlcnoma.study.problems import shown
 from vlcnoma.study.units import converted, quantity
 
 
+def unwrapped(value: Any) -> Any:
+    """Python's own text or number for NumPy's, or for an array or DataArray without dimensions."""
+    if getattr(value, "ndim", None) == 0 and not np.ma.is_masked(value):
+        value = np.asarray(value)[()]
+        # NumPy prints a float32 as the shortest decimal that gives it, which is what was typed.
+        value = float(str(value)) if isinstance(value, np.floating) else np.asarray(value).item()
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
 def word(text: Any) -> str:
     """A key or name, whatever its letter case and separators."""
-    plain = unicodedata.normalize("NFKC", str(text))
+    plain = unicodedata.normalize("NFKC", str(unwrapped(text)))
     return re.sub(r"[\s-]+", "_", plain.strip(" \t“”‘’").lower())
 
 
 def choice(value: Any, valid: Iterable[str]) -> str:
-    names = {word(name): name for name in valid}
+    value, names = unwrapped(value), {word(name): name for name in valid}
     if word(value) not in names:
         raise ValueError(f"{shown(value)} is not known; {nearest(word(value), names.values())}")
     return names[word(value)]
 
 
 def flag(value: Any) -> bool:
+    if word(value) in ("0", "1"):  # As a dataset stores it.
+        return word(value) == "1"
     return choice(value, ["true", "false", "yes", "no", "on", "off"]) in ("true", "yes", "on")
 
 
 def exact(value: Any, units: str = "1") -> Fraction:
-    """A number, or text such as 1e6, 1/64, 10^6, 010 or 100°, as the decimal that it spells."""
-    if getattr(value, "ndim", None) == 0:
-        value = np.asarray(value)[()]
-        # NumPy prints a float32 as the shortest decimal that gives it, which is what was typed.
-        value = float(str(value)) if isinstance(value, np.floating) else np.asarray(value).item()
+    """A number, or text such as 1e6, 1/64, 10^(-21), 010 or 100°, as the decimal that it spells."""
+    value = unwrapped(value)
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         found = Fraction(int(value))
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):

@@ -21,3 +21,8 @@ def budget_line(study: Study) -> str | None:
     shot = ", before the shot noise of the LEDs' own light"
     ending = shot if "receiver" in study.grid["noise_model"] else ""
     return f"The link budget comes to a transmit SNR of {reach} dB{ending}."
+
+
+def describe(study: Study) -> list[str]:
+    """The set-up as it was understood, in plain sentences."""
+    return [line for line in [budget_line(study)] if line]

@@ -3,46 +3,100 @@
 Functions raise ValueError with the cause; the caller adds the place.
 """
 
-import math
 import re
 import unicodedata
 from fractions import Fraction
 from typing import NamedTuple
 
+from vlcnoma.study.arithmetic import DEGREES_PER_RADIAN, UNSIGNED, NotArithmetic, leading_number
 from vlcnoma.study.problems import shown
 
-DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
-_NUMBER = re.compile(rf"({DECIMAL})(?:\s*([/^])\s*({DECIMAL}))?\s*(\D.*)?", re.ASCII)
+DECIMAL = rf"[-+]?{UNSIGNED}"
 _TIMES_TEN = re.compile(r"(?<=\d)\s*[×x*·]\s*10\^(?=[-+]?\d)")  # As in 2×10^-21.
+_TIMES = re.compile(r"(?<=[\d)])\s*[×x·]\s*(?=[\d(.]|pi|π)")
+_DASHED = re.compile(rf"({DECIMAL})\s*-\s*({UNSIGNED})\s*(?:[^-+*/^\d.].*)?")  # As in 140-260.
 _SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "º": "°", "˚": "°", "⁻": "-"})
-_MILLI, _MICRO = Fraction(1, 10**3), Fraction(1, 10**6)
-_DEGREES = dict.fromkeys(["°", "deg", "degree", "degrees"], Fraction(1))
-_RADIANS = dict.fromkeys(["rad", "radian", "radians"], Fraction(180 / math.pi))
-# By a parameter's own units: what else may be typed, in lower case, and its size.
-UNITS: dict[str, dict[str, Fraction]] = {
-    "degree": _DEGREES | _RADIANS,
-    "m": {"m": Fraction(1), "cm": Fraction(1, 100), "mm": _MILLI},
-    "cm2": {"cm2": Fraction(1), "mm2": Fraction(1, 100), "m2": Fraction(10000)},
-    "dB": {"db": Fraction(1)},
-    "bit/s/Hz": dict.fromkeys(["bit/s/hz", "bits/s/hz", "bps/hz", "b/s/hz"], Fraction(1)),
-    "W": {"w": Fraction(1), "mw": _MILLI, "uw": _MICRO, "kw": Fraction(1000)},
-    "A/W": {"a/w": Fraction(1), "ma/mw": Fraction(1), "ma/w": _MILLI},
-    "MHz": {"hz": _MICRO, "khz": _MILLI, "mhz": Fraction(1), "ghz": Fraction(1000)},
-    "A2/Hz": {"a2/hz": Fraction(1), "pa2/hz": Fraction(1, 10**24)},
-    "uA": {"a": Fraction(10**6), "ma": Fraction(1000), "ua": Fraction(1), "na": _MILLI},
-    "K": {"k": Fraction(1)},
+_PREFIXES = {"f": -15, "p": -12, "n": -9, "u": -6, "m": -3, "c": -2, "d": -1}
+_PREFIXES |= {"k": 3, "M": 6, "G": 9, "T": 12}
+
+
+def _prefixed(form: str, prefixes: str, own: int = 0, power: int = 1) -> dict[str, Fraction]:
+    """A unit with each SI prefix in place of {}, and with none. The parameter's unit is 10^own."""
+    exponents = {prefix: _PREFIXES[prefix] * power for prefix in prefixes} | {"": 0}
+    return {form.format(prefix): Fraction(10) ** (n - own) for prefix, n in exponents.items()}
+
+
+def _same(*names: str, size: Fraction = Fraction(1)) -> dict[str, Fraction]:
+    return dict.fromkeys(names, size)
+
+
+# By a parameter's own units: the multiples that may be typed, and their sizes. Noise that is given
+# in watts is taken into 1 Ω, where 1 W is 1 A².
+_MULTIPLES = {
+    "degree": _same("°", "deg", "degree", "degrees")
+    | _same("rad", "radian", "radians", size=DEGREES_PER_RADIAN)
+    | {"mrad": DEGREES_PER_RADIAN / 1000},
+    "m": _prefixed("{}m", "umcdk"),
+    "cm2": _prefixed("{}m2", "umcd", own=-4, power=2),
+    "dB": _same("dB"),
+    "bit/s/Hz": _same("bit/s/Hz", "bits/s/Hz", "bps/Hz", "b/s/Hz", "bpcu"),
+    "W": _prefixed("{}W", "fpnumk"),
+    "A/W": _prefixed("{}A/W", "um") | _same("mA/mW", "uA/uW"),
+    "MHz": _prefixed("{}Hz", "kMGT", own=6),
+    "A2": _prefixed("{}A2", "fpnum", power=2) | _prefixed("{}W", "fpnum"),
+    "A2/Hz": _prefixed("{}A2/Hz", "fpnum", power=2)
+    | _prefixed("A2/{}Hz", "kMG", power=-1)
+    | _prefixed("{}W/Hz", "fpnum")
+    | _prefixed("W/{}Hz", "kMG", power=-1),
+    "uA": _prefixed("{}A", "fpnum", own=-6),
+    "K": _same("K"),
+    "ms": _prefixed("{}s", "num", own=-3),
+    "m/s": _prefixed("{}m/s", "mc") | {"km/h": Fraction(10, 36)},
+    "lm/W": _same("lm/W"),
     "1": {"%": Fraction(1, 100)},
+    # No parameter is in these two. `relative.py` turns them into watts and bit/s/Hz.
+    "lm": _prefixed("{}lm", "mk") | _same("lumen", "lumens"),
+    "Mbit/s": {
+        unit: size
+        for form in ("{}bit/s", "{}bits/s", "{}bps", "{}b/s")
+        for unit, size in _prefixed(form, "kMG", own=6).items()
+    },
 }
-DECIBELS = {"dbw": 0, "dbm": -30}  # What each unit's 0 is in dBW.
-_NOT_FACTORS = {"W": tuple(DECIBELS), "K": ("°c",)}
+_DECIBELS = {"dBW": 0, "dBm": -30, "dBW/Hz": 0, "dBm/Hz": -30, "dBm/MHz": -90}  # Each one's 0.
+_ROOTS = _prefixed("{}A/√Hz", "fpnum")  # A current density, whose square is in A²/Hz.
+_NOT_MULTIPLES = {
+    "W": ["dBW", "dBm"],
+    "A2": ["dBW", "dBm"],
+    "A2/Hz": ["dBW/Hz", "dBm/Hz", "dBm/MHz", *_ROOTS],
+    "K": ["°C"],
+}
+# Letter case is ignored, so the tables that are looked up are in lower case.
+UNITS = {own: {u.lower(): size for u, size in each.items()} for own, each in _MULTIPLES.items()}
+DECIBELS = {unit.lower(): zero for unit, zero in _DECIBELS.items()}
+ROOTS = {unit.lower(): size for unit, size in _ROOTS.items()}
+SPELLING = {u.lower(): u for each in (*_MULTIPLES.values(), *_NOT_MULTIPLES.values()) for u in each}
+# The units that a column of samples may have.
+COLUMN_UNITS = {
+    "m": {unit: UNITS["m"][unit] for unit in ("m", "cm", "mm")},
+    "degree": {unit: size for unit, size in UNITS["degree"].items() if unit != "mrad"},
+}
 _IN_WORDS = {
-    "W": "W, mW, dBm or dBW",
+    "W": "W, mW, dBm, dBW or lm",
     "MHz": "Hz, kHz, MHz or GHz",
     "uA": "A, mA or uA",
     "K": "K or °C",
+    "A2/Hz": "A2/Hz, A2/MHz, pA/√Hz, W/Hz or dBm/Hz",
+    "bit/s/Hz": "bit/s/Hz or Mbit/s",
 }
-# Letter case is ignored, except where it would turn mega into milli or back.
-_WRONG_CASE = {"MW": ("megawatts", "mW"), "MA": ("megaamperes", "mA"), "mHz": ("millihertz", "MHz")}
+# Where letter case cannot be ignored: what the unit says, and what was likely meant.
+_WRONG_CASE = {
+    "MW": ("megawatts", "mW"),
+    "MA": ("megaamperes", "mA"),
+    "mHz": ("millihertz", "MHz"),
+    "MB/s": ("megabytes", "Mbit/s"),
+    "GB/s": ("gigabytes", "Gbit/s"),
+    "kB/s": ("kilobytes", "kbit/s"),
+}
 
 
 class Quantity(NamedTuple):
@@ -56,34 +110,61 @@ def plain_signs(text: str) -> str:
     return unicodedata.normalize("NFKC", text.translate(_SIGNS)).strip()
 
 
+def _number_and_unit(value: str, units: str) -> tuple[Fraction, str]:
+    """The number, and the unit as it was typed but without brackets."""
+    text = _TIMES_TEN.sub("e", re.sub(r"(?<=\d)_(?=\d{3})", "", plain_signs(value)))
+    if len(text) >= 100:
+        raise NotArithmetic
+    if _TIMES.search(text) and units in ("m", "1") and not re.search(r"10\^", text):
+        raise ValueError("looks like a size; each side has a key of its own, and * multiplies")
+    if (ends := _DASHED.fullmatch(text)) and float(ends[1]) < float(ends[2]):
+        low, high = ends.groups()
+        raise ValueError(
+            f"could be a range or a difference; write {low}:{high} or ({low} - {high})"
+        )
+    number, unit = leading_number(_TIMES.sub("*", text))
+    return number, re.sub(r"^[(\[]\s*(.+?)\s*[)\]]$", r"\1", unit)
+
+
+def _lookup_form(typed: str) -> str:
+    unit = re.sub(r"[\^ ·]", "", typed.lower()).replace("μ", "u")
+    unit = re.sub(r"(?:sqrt|√|rt)\(?hz\)?$|hz\(?(?:0?\.5|1[/⁄]2)\)?$", "√hz", unit)
+    return re.sub(r"(hz|s|w)-1$", r"/\1", unit)
+
+
+def typed_unit(value: str) -> str:
+    """The unit after a number, in lower case, whichever parameter it fits; else an empty string."""
+    try:
+        return _lookup_form(_number_and_unit(value, "")[1])
+    except ValueError:
+        return ""
+
+
 def quantity(value: str, units: str, also: tuple[str, ...] = ()) -> Quantity:
     """Split text such as 1/64 or 20 dBm. Its unit must fit `units`, or be among `also`."""
-    text = _TIMES_TEN.sub("e", re.sub(r"(?<=\d)_(?=\d{3})", "", plain_signs(value)))
-    match = _NUMBER.fullmatch(text) if len(text) < 100 else None
-    typed = (match and match[4]) or ""
-    unit = re.sub(r"[\^ ]", "", typed.lower()).replace("μ", "u")
-    known = *UNITS.get(units, ()), *_NOT_FACTORS.get(units, ()), *also
-    if not match or (unit and unit not in known):
-        hint = ""
-        if re.search(r"\d\s*[,; ]\s*[-\d]", text):
-            hint = "; write decimals as 2.5, thousands as 1000, and lists as [100, 180]"
-        elif unit and units != "1":
-            hint = f" in {_IN_WORDS.get(units, units)}"
-        raise ValueError(f"{shown(value)} is not a finite number{hint}")
+    try:
+        number, typed = _number_and_unit(value, units)
+    except NotArithmetic:
+        raise ValueError(_not_a_number(value, "")) from None
+    except ValueError as error:
+        raise ValueError(f"{shown(value)} {error}") from None
+    unit = _lookup_form(typed)
+    known = "", *UNITS.get(units, ()), *map(str.lower, _NOT_MULTIPLES.get(units, ())), *also
+    if unit not in known:
+        raise ValueError(_not_a_number(value, units))
     if typed in _WRONG_CASE:
         literal, meant = _WRONG_CASE[typed]
         raise ValueError(f"{shown(value)} is in {literal}; did you mean {meant}?")
-    number = Fraction(match[1])
-    if match[2] == "/":
-        if not Fraction(match[3]):
-            raise ValueError(f"{shown(value)} divides by zero")
-        number /= Fraction(match[3])
-    elif match[2]:
-        power = Fraction(match[3])
-        if number <= 0 or power.denominator != 1 or abs(power) > 99:
-            raise ValueError(f"{shown(value)} must be a positive number to a small whole power")
-        number **= int(power)
     return Quantity(number, unit)
+
+
+def _not_a_number(value: str, units: str) -> str:
+    hint = f" in {_IN_WORDS.get(units, units)}" if units not in ("", "1") else ""
+    if re.search(r"\d\s*[,; ]\s*[-\d]", value):
+        hint = "; write decimals as 2.5, thousands as 1000, and lists as [100, 180]"
+    elif re.search(r"[a-zA-Z°]\s*[-+*/×]\s*\d", value):
+        hint += "; a unit stands once, after the arithmetic, as in 3600*20 mW"
+    return f"{shown(value)} is not a finite number{hint}"
 
 
 def converted(typed: Quantity, units: str) -> Fraction:
@@ -91,8 +172,10 @@ def converted(typed: Quantity, units: str) -> Fraction:
     number, unit = typed
     if unit in DECIBELS:
         if abs(number) > 2000:
-            raise ValueError("is too far from 0 dBm")
+            raise ValueError(f"is too far from 0 {SPELLING[unit]}")
         return Fraction(repr(10 ** float((number + DECIBELS[unit]) / 10)))
+    if unit in ROOTS:
+        return number * abs(number) * ROOTS[unit] ** 2
     if unit == "°c":
         return number + Fraction("273.15")
     return number * UNITS[units][unit] if unit else number

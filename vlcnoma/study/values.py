@@ -13,11 +13,22 @@ from numpy.typing import NDArray
 from vlcnoma.study.decimals import as_typed
 from vlcnoma.study.problems import shown
 from vlcnoma.study.ranges import Span, read_ends
-from vlcnoma.study.scalars import choice, exact, flag, number, whole, word
+from vlcnoma.study.scalars import choice, exact, flag, number, unwrapped, whole, word
 from vlcnoma.study.study import MAX_POINTS
 from vlcnoma.study.units import UNITS
 
-__all__ = ["UNITS", "Span", "choice", "exact", "flag", "number", "read_ends", "whole", "word"]
+__all__ = [
+    "UNITS",
+    "Span",
+    "choice",
+    "exact",
+    "flag",
+    "number",
+    "read_ends",
+    "unwrapped",
+    "whole",
+    "word",
+]
 
 Part = float | Span | NDArray  # One stretch of a sweep.
 
@@ -30,9 +41,9 @@ def is_list(value: Any) -> bool:
 
 def as_list(value: Any) -> list[Any]:
     """One name, several with commas between them, or a list."""
-    if isinstance(value, str):
+    if isinstance(value := unwrapped(value), str):
         return [part for part in map(str.strip, value.split(",")) if part]
-    return list(value) if is_list(value) else [value]
+    return list(map(unwrapped, value)) if is_list(value) else [value]
 
 
 def read_sweep(value: Any, units: str) -> list[Part] | None:

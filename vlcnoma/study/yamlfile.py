@@ -102,14 +102,22 @@ class _Reader:
                 raise _Refused(event, "a key must be a plain word")
             key = word(event.value)
             value = self.node(next(self.events), (*place, key))
-            if key == "<<" and isinstance(value, dict):
-                merged |= value
+            if key == "<<":
+                merged |= _merged(value, event)
             elif key in found:
                 first = self.problems.lines[*place, key]
                 self.problems.error((*place, key), f"is given twice, first on line {first}", line)
             else:
                 found[key], self.problems.lines[*place, key] = value, line
         return merged | found
+
+
+def _merged(value: Any, event: Any) -> dict[str, Any]:
+    """The keys that `<<` brings in. In `<<: [*a, *b]`, those of a win, as YAML defines it."""
+    sources = value if isinstance(value, list) else [value]
+    if not all(isinstance(source, dict) for source in sources):
+        raise _Refused(event, "<< merges groups of keys, as in <<: *a or <<: [*a, *b]")
+    return {key: item for source in reversed(sources) for key, item in source.items()}
 
 
 def read_yaml(text: str, problems: Problems) -> dict[str, Any]:
@@ -131,6 +139,10 @@ def read_yaml(text: str, problems: Problems) -> dict[str, Any]:
             message = "this line is indented with a tab; YAML needs spaces"
         elif re.search("escape|hexa?decimal", message):
             message = f"in double quotes a backslash starts an escape, here a bad one; {_QUOTE_IT}"
+        elif unit := re.search(r"\d\s*\] *([^\W\d][\w/]*|°)\s*(?:[#,}]|$)", source):
+            message = (
+                f"a unit cannot follow a list; give it to each number: [1 {unit[1]}, 2 {unit[1]}]"
+            )
         elif error.context and error.context_mark:
             message += f", {error.context} from line {error.context_mark.line + 1}"
         elif "mapping values" in message:

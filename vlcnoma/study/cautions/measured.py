@@ -25,7 +25,7 @@ def wrong_scales(extent: Extent, laws: Laws) -> Iterator[Caution]:
             if name == "distance_samples":
                 doubt = _not_metres(law, extent.high("distance_max_m"))
             else:
-                doubt = _radians(name, law) or _from_flat(name, law)
+                doubt = _radians(name, law) or _from_flat(name, law) or _negative_pitch(name, law)
             if doubt:
                 yield name, f"{law.label} {doubt}"
 
@@ -44,7 +44,7 @@ def _cure(law: Measured, keys: dict[str, str | int]) -> str:
 def _not_metres(law: Measured, farthest_m: float) -> str:
     """One LED serves a few metres: hundreds are centimetres, and thousands millimetres."""
     median, most = _quantile(law, 0.5), _quantile(law, 0.99)
-    if law.reading.unit or median < 25 or _quantile(law, 1) <= farthest_m:
+    if law.reading.unit or law.reading.scale or median < 25 or _quantile(law, 1) <= farthest_m:
         return ""
     names = [("millimetres", "mm"), ("centimetres", "cm")]
     (likely, unit), (other, other_unit) = names if most > 1500 else names[::-1]
@@ -58,7 +58,7 @@ def _radians(name: str, law: Measured) -> str:
     largest = max(abs(_quantile(law, share) - offset) for share in (0, 1))
     wide = name == "mean_angle_samples"
     small = largest < 3.2 if wide else largest < 1.6 and largest != 1
-    if law.reading.unit or law.has_unit or not (largest and small):
+    if law.reading.unit or law.reading.scale or law.has_unit or not (largest and small):
         return ""
     tilt = wide and law.reading.offset is None and _is_tilt(law, 180 / math.pi)
     cure = _cure(law, {"unit": "rad", "offset": 90} if tilt else {"unit": "rad"})
@@ -86,6 +86,21 @@ def _from_flat(name: str, law: Measured) -> str:
             f"lies around 0; {_cure(law, {'offset': -round(median)})}, or offset: 0 if it is meant"
         )
     return ""
+
+
+def _negative_pitch(name: str, law: Measured) -> str:
+    """Android logs a raised top edge as negative, so an offset alone leans it the wrong way."""
+    offset = law.reading.offset
+    if name != "mean_angle_samples" or not offset or law.reading.scale or law.reading.gravity:
+        return ""
+    median = _quantile(law, 0.5)
+    if median > min(offset, 90) - 5:
+        return ""
+    return (
+        f"has a median of {median - offset:.3g}° before the offset, so φ is {median:.3g}° and "
+        "phones lean away from their holders. Android logs a raised phone as a negative pitch: "
+        f"{_cure(law, {'scale': -1, 'offset': round(offset)})}, or scale: 1 if the sign is right"
+    )
 
 
 def beyond_the_range(extent: Extent, laws: Laws) -> Iterator[Caution]:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.study.units import DECIMAL, UNITS, plain_signs
+from vlcnoma.study.units import COLUMN_UNITS, DECIMAL, plain_signs
 
 _CELL = re.compile(rf"'?({DECIMAL})\s*([a-z°]*)", re.ASCII | re.IGNORECASE)
-_CELL_UNITS = {"", *UNITS["m"], *UNITS["degree"], *UNITS["dB"]}
+_CELL_UNITS = {"", *COLUMN_UNITS["m"], *COLUMN_UNITS["degree"], "db"}
 # What NumPy, pandas, R, databases and spreadsheets write where they have no value.
 _MISSING = {
     *("nan", "-nan", "+nan", "na", "n/a", "n.a.", "<na>", "null", "none", "missing"),

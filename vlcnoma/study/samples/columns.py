@@ -12,9 +12,18 @@ from vlcnoma.model.parameter import Parameter
 from vlcnoma.study.problems import shown
 from vlcnoma.study.samples.cells import Row, is_missing, parse
 from vlcnoma.study.scalars import word
-from vlcnoma.study.units import UNITS, plain_signs
+from vlcnoma.study.units import COLUMN_UNITS, plain_signs
 
-_ALL_UNITS = {*UNITS["m"], *UNITS["degree"], "ft", "feet", "km", "inch", "inches", "mrad"}
+_ALL_UNITS = {
+    *COLUMN_UNITS["m"],
+    *COLUMN_UNITS["degree"],
+    "ft",
+    "feet",
+    "km",
+    "inch",
+    "inches",
+    "mrad",
+}
 # What else stands in a sensor log's row of units, as `word` spells it; `_` is a dash.
 _OTHER_UNITS = "_", "s", "ms", "g", "mg", "m/s2", "m/s^2", "m/s/s"
 _BAD_NUMBER = re.compile(
@@ -127,9 +136,9 @@ def _gravity_hint(numeric: list[int], parameter: Parameter) -> str:
 def unit_in_name(name: str, units: str) -> str:
     """The unit that ends a column's name, as in d_cm or tilt [rad]; empty if none does."""
     last = "".join(re.findall(r"[a-z]+|°", plain_signs(name).lower())[-1:])
-    if last in _ALL_UNITS and last not in UNITS[units]:
+    if last in _ALL_UNITS and last not in COLUMN_UNITS[units]:
         raise ValueError(f"the column is in {last}; it must be in {units}")
-    return last if last in UNITS[units] else ""
+    return last if last in COLUMN_UNITS[units] else ""
 
 
 def column_unit(column: Column, units: str) -> str:

@@ -36,6 +36,17 @@ def fit_knots(samples: ArrayLike, overwrite: bool = False) -> list[list[float]]:
     return np.column_stack([values[kept], shares[kept]]).tolist()
 
 
+def check_knots(knots: list[list[float]]) -> None:
+    """Raise ValueError unless these corners are like those that `fit_knots` gives."""
+    if not 2 <= len(knots) <= MOST_PIECES + 1 or {len(knot) for knot in knots} != {2}:
+        raise ValueError(f"cdf needs 2 to {MOST_PIECES + 1} pairs [value, probability]")
+    values, shares = np.array(knots).T
+    if (np.diff(values) < 0).any() or (np.diff(shares) <= 0).any() or (*shares[[0, -1]],) != (0, 1):
+        raise ValueError("in cdf, values must not fall, and probabilities must rise from 0 to 1")
+    if (shares * LATTICE % 1).any():
+        raise ValueError(f"the probabilities of cdf must be multiples of 1/{LATTICE}")
+
+
 def _sort(values: NDArray) -> None:
     if (values[1:] < values[:-1]).any():
         values.sort()

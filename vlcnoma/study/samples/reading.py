@@ -1,4 +1,4 @@
-"""How a source's numbers become samples: their unit, an offset, or a gravity vector.
+"""How a source's numbers become samples: their unit, a scale, an offset, or a gravity vector.
 
 Functions raise ValueError with the cause; the caller adds the place.
 """
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.parameter import Parameter
-from vlcnoma.study.units import UNITS
+from vlcnoma.study.units import COLUMN_UNITS
 
 _ALSO_FACE_UP = 0.25  # A sign of z that more samples than this share have is not "face down".
 
@@ -22,23 +22,24 @@ class Reading:
     column: str | None = None
     decimal: str | None = None
     unit: str | None = None
+    scale: float | None = None  # Applied before the offset.
     offset: float | None = None  # In the parameter's unit.
     gravity: tuple[str, ...] = ()  # The columns of x, y and z.
     header: bool | None = None
 
     def size(self, named: str, units: str) -> float:
         """Of the column's unit, in the parameter's. `named` is the unit in the column's name."""
-        sizes = UNITS[units]
+        sizes = COLUMN_UNITS[units]
         if self.unit and named and sizes[self.unit] != sizes[named]:
             raise ValueError(f"has its column in {named}, but unit is {self.unit}; correct one")
         return float(sizes.get(self.unit or named, 1))
 
     def shifted(self, values: NDArray) -> NDArray:
-        """With the offset, and rounded so that 31.7 + 90 is the very float that 121.7 is."""
-        if self.unit is None and self.offset is None:
+        """Scaled and offset, and rounded so that 31.7 + 90 is the very float that 121.7 is."""
+        if self.unit is None and self.scale is None and self.offset is None:
             return values
         with np.errstate(over="ignore"):
-            return np.round(values + (self.offset or 0), 9) + 0.0
+            return np.round(values * (self.scale or 1) + (self.offset or 0), 9) + 0.0
 
 
 @dataclass
@@ -60,9 +61,11 @@ def first_outside(values: NDArray, parameter: Parameter) -> int | None:
 def out_of_range(typed: str, value: float, reading: Reading, parameter: Parameter) -> str:
     low, high = parameter.bounds
     allowed = f"{low:g} to {high:g}" if math.isfinite(high) else f"{low:g} or more"
-    now = f" ({value:g} once converted)" if reading.unit or reading.offset else ""
+    now = f" ({value:g} once converted)" if reading.unit or reading.scale or reading.offset else ""
     tilt = parameter.name == "mean_angle_samples" and -90 <= value < 0 and reading.offset is None
     hint = ". If these are tilts from flat, add offset: 90" if tilt else ""
+    if tilt and reading.scale is None:
+        hint += ", and scale: -1 if a raised phone is logged as negative"
     return f"{typed}{now} is out of range; allowed: {allowed}{hint}"
 
 

@@ -4,32 +4,38 @@ Functions raise ValueError with the cause; the caller adds the place.
 """
 
 import hashlib
+import json
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from vlcnoma.model.parameter import Parameter
 from vlcnoma.study import values
 from vlcnoma.study.problems import shown
 from vlcnoma.study.samples.arrays import array_name, holds_samples, read_array
-from vlcnoma.study.samples.knots import fit_knots
-from vlcnoma.study.samples.reading import Reading, Samples
+from vlcnoma.study.samples.knots import check_knots, fit_knots
+from vlcnoma.study.samples.reading import Reading, Samples, first_outside
 from vlcnoma.study.samples.table import read_table
 from vlcnoma.study.stored import StoredLaw
 from vlcnoma.study.study import Raw
 from vlcnoma.study.text import read_bytes
-from vlcnoma.study.units import UNITS, plain_signs
+from vlcnoma.study.units import COLUMN_UNITS, plain_signs
 
 MAX_BYTES = 10**8
 SOURCE_KEYS = {
     "file": "A CSV file. Its path counts from the study file's folder.",
     "column": "A name, or a number from 1.",
     "unit": "The column's unit, where its name has none: `m`, `cm`, `mm`, `deg` or `rad`.",
+    "scale": "Multiplies each sample, before the offset. −1 turns Android's pitch into tilt.",
     "offset": "Added after conversion, in the parameter's unit. 90 turns tilt from flat into φ.",
     "gravity": "`[x, y, z]`: three columns of a gravity vector, in place of `column` and `unit`.",
     "header": "`true` or `false`, where the first row could be either a header or a sample.",
     "decimal": '`","` or `"."`, where a comma could mean two things.',
+    "cdf": "`[[value, probability], …]`: the corners of the CDF, in place of `file`.",
+    "label": "What the dataset calls this source.",
     "values": "From Python: an array, Series or DataFrame, in place of `file`.",
 }
 
@@ -74,6 +80,29 @@ def load_law(given: Any, parameter: Parameter, folder: Path) -> Measured:
     written = given if isinstance(given, Mapping) else {"file": given}
     keys = {values.choice(key, SOURCE_KEYS): item for key, item in written.items()}
     keys = {key: item for key, item in keys.items() if item is not None}
+    label = keys.pop("label", None)
+    law = _from_cdf(keys, parameter) if "cdf" in keys else _from_samples(keys, parameter, folder)
+    if parameter.units == "m" and law.record["knots"][0][0] == law.record["knots"][-1][0]:
+        raise ValueError(f"{law.label} has only one distance; a distribution needs a range")
+    return law if label is None else law._replace(label=str(label))
+
+
+def _from_cdf(keys: Raw, parameter: Parameter) -> Measured:
+    """The corners are taken as they are, so that an unpacked study gives the same numbers."""
+    for other in keys.keys() - {"cdf"}:
+        raise ValueError(f"cdf is a whole distribution, in {parameter.units}; remove {other}")
+    pairs = map(values.as_list, values.as_list(keys["cdf"]))
+    knots = [[values.number(each) for each in pair] for pair in pairs]
+    check_knots(knots)
+    if (place := first_outside(np.array(knots)[:, 0], parameter)) is not None:
+        raise ValueError(f"the value {knots[place][0]:g} of cdf is out of range")
+    digest = hashlib.sha256(json.dumps(knots).encode()).hexdigest()
+    record = StoredLaw(file=None, sha256=digest, count=len(knots), knots=knots)
+    # A scale and an offset that change nothing say that the values are meant as they stand.
+    return Measured("cdf", record, Reading(scale=1, offset=0), True, [])
+
+
+def _from_samples(keys: dict[str, Any], parameter: Parameter, folder: Path) -> Measured:
     if "file" in keys and "values" in keys:
         raise ValueError("give file or values, not both")
     if hasattr(keys.get("gravity"), "shape") and not {"file", "values"} & set(keys):
@@ -88,8 +117,6 @@ def load_law(given: Any, parameter: Parameter, folder: Path) -> Measured:
     else:
         raise ValueError(f"must be {parameter.allowed}; from Python, also an array of numbers")
     knots = fit_knots(samples.values, overwrite=True)
-    if parameter.units == "m" and knots[0][0] == knots[-1][0]:
-        raise ValueError(f"{name} has only one distance; a law needs a range")
     record = StoredLaw(
         file=origin.file, sha256=origin.sha256, count=len(samples.values), knots=knots
     )
@@ -103,6 +130,7 @@ def _reading(keys: Raw, parameter: Parameter) -> Reading:
         "column": str,
         "decimal": str,
         "unit": lambda unit: _unit(unit, parameter),
+        "scale": _scale,
         "offset": lambda offset: values.number(offset, parameter.units),
         "gravity": lambda columns: _gravity(columns, keys, parameter),
         "header": values.flag,
@@ -116,8 +144,14 @@ def _reading(keys: Raw, parameter: Parameter) -> Reading:
     return Reading(**found)
 
 
+def _scale(given: Any) -> float:
+    if not (scale := values.number(given)):
+        raise ValueError("must not be 0")
+    return scale
+
+
 def _unit(given: Any, parameter: Parameter) -> str:
-    unit, known = plain_signs(str(given)).lower(), UNITS[parameter.units]
+    unit, known = plain_signs(str(given)).lower(), COLUMN_UNITS[parameter.units]
     spelt = {"metre": "m", "meter": "m", "centimetre": "cm", "centimeter": "cm"}
     unit = (spelt | {"millimetre": "mm", "millimeter": "mm"}).get(unit.removesuffix("s"), unit)
     if unit not in known:
@@ -131,7 +165,7 @@ def _gravity(given: Any, keys: Raw, parameter: Parameter) -> tuple[str, ...]:
         raise ValueError("gives an angle, so it belongs under mean_angle_samples")
     if len(columns) != 3 or len(set(columns)) != 3:
         raise ValueError("needs three different columns, by name or number, as in [x, y, z]")
-    for rival in {"column", "unit"} & set(keys):
+    for rival in {"column", "unit", "scale"} & set(keys):
         raise ValueError(f"names its own columns, in any unit; remove {rival}")
     return columns
 
@@ -173,6 +207,7 @@ def _label(name: str, reading: Reading) -> str:
         reading.column,
         reading.gravity and f"gravity({' '.join(reading.gravity)})",
         reading.unit,
+        reading.scale not in (None, 1) and f"×{reading.scale:.10g}",
         reading.offset and f"{reading.offset:+.10g}",
         reading.header and "header",
     ]

@@ -26,7 +26,7 @@ from vlcnoma.study.samples.reading import (
     skipped,
 )
 from vlcnoma.study.samples.rows import Rows
-from vlcnoma.study.units import UNITS
+from vlcnoma.study.units import COLUMN_UNITS
 
 _SUMMARIES = "total", "sum", "mean", "average", "median", "std", "min", "max", "count"
 _SUMMARY = re.compile(rf"(grand )?(totals|{'|'.join(_SUMMARIES)})\W*", re.IGNORECASE)
@@ -166,7 +166,7 @@ class _Table:
 
     def _size(self, unit: str) -> float:
         """Of a unit that a cell ends with; 0 if it does not fit."""
-        known = {} if self.reading.gravity else UNITS[self.parameter.units]
+        known = {} if self.reading.gravity else COLUMN_UNITS[self.parameter.units]
         return float(known.get(unit.lower(), 0)) if unit else self.size
 
     def _note_marks(self, block: Block, cells: list[str], unused: NDArray) -> None:
