@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from vlcnoma.study.scalars import exact
-from vlcnoma.study.units import SPELLING, UNITS, typed_unit
+from vlcnoma.study.units import SPELLING, UNITS, converted, quantity, typed_unit
 
 
 class Relative(NamedTuple):
@@ -44,6 +44,15 @@ def other_unit(value: Any, units: str) -> str:
     return "" if others or UNITS.get(units, {}).get(unit) == 1 else SPELLING.get(unit, "")
 
 
+def _runs_on(value: Any, units: str) -> bool:
+    """Whether the last number fits the one before it only once converted: [20, 50, 0.1 GHz]."""
+    try:
+        before, last = exact(value[-2]), quantity(value[-1], units)
+    except ValueError:  # A range, or a fault that is reported when the value is read.
+        return False
+    return last.number <= before < converted(last, units)
+
+
 def _falls(value: Any, units: str) -> bool:
     return exact(value[0], units) > exact(value[-1], units)
 
@@ -60,6 +69,8 @@ def with_last_unit(value: Any, units: str, rising: bool = False) -> tuple[Any, s
     *bare, last = typed_units(value)
     unit, size = SPELLING.get(last), UNITS.get(units, {}).get(last)
     if any(bare) or not unit or size == 1 or last == "%":
+        return value, ""
+    if size is not None and _runs_on(value, units):
         return value, ""
     start = f"only the last number has the unit {unit}, so"
     cure = "give each number its unit"
