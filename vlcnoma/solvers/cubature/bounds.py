@@ -38,12 +38,11 @@ def _least(
     return np.where(lit & (widest < 90), facing + _path(scene, far_m), -np.inf)
 
 
-def most_gain(scene: Scene) -> float:
-    if scene.lighting:
-        return np.inf
-    if scene.room:
-        return 0.0 if scene.cells else float(np.log(len(scene.room.leds_m)))
-    return float(_path(scene, scene.distance.low))
+def most_gain(scene: Scene, beyond_m: ArrayLike = 0.0) -> NDArray:
+    """Of a user who is at least this far from every LED."""
+    nearest = np.maximum(beyond_m, 0 if scene.room else scene.distance.low)
+    leds = len(scene.room.leds_m) if scene.room and not scene.cells else 1
+    return _path(scene, nearest) + (np.inf if scene.lighting else np.log(leds))
 
 
 def least_gain(users: Users, within_m: ArrayLike = np.inf, within_deg: ArrayLike = 90) -> NDArray:

@@ -198,11 +198,13 @@ def filled(member: NDArray, users: int) -> tuple[NDArray, NDArray]:
     return both.reshape(member.shape[:-1]), lonely.reshape(member.shape)
 
 
-def least_gains(users: Users, designs: Thresholds) -> tuple[NDArray, NDArray]:
-    """By [design], of the weak and the strong group."""
-    scene = users.scene
-    within = scene.threshold_m(designs.distance), designs.angle * scene.half_fov_deg
-    return least_gain(users, np.full(len(designs.distance), np.inf)), least_gain(users, *within)
+def gain_limits(users: Users, designs: Thresholds) -> tuple[list[NDArray], list[NDArray]]:
+    """The least and the most ln g by [design], of the weak and the strong group."""
+    scene, distance_m = users.scene, users.scene.threshold_m(designs.distance)
+    least = least_gain(users, distance_m + np.inf)
+    within = least_gain(users, distance_m, designs.angle * scene.half_fov_deg)
+    beyond = 0 * distance_m if scene.distance_noise_m or scene.room else distance_m
+    return [least, within], [most_gain(scene, beyond), most_gain(scene, 0 * distance_m)]
 
 
 def solve_groups(
@@ -241,7 +243,7 @@ def _combine(
     scheduled, most = over_cells(both), most_gain(users.scene)
     floor = np.abs(over_cells(more_both)[0] - scheduled[0]) / users.cells
     out["scheduled"].put((own,), scheduled / users.cells, floor)
-    for role, (group, least) in enumerate(zip(groups, least_gains(users, designs), strict=True)):
+    for role, (group, least) in enumerate(zip(groups, gain_limits(users, designs)[0], strict=True)):
         doubt, at = demands.in_doubt(role, least, most), (own, slice(None), role)
         floor = np.minimum(divided(group.unseen, in_turn(group.member[0])), 0.5)[:, None]
         failing = over_cells(group.failing[..., :-1] * both[..., None, None])

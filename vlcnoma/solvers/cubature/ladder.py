@@ -27,10 +27,10 @@ class Ladder(NamedTuple):
         """The weight of each kind."""
         return np.diff(self.reached[self.first])
 
-    def spread(self, factor: NDArray, shares: NDArray) -> tuple[Cloud, NDArray]:
+    def spread(self, factor: NDArray, tails: NDArray) -> tuple[Cloud, NDArray]:
         """The points at these quantiles, once each weight is multiplied by its point's factor."""
         weights = self.cloud.weight[self.order] * factor[self.order]
-        return self.cloud, self.order[choose(weights, shares)]
+        return self.cloud, self.order[choose_by_tail(weights, tails)]
 
     def only(self, chosen: NDArray) -> "Ladder":
         """The ladder of some of the cloud's points."""
@@ -87,3 +87,12 @@ def choose(chances: NDArray, share: NDArray) -> NDArray:
     reached = np.cumsum(chances)
     last = np.flatnonzero(chances)[-1]
     return np.minimum(np.searchsorted(reached, share * reached[-1], "right"), last)
+
+
+def choose_by_tail(chances: NDArray, tails: NDArray) -> NDArray:
+    """The same, where t > 0 leaves the probability t below it, and t < 0 leaves −t above it."""
+    upper = tails < 0
+    index = np.empty(len(tails), int)
+    index[~upper] = choose(chances, tails[~upper])
+    index[upper] = len(chances) - 1 - choose(chances[::-1], -tails[upper])
+    return index

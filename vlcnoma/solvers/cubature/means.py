@@ -26,9 +26,8 @@ from vlcnoma.solvers.cubature.sobol import net
 from vlcnoma.solvers.links.picks import Picks
 from vlcnoma.solvers.links.weighted import per_slot, weighted_alone, weighted_sums
 
-_TAILED = ("mean_snr", "ber")  # The metrics whose means can come from rare slots.
-_WIDTH, _DEPTH = 1 / 8, 25.0  # Of `stretched`.
-_UNREACHED = 1e-15  # The chance of the quantiles beyond its points.
+_WIDTH, _DEPTH, _FAR_DEPTH = 1 / 8, 25.0, 500.0  # Of `stretched`.
+_UNREACHED = 1e-200  # The chance of the quantiles beyond its points.
 _LEAST_BER = 1e-35  # Below this, float32 gives 0.
 _AT_ONCE = 1 << 15  # Slots.
 # Relative errors that scrambles do not show: classes of keys, tables of quantiles, and float32.
@@ -46,15 +45,17 @@ def some_cases(links: Links, cases: slice) -> Links:
 
 
 def stretched(shares: NDArray) -> tuple[NDArray, NDArray]:
-    """Quantiles that crowd toward 0 and 1, and their weights.
+    """Quantiles that crowd toward 0 and 1, as `choose_by_tail` takes them, and their weights.
 
-    Within w of an end, x moves to t = x·exp(−depth·(1 − x/w)³), and weighs dt/dx.
+    Within w of an end, and with y = 1 − x/w, x moves to t = x·exp(−25·y³ − 500·y¹²), and weighs
+    dt/dx. The second term spends a third of those points on tails from 1e-9 down to 1e-230.
     """
     near = np.minimum(shares, 1 - shares)
     inside = np.maximum(1 - near / _WIDTH, 0)
-    shrink = np.exp(-_DEPTH * inside * inside * inside)
-    weight = shrink * (1 + 3 * _DEPTH / _WIDTH * near * inside * inside)
-    return np.where(shares < 0.5, near * shrink, 1 - near * shrink), weight / weight.sum()
+    shrink = np.exp(-_DEPTH * inside**3 - _FAR_DEPTH * inside**12)
+    steepness = 3 * _DEPTH * inside**2 + 12 * _FAR_DEPTH * inside**11
+    weight = shrink * (1 + steepness * near / _WIDTH)
+    return np.where(shares < 0.5, near, -near) * shrink, weight / weight.sum()
 
 
 class _Sums:
@@ -115,43 +116,48 @@ def scheduled_means(
     """For a ranked or a group scheme. `dealer_for` takes a scramble."""
     scrambles = 1 if rough else SCRAMBLES
     out, count = _blank(links, designs, scrambles), slot_points(links.power_rule != "fixed", rough)
+    unseen = UNSEEN / (scrambles * count)
     for batch in _batches(links, designs):
         sums, doubts = _Sums(links, scrambles, len(batch)), {}
         for scramble in range(scrambles):
             dealer = dealer_for(scramble)
             points = net(dealer.dimensions(), scramble, count).points(count)
-            few = points[:, : slot_points(False, rough)]
-            tails = stretched(np.sort(few[0])) if set(links.metrics) & set(_TAILED) else None
+            tails = stretched(np.sort(points[0, : slot_points(False, rough)]))
             for index, design in enumerate(batch):
                 slots = dealer.slots(design)
                 if weight := slots.weight:
                     sums.weight[scramble, index] = weight
-                    sums.add(scramble, index, _scheduled(slots, links, points, tails), weight)
+                    sums.add(
+                        scramble, index, _scheduled(slots, links, points, tails, rough), weight
+                    )
                     if design not in doubts and not rough:
-                        doubts[design] = slots.doubt()
+                        doubts[design] = slots.doubt(), _rare_rates(slots, links, tails, unseen)
                 for role in range(len(links.bits) if "rate_alone" in out else 0):
-                    sums.add(scramble, index, *_alone(slots, role, links, few))
+                    sums.add(scramble, index, *_alone(slots, role, links, tails))
                 advance(1 / scrambles / designs)
         sums.finish(out, slice(batch.start, batch.stop))
-        for design, doubt in doubts.items():
-            _set_floors(scene, links, out, design, doubt, UNSEEN / (scrambles * count))
+        for design, (doubt, rare_rates) in doubts.items():
+            _set_floors(scene, links, out, design, doubt, unseen)
+            if "rate" in out:
+                out["rate"].floor[design] += rare_rates
     return out
 
 
 def _scheduled(
-    slots: Slots, links: Links, points: NDArray, tails: tuple[NDArray, NDArray] | None
+    slots: Slots, links: Links, points: NDArray, tails: tuple[NDArray, NDArray], rough: bool
 ) -> Arrays:
     """A mean that needs one role's user only comes from that user's own law, with its tails."""
     found: Arrays = {}
-    ruled = is_ruled(links)
+    ruled, by_role = is_ruled(links), not rough and _rates_by_role(slots, links)
     jointly = [
-        name for name in links.metrics if name == "ergodic_rate" or (ruled and name == "ber")
+        name
+        for name in links.metrics
+        if (name == "ergodic_rate" and not by_role) or (ruled and name == "ber")
     ]
     if jointly or ruled:
         even = np.full(points.shape[1], 1 / points.shape[1])
         found = weighted_sums(replace(links, metrics=tuple(jointly)), slots.scheduled(points), even)
-    if tails:
-        metrics = tuple(name for name in links.metrics if name in _TAILED)
+    if metrics := tuple(name for name in links.metrics if name != "ergodic_rate" or by_role):
         fixed = replace(links, metrics=metrics, power_rule="fixed")
         single = weighted_sums(fixed, slots.by_role(tails[0]), tails[1])
         if "ber" in found:
@@ -161,12 +167,34 @@ def _scheduled(
     return found
 
 
-def _alone(slots: Slots, role: int, links: Links, points: NDArray) -> tuple[Arrays, float]:
-    points = points[:, : points.shape[1] // 4]  # One user's rate is a smooth function of few.
-    chance, picks = slots.alone(role, points)
-    if picks is None:
-        return {}, 0.0
-    return weighted_alone(links, role, picks, np.full(points.shape[1], 1 / points.shape[1])), chance
+def _rates_by_role(slots: Slots, links: Links) -> bool:
+    """Whether each ergodic rate depends on one role's user only."""
+    return slots.sorted and not is_ruled(links)
+
+
+def _rare_rates(
+    slots: Slots, links: Links, tails: tuple[NDArray, NDArray], unseen: float
+) -> NDArray | float:
+    """What slots that are too rare to be met could add to the rates, by [case, 1, role].
+
+    The k-th weakest user gets no more than the best of the first k roles would get alone.
+    """
+    if "ergodic_rate" not in links.metrics or _rates_by_role(slots, links):
+        return 0.0
+    top = (tails[0] < 0) & (tails[0] > -unseen)
+    users, weights = slots.by_role(tails[0][top]), tails[1][top]
+    rates = [
+        weighted_alone(links, role, users.at(slice(None), slice(role, role + 1)), weights)
+        for role in range(len(links.bits))
+    ]
+    return np.cumsum([each["rate_alone"] for each in rates], axis=0).T[:, None]
+
+
+def _alone(
+    slots: Slots, role: int, links: Links, tails: tuple[NDArray, NDArray]
+) -> tuple[Arrays, float]:
+    chance, picks = slots.alone(role, tails[0])
+    return ({}, 0.0) if picks is None else (weighted_alone(links, role, picks, tails[1]), chance)
 
 
 def _set_floors(
@@ -189,14 +217,16 @@ def _set_floors(
                 floor = per_slot(replace(links, metrics=("ber",)), weakest)["ber"][..., 0]
             floor = floor * (np.minimum(doubt.below, 1) + _UNREACHED)
             if is_ruled(links):  # Then any user's pose sets the shares, and may spoil them.
-                floor[:, links.accesses.index("noma")] = anyone / 2
+                floor[:, links.accesses.index("noma")] = np.hypot(anyone, unseen_slots) / 2
             estimate.floor[design] = floor + _BIAS[name] * estimate.value[design] + _LEAST_BER
         else:
             estimate.floor[design] = (anyone + _BIAS[name]) * estimate.value[design]
-    if "snr" in out and np.isfinite(doubt.most):
-        best = Picks(np.full((len(links.bits), 1), doubt.most, np.float32))
+    # An unseen pose could also be as strong as any can be. Reflected light has no known limit.
+    most = np.where(np.isfinite(doubt.most), doubt.most, -np.inf)
+    best = Picks(most[:, None].astype(np.float32))
+    if "snr" in out:
         peak = per_slot(replace(links, metrics=("mean_snr",), power_rule="fixed"), best)["snr"]
-        out["snr"].floor[design] += _UNREACHED * peak[..., 0]
+        out["snr"].floor[design] += (doubt.above + _UNREACHED) * peak[..., 0]
 
 
 def placed_means(
@@ -209,7 +239,9 @@ def placed_means(
     out = _blank(links, designs, directions.scrambles)
     weights = directions.weight.reshape(-1, count).astype(float)
     weights /= weights.sum(axis=1, keepdims=True)
-    least = np.stack([gains_at(scene, spots[:, role], True)[0] for role in range(roles)], axis=1)
+    least, most = np.stack(
+        [gains_at(scene, spots[:, role], True) for role in range(roles)], axis=-1
+    )
     fields, unseen = Picks._fields[: 3 if scene.cells else 1], np.full(roles, directions.unseen)
     for batch in _batches(links, designs):
         sums = _Sums(links, directions.scrambles, len(batch))
@@ -222,7 +254,8 @@ def placed_means(
                 advance(1 / len(weights) / designs)
         sums.finish(out, slice(batch.start, batch.stop))
         for design in () if rough else batch:
-            _set_floors(scene, links, out, design, Doubt(unseen, unseen, least[design]), 0)
+            doubt = Doubt(unseen, unseen, least[design], unseen, most[design])
+            _set_floors(scene, links, out, design, doubt, 0)
     return out
 
 

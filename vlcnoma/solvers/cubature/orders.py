@@ -54,11 +54,31 @@ def log_counts(users: int, eligible: NDArray) -> NDArray:
 
 def rank_cdf(counts: NDArray, window: Window, shares: NDArray) -> tuple[NDArray, NDArray]:
     """Φ(u) given the window, at `shares` by [law, point]; and ln P(the window) by [law]."""
-    out, log_chance = np.zeros(shares.shape), np.empty(len(shares))
-    counted = np.ascontiguousarray(shares if window.rank > 0 else 1 - shares)
-    scratch = np.empty((2, shares.shape[1]))
-    _mix(counts, abs(window.rank), window.fewest, window.beyond, counted, scratch, out, log_chance)
-    return np.clip(out if window.rank > 0 else 1 - out, 0, 1), np.minimum(log_chance, 0)
+    (reached,), log_chance = _binomial_tails(counts, window, shares, 1)
+    return np.clip(reached if window.rank > 0 else 1 - reached, 0, 1), log_chance
+
+
+def rank_masses(counts: NDArray, window: Window, shares: NDArray) -> tuple[NDArray, NDArray]:
+    """The growth of Φ from each share to the next, and ln P(the window).
+
+    It comes from the nearer of Φ and 1 − Φ, so it keeps its digits far out in both tails. The
+    mean SNR of a weak user under a narrow beam can come from slots as rare as 1e-50.
+    """
+    (reached, short), log_chance = _binomial_tails(counts, window, shares, 2)
+    in_low_tail = np.maximum(reached[:, 1:], reached[:, :-1]) < 0.999
+    growth = np.where(in_low_tail, np.diff(reached), -np.diff(short))
+    return np.maximum(growth * np.sign(window.rank), 0), log_chance
+
+
+def _binomial_tails(
+    counts: NDArray, window: Window, shares: NDArray, tails: int
+) -> tuple[NDArray, NDArray]:
+    """The chance that enough users are within the share, and with two `tails` that too few are."""
+    out, log_chance = np.zeros((tails, *shares.shape)), np.empty(len(shares))
+    counted = np.clip(shares if window.rank > 0 else 1 - shares, 0, 1)
+    rank, scratch = abs(window.rank), np.empty((2, shares.shape[1]))
+    _mix(counts, rank, window.fewest, window.beyond, counted, scratch, out, log_chance)
+    return out, np.minimum(log_chance, 0)
 
 
 def class_factors(
@@ -68,11 +88,11 @@ def class_factors(
 
     Arrays are by [cell, class]. `shares` is u at each class's top, and is 0 for the first class.
     """
-    cdf, log_chance = rank_cdf(counts, window, shares)
+    growth, log_chance = rank_masses(counts, window, shares)
     if (top := log_chance.max()) < NEVER / 2:
         return 0.0, None
-    by_cell, held = np.exp(log_chance - top), np.zeros_like(cdf)
-    held[:, 1:] = np.maximum(cdf[:, 1:] - cdf[:, :-1], 0)
+    by_cell, held = np.exp(log_chance - top), np.zeros_like(shares)
+    held[:, 1:] = growth
     factor = divided(held, mass) * (by_cell / by_cell.sum())[:, None]
     return float(np.exp(top) * by_cell.mean()), factor
 
@@ -88,10 +108,14 @@ def _mix(
     out: NDArray,
     log_chance: NDArray,
 ) -> None:
-    """`reached` is P(Binomial(n, u) ≥ r), and `step` the chance that user n is the r-th below u."""
-    reached, step = scratch[0], scratch[1]
+    """`reached` is P(Binomial(n, u) ≥ r), and `step` the chance that user n is the r-th below u.
+
+    The other tail is a sum of positive terms too: P(Binomial(n, u) < r) is its value at the last
+    n, plus the steps after n.
+    """
+    reached, step, both = scratch[0], scratch[1], len(out) > 1
     for law in range(len(shares)):
-        u, mixed, top, last = shares[law], out[law], -math.inf, fewest
+        u, enough, short, top, last = shares[law], out[0, law], out[-1, law], -math.inf, fewest
         for n in range(fewest, beyond):
             top = max(top, counts[law, n])
             if counts[law, n] > top - 40:
@@ -103,13 +127,27 @@ def _mix(
                 step[i] *= u[i]
         total = 0.0
         for n in range(rank, last + 1):
+            for i in range(len(u) if both else 0):
+                short[i] += total * step[i]
             weight = math.exp(counts[law, n] - top) if n >= fewest else 0.0
             total += weight
             growth = n / (n - rank + 1)
             for i in range(len(u)):
                 reached[i] += step[i]
-                mixed[i] += weight * reached[i]
+                enough[i] += weight * reached[i]
                 step[i] *= growth * (1 - u[i])
+        for i in range(len(u) if both else 0):
+            reached[i] = 1 / max(u[i], 1e-300)
+            step[i] *= reached[i]  # Now P(Binomial(last, u) = r − 1), and then = r − 2, …
+        for below in range(rank - 1 if both else -1, -1, -1):
+            ratio = below / (last - below + 1)
+            for i in range(len(u)):
+                short[i] += total * step[i]
+                step[i] *= ratio * (1 - u[i]) * reached[i]
         for i in range(len(u)):
-            mixed[i] /= total
+            # Where the first tail is small, powers of u may have underflowed in the second.
+            few = short[i] / total if enough[i] > 0.5 * total else 1 - enough[i] / total
+            first = enough[i] / total
+            short[i] = few
+            enough[i] = first
         log_chance[law] = top + math.log(total)

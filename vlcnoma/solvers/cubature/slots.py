@@ -21,13 +21,21 @@ from vlcnoma.solvers.cubature.bounds import least_gain, most_gain
 from vlcnoma.solvers.cubature.cloud import Cloud, Users
 from vlcnoma.solvers.cubature.estimate import divided
 from vlcnoma.solvers.cubature.kept import kept
-from vlcnoma.solvers.cubature.ladder import Ladder, by_strength, choose, gather_picks, sort_points
+from vlcnoma.solvers.cubature.ladder import (
+    Ladder,
+    by_strength,
+    choose,
+    choose_by_tail,
+    gather_picks,
+    sort_points,
+)
 from vlcnoma.solvers.cubature.orders import (
     NEVER,
     Window,
     class_factors,
     log_counts,
     rank_cdf,
+    rank_masses,
     windows,
 )
 from vlcnoma.solvers.cubature.ranked import REACH, key_is_gain
@@ -44,7 +52,8 @@ class Doubt(NamedTuple):
     anywhere: NDArray  # The chance that the role's user has a pose that no point has met.
     below: NDArray  # The same, for a pose that is weaker than all those met.
     least: NDArray  # A bound on its ln g.
-    most: float = -np.inf  # Another, if slots that are too rare to meet may hold far better gains.
+    above: NDArray  # The chance of a pose that is stronger than all those met.
+    most: NDArray  # A bound on its ln g then.
 
 
 class Slots(Protocol):
@@ -57,11 +66,15 @@ class Slots(Protocol):
     def scheduled(self, points: NDArray) -> Picks:
         """The users of scheduled slots."""
 
-    def by_role(self, shares: NDArray) -> Picks:
+    @property
+    def sorted(self) -> bool:
+        """Whether the roles are always filled in the order of the true SNR."""
+
+    def by_role(self, tails: NDArray) -> Picks:
         """Each role's user at these quantiles of its own law, weakest first, whoever else is in."""
 
-    def alone(self, role: int, points: NDArray) -> tuple[float, Picks | None]:
-        """The chance that the role is served alone, and its user then, unless that is nil."""
+    def alone(self, role: int, tails: NDArray) -> tuple[float, Picks | None]:
+        """The chance that the role is served alone, and unless that is 0, its user's quantiles."""
 
     def doubt(self) -> Doubt: ...
 
@@ -131,19 +144,19 @@ class RankedDealer:
     def _by_strength(self) -> Ladder:
         return by_strength(self.ladder, self.users.scene.cells)
 
-    def quantiles(self, window: Window, shares: NDArray) -> tuple[Cloud, NDArray]:
+    def quantiles(self, window: Window, tails: NDArray) -> tuple[Cloud, NDArray]:
         """Of the law of the user who holds one rank. It weights the points as `ranked` does."""
         ladder = self.ladder
         if key_is_gain(self.users):
-            below = rank_cdf(self.counts, window, ladder.reached[None] / ladder.reached[-1])[0][0]
-            return ladder.cloud, ladder.order[choose(np.maximum(np.diff(below), 0), shares)]
+            held, _ = rank_masses(self.counts, window, ladder.reached[None] / ladder.reached[-1])
+            return ladder.cloud, ladder.order[choose_by_tail(held[0], tails)]
         mass = ladder.mass.reshape(self.users.cells, -1)
         reached = np.cumsum(mass, axis=1)
         _, by_class = class_factors(self.counts, window, divided(reached, reached[:, -1:]), mass)
         assert by_class is not None
         factor = np.zeros(len(ladder.cloud.weight))
         factor[ladder.order] = by_class.ravel()[ladder.kind]
-        return self._by_strength.spread(factor, shares)
+        return self._by_strength.spread(factor, tails)
 
     def deal(self, ranks: NDArray, window: Window, points: NDArray) -> Picks:
         """The users at these ranks, given that the number of eligible users is in the window."""
@@ -183,14 +196,21 @@ class _RankedSlots:
     def scheduled(self, points: NDArray) -> Picks:
         return self._dealer.deal(self._ranks, self._shared[0], points)
 
-    def by_role(self, shares: NDArray) -> Picks:
-        found = [self._dealer.quantiles(window, shares) for window in self._shared]
+    @property
+    def sorted(self) -> bool:
+        return key_is_gain(self._dealer.users)
+
+    def by_role(self, tails: NDArray) -> Picks:
+        found = [self._dealer.quantiles(window, tails) for window in self._shared]
         return gather_picks(found, self._dealer.users.scene.cells)
 
-    def alone(self, role: int, points: NDArray) -> tuple[float, Picks | None]:
-        window, counts = self._alone[role], self._dealer.counts
-        chance = float(np.exp(counts[:, window.fewest : window.beyond]).sum() / len(counts))
-        return chance, self._dealer.deal(self._ranks[[role]], window, points) if chance else None
+    def alone(self, role: int, tails: NDArray) -> tuple[float, Picks | None]:
+        dealer, window = self._dealer, self._alone[role]
+        chance = float(np.exp(dealer.counts[:, window.fewest : window.beyond]).sum())
+        if not chance:
+            return 0.0, None
+        user = gather_picks([dealer.quantiles(window, tails)], dealer.users.scene.cells)
+        return chance / len(dealer.counts), user
 
     def doubt(self) -> Doubt:
         """Unseen poses take a share of the keys' law, where Φ is steepest or at its low end."""
@@ -202,9 +222,10 @@ class _RankedSlots:
         cdfs = np.array([rank_cdf(counts, window, shares)[0][0] for window in self._shared])
         anywhere = unseen * (np.diff(cdfs[:, :-1]) / np.diff(grid)).max(axis=1)
         below = cdfs[:, -1] / REACH if key_is_gain(users) else anywhere
-        return Doubt(
-            anywhere, below, np.full(len(below), least_gain(users)), most_gain(users.scene)
-        )
+        top = np.array([[max(1 - unseen, 0), 1]])
+        above = np.array([rank_masses(counts, window, top)[0][0, 0] for window in self._shared])
+        least, most = (np.full(len(below), x) for x in (least_gain(users), most_gain(users.scene)))
+        return Doubt(anywhere, below, least, above, most)
 
 
 class GroupDealer:
@@ -257,31 +278,37 @@ class _GroupSlots:
         return float(self._both.mean())
 
     def scheduled(self, points: NDArray) -> Picks:
-        return self._deal((WEAK, STRONG), self._both, points)
-
-    def by_role(self, shares: NDArray) -> Picks:
-        cells, found = self._users.scene.cells, []
-        for ladder, member in zip(self._ladders, self._member.T, strict=True):
-            assert ladder
-            factor = divided(self._both / self._both.max(), member)[ladder.cloud.cell]
-            found.append(by_strength(ladder, cells).spread(factor, shares))
-        return gather_picks(found, cells)
-
-    def alone(self, role: int, points: NDArray) -> tuple[float, Picks | None]:
-        by_cell = self._lonely[:, role]
-        return float(by_cell.mean()), self._deal(
-            (role,), by_cell, points
-        ) if by_cell.any() else None
-
-    def _deal(self, roles: tuple[int, ...], by_cell: NDArray, points: NDArray) -> Picks:
-        cell = choose(by_cell, points[-1]) if len(by_cell) > 1 else np.zeros(1, int)
+        cell = choose(self._both, points[-1]) if len(self._both) > 1 else np.zeros(1, int)
         found = [
-            (ladder.cloud, ladder.point_at(cell, points[role]))
-            for role in roles
-            if (ladder := self._ladders[role])
+            (ladder.cloud, ladder.point_at(cell, share))
+            for ladder, share in zip(self._ladders, points, strict=False)
+            if ladder
         ]
         return gather_picks(found, self._users.scene.cells)
 
+    @property
+    def sorted(self) -> bool:
+        return False
+
+    def by_role(self, tails: NDArray) -> Picks:
+        found = [self._quantiles(role, self._both, tails) for role in (WEAK, STRONG)]
+        return gather_picks(found, self._users.scene.cells)
+
+    def alone(self, role: int, tails: NDArray) -> tuple[float, Picks | None]:
+        by_cell = self._lonely[:, role]
+        if not by_cell.any():
+            return 0.0, None
+        user = gather_picks([self._quantiles(role, by_cell, tails)], self._users.scene.cells)
+        return float(by_cell.mean()), user
+
+    def _quantiles(self, role: int, by_cell: NDArray, tails: NDArray) -> tuple[Cloud, NDArray]:
+        """Of a group's members, when each cell counts as often as `by_cell` says."""
+        ladder = self._ladders[role]
+        assert ladder
+        factor = divided(by_cell / by_cell.max(), self._member[:, role])[ladder.cloud.cell]
+        return by_strength(ladder, self._users.scene.cells).spread(factor, tails)
+
     def doubt(self) -> Doubt:
         unseen = divided(self._unseen, self._member.sum(axis=0))
-        return Doubt(unseen, unseen, np.concatenate(groups.least_gains(self._users, self._design)))
+        least, most = groups.gain_limits(self._users, self._design)
+        return Doubt(unseen, unseen, np.concatenate(least), unseen, np.concatenate(most))
