@@ -11,7 +11,7 @@ from vlcnoma.model.grid import Arrays
 from vlcnoma.pipeline.assemble import fill
 from vlcnoma.pipeline.gather import Piece, gather
 from vlcnoma.study.study import Study
-from vlcnoma.tasks.catalogue import list_tasks
+from vlcnoma.tasks.catalogue import list_works
 from vlcnoma.tasks.task import Task, Work
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ class _Stopped(Exception):
 
 def estimate_seconds(study: Study) -> float:
     """A rough time on one core."""
-    return sum(task.work(study).seconds for task in list_tasks(study))
+    return sum(work.seconds for work in list_works(study))
 
 
 def solve_study(

@@ -1,5 +1,6 @@
 """Choose a study's chunks: the stored ones that fit, and new ones of a set cost for the rest."""
 
+import copy
 import itertools
 import math
 from collections import defaultdict
@@ -9,7 +10,7 @@ from vlcnoma.model.grid import grid_size
 from vlcnoma.pipeline.boxes import Box, Coverage, around, joined
 from vlcnoma.pipeline.chunk import Chunk, Head, chunk_for
 from vlcnoma.study.study import Study
-from vlcnoma.tasks.catalogue import family_hash, list_tasks
+from vlcnoma.tasks.catalogue import family_hash, list_works
 from vlcnoma.tasks.task import MOST_NUMBERS, Work
 
 MOST_JOBS = 20_000  # For one study. Beyond this, chunks grow instead.
@@ -38,14 +39,18 @@ class Planner:
         Where chunks overlap, the earlier in the list counts. `last` names the chunks of the
         study's last plan. They are tried first, so a finished study never needs a new one.
         """
-        works = [task.work(study) for task in list_tasks(study)]
+        works = list_works(study)
         target = _target(works, self.chunk_seconds)
         places = {name: place for place, name in enumerate(last)}
         chosen: dict[str, Chunk] = {}
 
         def choose(work: Work) -> list[Chunk]:
             found = []
-            for chunk in self._cover(work, target, places):
+            family = family_hash(work.task)
+            earlier = [
+                chunk for chunk in chosen.values() if work.task.adds and chunk.family == family
+            ]
+            for chunk in self._cover(work, target, places, earlier):
                 if chunk.name not in chosen:
                     needs = work.task.needs(chunk.grid)
                     chosen[chunk.name] = chunk.after([c for need in needs for c in choose(need)])
@@ -56,9 +61,14 @@ class Planner:
             choose(work)
         return list(chosen.values())
 
-    def _cover(self, work: Work, target: float, last: dict[str, int]) -> list[Chunk]:
-        known = self.known[family_hash(work.task)]
-        coverage, used = _best_reuse(work, list(known.values()), last)
+    def _cover(
+        self, work: Work, target: float, last: dict[str, int], earlier: list[Chunk]
+    ) -> list[Chunk]:
+        """`earlier` were chosen for other parts of the study, so the merge will take them first."""
+        known, whole = self.known[family_hash(work.task)], Coverage(work)
+        for chunk in earlier:
+            whole.take(chunk)
+        coverage, used = _best_reuse(whole, list(known.values()), last)
         chunks = [chunk_for(Work(work.task, head.grid, head.slots), head.order) for head in used]
         while coverage.left:
             slots = coverage.left[0][1:]
@@ -75,17 +85,18 @@ def _target(works: list[Work], chunk_seconds: float) -> float:
     return max(chunk_seconds, sum(work.seconds for work in works) / MOST_JOBS)
 
 
-def _best_reuse(work: Work, known: list[Head], last: dict[str, int]) -> tuple[Coverage, list[Head]]:
+def _best_reuse(
+    whole: Coverage, known: list[Head], last: dict[str, int]
+) -> tuple[Coverage, list[Head]]:
     """The known chunks to use, in order, that leave the cheapest rest.
 
     To use all that fit can cost more than to use none. A few trials of one SNR, say, would have
     the simulation draw its users once for that SNR's other trials, and again for the other SNRs.
     """
-    whole = Coverage(work)
     tried: list[tuple[Coverage, list[Head]]] = []
     familiar = sorted(known, key=lambda head: last.get(head.name, len(last)))
     for heads in (familiar, known, known[::-1], []):
-        coverage = whole.fresh()
+        coverage = copy.copy(whole)
         used = [head for head in heads if coverage.take(head)]
         if not coverage.left or not (used or tried):
             return coverage, used
@@ -120,7 +131,7 @@ def _parts(coverage: Coverage, boxes: list[Box]) -> list[Work]:
 
 def outline(study: Study, chunk_seconds: float) -> Iterator[Work]:
     """The work of each chunk in an empty results folder, without the cost of naming it."""
-    works = [task.work(study) for task in list_tasks(study)]
+    works = list_works(study)
     target, seen = _target(works, chunk_seconds), {work.task for work in works}
     for work in works:
         yield from work.task.split(work.grid, work.slots, target)

@@ -1,8 +1,12 @@
 """The dimensions and variables of a study's dataset."""
 
+import math
 from functools import cache
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from vlcnoma.model.grid import Point, points
 from vlcnoma.model.parameters import parameters
 from vlcnoma.model.results.declared import DISTRIBUTIONS, RESULTS, results_for
 from vlcnoma.model.results.limits import limits
@@ -10,11 +14,14 @@ from vlcnoma.model.scene import mean_angle_range
 from vlcnoma.model.schemes import ACCESSES, SOLVERS
 from vlcnoma.study.study import Study
 
+ENDINGS = "", "_low", "_high", "_error"  # After a result's name, in the names of its variables.
+_MEAN_ANGLE_ENDS = "mean_angle_min_deg", "mean_angle_max_deg"
 _LABELS = {
     "solver": ("1", "Solver"),
     "scheme": ("1", "Feedback scheme"),
     "access": ("1", "Multiple access"),
     "user": ("1", "Role"),
+    "case": ("1", "Case"),
     "angle_deg": ("degree", "Vertical angle"),
     "users_in_view": ("1", "Users in view"),
     "gain_db": ("dB", "Squared gain h²"),
@@ -35,6 +42,7 @@ def _values(study: Study) -> dict[str, object]:
         "scheme": study.schemes,
         "access": list(ACCESSES),
         "user": study.served,
+        "case": list(study.cases) or None,
     }
     if study.optimize:
         values["solver"] = list(SOLVERS) if study.optimize["confirm"] else None
@@ -45,17 +53,51 @@ def _values(study: Study) -> dict[str, object]:
 
 
 def coordinates(study: Study) -> dict[str, tuple[Variable, Any]]:
-    """Every coordinate with its values: a list along a dimension, or else one value."""
-    values = _values(study)
-    labels = _descriptions(study.roles)
-    found = {}
-    for name, value in values.items():
+    """Every coordinate with its values: nested lists along its dimensions, or else one value."""
+    labels, found = _descriptions(study.roles), {}
+    for name, value in _values(study).items():
         dims: tuple[str, ...] = (name,) if isinstance(value, list) else ()
-        if name in ("mean_angle_min_deg", "mean_angle_max_deg") and value is None:
-            dims, value = _following_deviation(study, name)
+        if name in study.parameters and not dims:
+            dims, value = _fixed(study, name)
         if value is not None:
             found[name] = Variable(dims, *labels[name]), value
     return found
+
+
+def _fixed(study: Study, name: str) -> tuple[tuple[str, ...], Any]:
+    """A parameter that is not swept lies along those of `scheme` and `case` where it differs."""
+    follows = name in _MEAN_ANGLE_ENDS and "deviation_deg" not in study.over
+    read = {name, "deviation_deg"} if follows else {name}
+    axes = {
+        dim: labels if any(read & own.keys() for own in changes.values()) else []
+        for dim, labels, changes in (
+            ("scheme", study.schemes, study.by_scheme),
+            ("case", list(study.cases), study.cases),
+        )
+    }
+    if follows and "deviation_deg" in study.swept:
+        axes["deviation_deg"] = study.given["deviation_deg"]
+    axes = {dim: labels for dim, labels in axes.items() if labels}
+    if not (axes or follows):
+        return (), study.parameters[name]
+
+    def at(point: Point) -> Any:
+        own = study.values_in(point.get("case"), point.get("scheme")) | dict(point)
+        if follows and own[name] is None and own["deviation_deg"] is not None:
+            ends = mean_angle_range(
+                dict.fromkeys(_MEAN_ANGLE_ENDS) | {"deviation_deg": own["deviation_deg"]}
+            )
+            return ends[_MEAN_ANGLE_ENDS.index(name)]
+        return own[name]
+
+    found = [at(point) for point in points(axes)]
+    if follows and study.parameters[name] is not None and len(set(found)) == 1:
+        return (), found[0]
+    if all(value is None for value in found):
+        return (), None
+    blank = "" if any(isinstance(value, str) for value in found) else math.nan
+    array = np.array([blank if value is None else value for value in found])
+    return tuple(axes), array.reshape([len(labels) for labels in axes.values()]).tolist()
 
 
 @cache
@@ -63,15 +105,6 @@ def _descriptions(served: tuple[str, ...]) -> dict[str, tuple[str, str]]:
     """The units and the long name of every coordinate."""
     found = {name: (each.units, each.label) for name, each in parameters(served).items()}
     return found | {name: ("1", each.label) for name, each in limits(served).items()} | _LABELS
-
-
-def _following_deviation(study: Study, name: str) -> tuple[tuple[str, ...], Any]:
-    if "deviation_deg" in study.over or study.given["deviation_deg"] is None:
-        return (), None
-    unset = dict.fromkeys(["mean_angle_min_deg", "mean_angle_max_deg"])
-    ranges = [mean_angle_range(unset | {"deviation_deg": d}) for d in study.grid["deviation_deg"]]
-    ends = [pair[list(unset).index(name)] for pair in ranges]
-    return (("deviation_deg",), ends) if "deviation_deg" in study.swept else ((), ends[0])
 
 
 def dimensions(study: Study) -> dict[str, list[Any]]:
@@ -85,7 +118,7 @@ def optimum_name(figure: str, dim: str) -> str:
 
 def variables(study: Study) -> dict[str, Variable]:
     """Every variable, from the declarations of the results and the laws."""
-    present, swept = dimensions(study), study.swept
+    present, swept = dimensions(study), ("case", *study.swept)
     found: dict[str, Variable] = {}
 
     def add(name: str, dims: tuple[str, ...], *description: str) -> None:
@@ -120,9 +153,11 @@ def variables(study: Study) -> dict[str, Variable]:
         add("feasible", each, "1", "A design meets the constraints", "bool")
         add("exact", each, "1", "The search used the exact forms", "bool")
     for name, law in DISTRIBUTIONS.items() if study.distributions else ():
-        add_result(name, (*law.dims, *swept, law.along), "1", law.label)
+        # Where schemes have values of their own, they may differ in any distribution.
+        leading = tuple(dict.fromkeys(("scheme",) * bool(study.by_scheme) + law.dims))
+        add_result(name, (*leading, *swept, law.along), "1", law.label)
         if study.simulates:
-            add(f"{name}_trials", (*law.dims[:1], *swept), "1", f"Samples behind {name}", "i8")
+            add(f"{name}_trials", (*leading[:1], *swept), "1", f"Samples behind {name}", "i8")
     for figure in study.figures or ():
         axes = (figure["x"], figure["y"]) if figure["optimum"] else ()
         for dim in axes:

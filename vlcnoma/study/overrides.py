@@ -18,6 +18,14 @@ _RIVALS = (
 )
 
 
+def rivals(names: set[str], served: tuple[str, ...]) -> set[str]:
+    """The parameters that say in another way what one of these says."""
+    found = set[str]()
+    for one, other in _RIVALS:
+        found |= (other if names & one else set()) | (one if names & other else set())
+    return found
+
+
 def study_keys(stored: Raw, arguments: Raw, problems: Problems, folder: Path) -> Raw:
     """`stored` are the keys of a file in `folder`. `arguments` mixes keys and parameters."""
     keys = {key: value for key, value in arguments.items() if key in StudyFile.model_fields}
@@ -31,8 +39,7 @@ def study_keys(stored: Raw, arguments: Raw, problems: Problems, folder: Path) ->
         problems.error(("parameters", key), "is given twice, by name and in `parameters`")
     given = {**(nested or {}), **loose}
     replaced = {word(key) for key in given}
-    for one, other in _RIVALS:
-        replaced |= (other if replaced & one else set()) | (one if replaced & other else set())
+    replaced |= rivals(replaced, ())
     problems.forget({("parameters", key) for key in replaced})
     if folder != Path():
         given |= {k: _from_here(v) for k, v in given.items() if word(k).endswith("_samples")}

@@ -2,22 +2,29 @@
 
 import math
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from vlcnoma.errors import StudyError
 from vlcnoma.model.grid import grid_size
 from vlcnoma.model.parameters import parameters, spot_names
 from vlcnoma.model.results.declared import METRICS
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study import values
+from vlcnoma.study.answer import checked_answer
+from vlcnoma.study.cases import Held, read_cases, release, split_by_scheme
 from vlcnoma.study.cautions import warn_of_mistakes
 from vlcnoma.study.checks import check_study
 from vlcnoma.study.figures import resolve_figures
 from vlcnoma.study.goal import metrics_needed, resolve_goal
-from vlcnoma.study.grid import Parameters, read_bounds
-from vlcnoma.study.names import ROLE_ENDINGS, known
-from vlcnoma.study.problems import Problems
+from vlcnoma.study.grid import read_bounds
+from vlcnoma.study.names import ROLE_ENDINGS
+from vlcnoma.study.problems import Place, Problems
+from vlcnoma.study.reading import Reader, Reading
+from vlcnoma.study.samples.source import Measured
 from vlcnoma.study.settings import Distributions, StudyFile, validate
 from vlcnoma.study.stored import StoredPlacement
 from vlcnoma.study.study import (
@@ -32,6 +39,10 @@ from vlcnoma.study.text import decode, read_bytes
 from vlcnoma.study.unused import unused_parameters
 from vlcnoma.study.yamlfile import read_yaml
 
+IS_A_DATASET = (
+    "this is a dataset, not a study; `vlcnoma unpack FILE.nc DIR` writes the study that made it"
+)
+
 
 def load_study(
     path: Path, trials: int = DEFAULT_TRIALS, seed: int = DEFAULT_SEED
@@ -44,6 +55,8 @@ def load_study(
 def read_study(path: Path) -> tuple[Raw, Problems]:
     """A study file's keys as they are written, and what is wrong so far."""
     problems, text = Problems(str(path)), ""
+    if _is_netcdf(path):
+        raise StudyError(f"{path}: {IS_A_DATASET}")
     try:
         text, guessed = decode(read_bytes(path, MAX_STUDY_BYTES))
         if guessed:
@@ -51,6 +64,14 @@ def read_study(path: Path) -> tuple[Raw, Problems]:
     except ValueError as error:
         problems.error((), str(error))
     return read_yaml(text, problems), problems
+
+
+def _is_netcdf(path: Path) -> bool:
+    with suppress(OSError, ValueError):
+        if path.is_file():  # Reading a pipe would empty it.
+            with path.open("rb") as file:
+                return file.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02")
+    return False
 
 
 def resolve(
@@ -68,67 +89,134 @@ def resolve(
     written = keys.parameters or {}
     if "served" in failed:  # The roles' own keys cannot be judged.
         written = {key: item for key, item in written.items() if not key.endswith(ROLE_ENDINGS)}
-    named, misspelt = known(written, served, ("parameters",), problems)
-    given = {name: value for name, value in named.items() if not _is_unset(name, value)}
-    read = Parameters(given, served, folder, problems)
-    goal, refused = None, read.refused | misspelt
+    shared, of_schemes = split_by_scheme(written)
+    reader = Reader(shared, served, folder, problems)
+    cases = _read_cases(keys, reader) if "served" not in failed else {}
+    by_scheme = {name: reader.read_change(each, "scheme") for name, each in of_schemes.items()}
+    readings = [reader.shared, *by_scheme.values(), *cases.values()]
+    goal, refused = None, {name for reading in readings for name in reading.refused}
     if keys.optimize:
         goal = resolve_goal(keys.optimize, served, problems)
         goal["over"], unbounded = read_bounds(keys.optimize.over, served, problems)
         refused |= unbounded
+    given = {name for reading in readings for name in reading.given}
     placed = not {*given, *refused, *(goal["over"] if goal else ())}.isdisjoint(spot_names(served))
+    schemes = keys.schemes or _default_schemes(len(served), placed)
+    if "schemes" not in failed:
+        _refuse_other_schemes(by_scheme, schemes, problems)
     study = Study(
         title=keys.title,
         caption=keys.caption,
-        schemes=keys.schemes or _default_schemes(len(served), placed),
+        schemes=schemes,
         solvers=keys.solvers,
         served=keys.served,
         trials=keys.trials or trials,
         seed=seed if keys.seed is None else keys.seed,
-        parameters=read.found,
-        samples=read.samples,
+        parameters=reader.shared.found,
+        samples=dict(sorted(reader.samples.items())),
         optimize=goal,
         metrics=keys.metrics,
         rare_events=keys.rare_events,
         style=keys.style,
         question=keys.question,
         answer=keys.answer,
-        typed_units=getattr(read, "typed_units", {}),
+        typed_units=reader.typed_units,
+        cases={name: reading.found for name, reading in cases.items()},
+        by_scheme={name: by_scheme[name].found for name in schemes if name in by_scheme},
+        one_at_a_time=bool(cases) and keys.one_at_a_time is not None,
         report=StoredPlacement(part=keys.report.part, order=keys.report.order)
         if keys.report
         else None,
     )
     wanted = {*keys.metrics, *metrics_needed(study)}
     study = replace(study, metrics=[metric for metric in METRICS if metric in wanted])
-    unused = unused_parameters(study) - {*given, *study.over}
-    study = replace(study, parameters=read.found | dict.fromkeys(unused))
-    # None is how a resolved study shows what plays no part, so there it may be given back.
-    for name in named.keys() - given.keys() - unused:
-        if (parameter := parameters(served)[name]).default is not None:
-            problems.error(
-                ("parameters", name.lower()), f"has no value; allowed: {parameter.allowed}"
-            )
-            refused.add(name)
+    unused = set.intersection(*(unused_parameters(setup) for _, setup in study.setups))
+    unused -= {*given, *study.over}
+    study = replace(study, parameters=study.parameters | dict.fromkeys(unused))
+    refused |= _refuse_blanks(reader.shared.blank - unused, served, problems)
+    if cases and (points := len(cases) * grid_size(study.grid)) > MAX_POINTS:
+        problems.error(("cases",), f"make {points:,} points with the grid; allowed: {MAX_POINTS:,}")
     if keys.distributions:
         study = replace(study, distributions=_axes(keys.distributions, study, problems))
+    setups = _setups(study, reader.shared, by_scheme, cases)
     errors = len(problems.errors)
     if not failed & {"served", "optimize"}:
-        misplaced = failed & parameters(served).keys()
-        check_study(study, set(given), refused | misplaced, problems)
+        refused |= failed & parameters(served).keys()
+        _judge(setups, problems, lambda s, held: check_study(s.study, s.given, refused, held))
     # Figures are judged against the dataset's layout, which only a sound study has.
     shaped = not (refused or failed - {"title", "caption", "trials", "seed"})
-    if keys.figures is not None and shaped and len(problems.errors) == errors:
-        study = replace(study, figures=resolve_figures(study, keys.figures, problems, overridden))
+    if shaped and len(problems.errors) == errors:
+        if keys.figures is not None:
+            figures = resolve_figures(study, keys.figures, problems, overridden)
+            study = replace(study, figures=figures)
+        study = replace(study, answer=checked_answer(study, problems, overridden))
     problems.check()
     _warn_of_escapes(raw, problems)
-    warn_of_mistakes(study, set(given), read.measured, problems)
+    _judge(setups, problems, lambda s, held: warn_of_mistakes(s.study, s.given, s.measured, held))
     return study
 
 
-def _is_unset(name: str, value: Any) -> bool:
-    """`concentrator_index: none` says what leaving it out does. A file may be called so, though."""
-    spelt = isinstance(value, str) and values.word(value) == "none"
-    return value is None or (spelt and not name.endswith("_samples"))
+def _read_cases(keys: StudyFile, reader: Reader) -> dict[str, Reading]:
+    if keys.one_at_a_time is not None:
+        if keys.cases is not None:
+            message = "makes the cases itself, so it cannot be combined with `cases`"
+            reader.problems.error(("one_at_a_time",), message)
+        return reader.one_at_a_time(keys.one_at_a_time)
+    changes = {} if keys.cases is None else read_cases(keys.cases, reader.problems)
+    return {name: reader.read_change(change, "case") for name, change in changes.items()}
+
+
+def _refuse_other_schemes(
+    by_scheme: dict[str, Reading], schemes: list[str], problems: Problems
+) -> None:
+    for scheme in by_scheme.keys() - set(schemes):
+        for place in by_scheme[scheme].change.places.values():
+            problems.error(place, f"is not among the study's schemes ({', '.join(schemes)})")
+
+
+def _refuse_blanks(names: set[str], served: tuple[str, ...], problems: Problems) -> set[str]:
+    """None is how a resolved study shows what plays no part, so only there may it be given back."""
+    table = parameters(served)
+    refused = {name for name in names if name in table and table[name].default is not None}
+    for name in refused:
+        problems.error(
+            ("parameters", name.lower()), f"has no value; allowed: {table[name].allowed}"
+        )
+    return refused
+
+
+class _Setup(NamedTuple):
+    """An ordinary study, as checks and cautions take it, and where its keys were written."""
+
+    study: Study
+    given: set[str]
+    measured: dict[str, list[Measured]]
+    places: dict[str, Place]
+    where: str
+
+
+def _setups(
+    study: Study, shared: Reading, by_scheme: dict[str, Reading], cases: dict[str, Reading]
+) -> list[_Setup]:
+    found = []
+    for case, setup in study.setups:
+        given, measured, places = set(shared.given), dict(shared.measured), {}
+        for reading in filter(None, [by_scheme.get(setup.schemes[0]), cases.get(case or "")]):
+            given = (given - reading.found.keys()) | reading.given
+            measured |= {
+                name: reading.measured[name] for name in reading.given & {*reading.measured}
+            }
+            places |= reading.change.places
+        where = [f"the case {case}"] * bool(case) + setup.schemes * bool(study.by_scheme)
+        found.append(_Setup(setup, given, measured, places, ", ".join(where)))
+    return found
+
+
+def _judge(setups: list[_Setup], problems: Problems, judge: Callable[[_Setup, Held], None]) -> None:
+    held = [Held(problems, setup.places, setup.where) for setup in setups]
+    for setup, messages in zip(setups, held, strict=True):
+        judge(setup, messages)
+    release(held, problems)
 
 
 def _warn_of_escapes(raw: Raw, problems: Problems) -> None:
@@ -147,7 +235,7 @@ def _default_schemes(roles: int, placed: bool) -> list[str]:
 
 def _axes(keys: Distributions, study: Study, problems: Problems) -> dict[str, list[Any]]:
     """The dimensions that the distributions add."""
-    axes: dict[str, list[Any]] = {"users_in_view": list(range(max(study.grid["users"]) + 1))}
+    axes: dict[str, list[Any]] = {"users_in_view": list(range(study.most_users + 1))}
     most = min(10**4, math.ceil(MAX_POINTS / grid_size(study.grid)))
     for name, units in (("angle_deg", "degree"), ("gain_db", "dB")):
         axes[name] = [0.0]

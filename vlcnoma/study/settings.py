@@ -85,8 +85,9 @@ class StudyFile(Keys):
     """A paragraph under the title."""
     question: Text = ""
     """What the study asks, in one sentence, for the report."""
-    answer: Any = None
-    """What the study found, for the report."""
+    answer: Text = ""
+    """Its answer, for the report. `{throughput scheme=two_bit snr_db=200}` stands for that number
+    of the dataset."""
     schemes: Schemes | None = None
     """Default: `placed` if spots are given; else the other six, or the three ranked ones for other
     than two roles."""
@@ -103,7 +104,14 @@ class StudyFile(Keys):
     seed: Seed | None = None
     """Of the simulation's random numbers. Default: the run's, which is 1 unless set."""
     parameters: dict[str, Any] | None = None
-    """A single value fixes a parameter; a list or a range makes it a dimension."""
+    """A single value fixes a parameter; a list or a range makes it a dimension. A mapping such as
+    `{two_bit: 0.3, one_bit: 0.15}` gives schemes values of their own."""
+    cases: dict[Any, Any] | None = None
+    """Named set-ups, each with single values that replace those of `parameters`. They make the
+    dimension `case`."""
+    one_at_a_time: dict[str, Any] | None = None
+    """In place of `cases`: lists of values by parameter. It makes the case `base`, and one case for
+    each value, such as `fov_deg=80`."""
     figures: list[Figure] | None = None
     """Default: lines over one dimension, or a map over two."""
     style: Word | None = None

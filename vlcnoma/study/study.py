@@ -4,7 +4,7 @@ import itertools
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -56,7 +56,7 @@ class Study:
     report: StoredPlacement | None = None
     style: str | None = None  # Of the figures that name none.
     question: str = ""
-    answer: Any = None
+    answer: str = ""
     typed_units: dict[str, str] = field(default_factory=dict)  # By parameter, such as "dBm".
     functions: dict[str, StoredFunction] = field(default_factory=dict)  # The user's, by label.
     # The values that replace those of `parameters`, by case or by scheme, and then by parameter.
@@ -70,6 +70,41 @@ class Study:
     @property
     def roles(self) -> tuple[str, ...]:
         return tuple(self.served)
+
+    @cached_property
+    def setups(self) -> list[tuple[str | None, "Study"]]:
+        """Each case's name and an ordinary study, for each scheme that has values of its own and
+        for the other schemes together. A study without either is its own only set-up."""
+        if not (self.cases or self.by_scheme):
+            return [(None, self)]
+        others = [scheme for scheme in self.schemes if scheme not in self.by_scheme]
+        groups = [others] * bool(others) + [[scheme] for scheme in self.by_scheme]
+        plain = replace(self, cases={}, by_scheme={}, one_at_a_time=False)
+        return [
+            (case, replace(plain, schemes=group, parameters=self.values_in(case, group[0])))
+            for case in list(self.cases) or [None]
+            for group in groups
+        ]
+
+    def values_in(self, case: str | None, scheme: str | None) -> dict[str, Any]:
+        """`parameters`, as they are in one case and for one scheme."""
+        of_scheme, of_case = self.by_scheme.get(scheme or "", {}), self.cases.get(case or "", {})
+        return self.parameters | of_scheme | of_case
+
+    @cached_property
+    def most_users(self) -> int:
+        """The largest K at any point."""
+        return max(int(max(self.over.get("users", each.grid["users"]))) for _, each in self.setups)
+
+    def labels(self, name: str) -> list[Any]:
+        """The values of a parameter, or of `metrics`, as the dataset shows them."""
+        value = self.metrics if name == "metrics" else self.given.get(name)
+        return value if isinstance(value, list) else [value]
+
+    def function(self, kind: str, label: Any) -> StoredFunction | None:
+        """The user's function behind a label. One that is used in two kinds has two entries."""
+        found = self.functions.get(f"{label} as {kind}") or self.functions.get(label)
+        return found if found and found["kind"] == kind else None
 
     @cached_property
     def results(self) -> list[Result]:
@@ -103,7 +138,8 @@ class Study:
 
     @property
     def noisy(self) -> bool:
-        return any(max(self.over.get(name, self.grid[name])) > 0 for name in NOISES)
+        grids = (setup.grid for _, setup in self.setups)
+        return any(max(self.over.get(name, grid[name])) > 0 for grid in grids for name in NOISES)
 
     @property
     def simulates(self) -> bool:
@@ -117,6 +153,8 @@ class Study:
         """Whether any analytic result has no exact form, and so a standard error."""
         if "analytic" not in self.solvers:
             return False
+        if self.cases or self.by_scheme:
+            return any(setup.uses_cubature for _, setup in self.setups)
         if self.metrics or self.grid["power_rule"] != ["fixed"]:
             return True
         # The larger each of these is, the farther a scene is from having an exact form.

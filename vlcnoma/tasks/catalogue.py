@@ -10,6 +10,7 @@ from vlcnoma.files import digest, source_digest
 from vlcnoma.model.results.declared import RESULTS
 from vlcnoma.study.layout import dimensions
 from vlcnoma.study.maps import marked_values
+from vlcnoma.study.parts import parts
 from vlcnoma.study.stored import StoredGoal
 from vlcnoma.study.study import Study
 from vlcnoma.tasks.distributions.exact import ExactDistributions
@@ -25,7 +26,7 @@ from vlcnoma.tasks.search.simulated import MOST_SEARCH_TRIALS, SimulatedSearch
 from vlcnoma.tasks.search.task import Search
 from vlcnoma.tasks.simulate import Simulate
 from vlcnoma.tasks.sweep import Sweep
-from vlcnoma.tasks.task import Task
+from vlcnoma.tasks.task import Task, Work
 
 KINDS: dict[str, type[Task]] = {
     kind.__name__: kind
@@ -44,8 +45,13 @@ KINDS: dict[str, type[Task]] = {
 }
 
 
+def list_works(study: Study) -> list[Work]:
+    """All the work of a study, part by part. Work that two cases share is listed twice."""
+    return [task.work(part.study) for part in parts(study) for task in list_tasks(part.study)]
+
+
 def list_tasks(study: Study) -> list[Task]:
-    """The tasks whose variables make the study's dataset, in the order in which they are read."""
+    """The tasks whose variables make a part's slice of the dataset, in the order of their use."""
     sweep = Sweep(tuple(study.schemes), study.roles, tuple(study.metrics))
     if study.optimize:
         return _optimising(study, study.optimize, sweep)
