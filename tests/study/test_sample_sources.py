@@ -31,6 +31,22 @@ def read(source, law="mean_angle", **more):
     return {label: each["knots"] for label, each in laws.items()}, problems.warnings
 
 
+def test_the_scale_comes_before_the_offset():
+    knots, warnings = read({"values": -TILT, "scale": -1, "offset": 90})
+    assert knots == {"array:×-1:+90": read(PHI)[0]["array"]}
+    assert warnings == []
+    assert read({"values": -TILT, "scale": 1, "offset": 90})[1] == []
+
+
+def test_corners_are_taken_as_they_are():
+    knots = read(PHI)[0]["array"]
+    assert read({"cdf": knots, "label": "Phone"}) == ({"Phone": knots}, [])
+    with pytest.raises(StudyError, match="must rise from 0 to 1"):
+        read({"cdf": [[90, 0], [100, 0.5]]})
+    with pytest.raises(StudyError, match="190 of cdf is out of range"):
+        read({"cdf": [[90, 0], [190, 1]]})
+
+
 @pytest.fixture
 def saved(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -58,6 +74,7 @@ def test_one_law_logged_in_several_ways(path):
         ("distance_samples-millimetres", "millimetres; .*unit: mm"),
         ("distance_samples-pandas_header", "pandas .*header: true"),
         ("mean_angle_samples-tilt_from_flat", "tilt from flat.*offset: 90"),
+        ("mean_angle_samples-negative_pitch", "negative pitch.*scale: -1, offset: 90"),
     ],
 )
 def test_flagged(name, cause):
