@@ -1,11 +1,11 @@
-// The controls. Each change makes a new view, which is then shown, drawn and kept in the address.
+// The controls and the table. Each change makes a new view, which is shown and kept in the address.
 
-const CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]] };
 const NOTHING = { x: "None", y: "The result (lines)", color: "None", dash: "None" };
-const plot = byId("plot");
+const CHECKBOXES = ["log", "megabits", "fit"];
+const ROWS_AT_A_TIME = 500;
 const setters = new Map(); // The slider or list of each dimension.
-let view = viewFrom(location.hash.slice(1));
-let [drawing, waiting] = [false, false];
+let view;
+let tableRows = ROWS_AT_A_TIME;
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -45,7 +45,10 @@ function showControls() {
   }
   const solvers = solversOf(variable);
   fill(byId("solver"), solvers.map((each) => [each, each]), view.solver, !view.y || solvers.length < 2);
-  [byId("log").checked, byId("megabits").checked] = [view.log, view.megabits];
+  for (const key of CHECKBOXES) byId(key).checked = view[key];
+  byId("table").open = view.table;
+  byId("misfits").hidden = !view.misfits.length;
+  byId("misfits").textContent = `This is not quite the view that the address asks for. ${view.misfits.join(" ")}`;
   byId("megabits").closest("div").hidden = !(variable.is_rate && contents.bandwidth_mhz);
   const fixed = fixedIn(view).filter((dim) => sizeOf(dim) > 1);
   byId("dimensions").hidden = !fixed.length;
@@ -57,88 +60,56 @@ function showControls() {
   }
 }
 
-/** Draw the latest view. Views that a moving slider has passed meanwhile are skipped. */
-async function draw() {
-  waiting = true;
-  if (drawing) return;
-  drawing = true;
-  plot.ariaBusy = "true";
-  try {
-    while (waiting) {
-      waiting = false;
-      const drawn = view;
-      await unpackFor(variables.get(drawn.result));
-      const { data, layout, notes } = figureOf(drawn);
-      await Plotly.react(plot, data, layout, CONFIG);
-      const axes = [drawn.x, drawn.y].filter(Boolean).map((dim) => dimensions.get(dim).label);
-      plot.ariaLabel = [variables.get(drawn.result).label, axes.join(" and ")].filter(Boolean).join(" against ");
-      byId("notes").textContent = notes.join(" ");
-    }
-  } catch (error) {
-    byId("notes").textContent = `This view cannot be drawn; the page needs a browser from 2023 or later. ${error}`;
-    throw error;
-  } finally {
-    drawing = false;
-    plot.ariaBusy = "false";
-  }
+function showTable(drawn) {
+  if (!drawn.table) return;
+  const { head, rows, more } = tableOf(drawn, tableRows);
+  const row = (tag, texts) => element("tr", {}, ...texts.map((text) => element(tag, {}, text)));
+  byId("values").replaceChildren(
+    element("caption", {}, resultTitle(drawn)),
+    element("thead", {}, row("th", head)),
+    element("tbody", {}, ...rows.map((texts) => row("td", texts))),
+  );
+  byId("more").hidden = !more;
 }
 
 function show(next) {
   view = next;
+  tableRows = ROWS_AT_A_TIME;
   showControls();
   draw();
 }
 
-function change(key, value) {
-  const keys = fragmentOf(view);
-  if (key === "result") {
-    keys.delete("log"); // Each result has its own scale, and a law has its own axis.
-    const own = variables.get(value).dims.filter((dim) => !variables.get(view.result).dims.includes(dim));
-    const axis = own.find((dim) => dimensions.get(dim).numeric);
-    if (axis) keys.set("x", axis);
-  }
-  if (PLACES.includes(key)) {
-    // A dimension that leaves one place for another changes places with what stood there.
-    const other = PLACES.find((place) => value && view[place] === value);
-    if (other) keys.set(other, view[key]);
-    if (key === "y" && view.y) ["color", "dash"].forEach((place) => keys.delete(place));
-  }
-  keys.set(key, value);
-  show(viewFrom(keys));
+const change = (key, value) => show(changed(view, key, value));
+const keepAddress = () => history.replaceState(null, "", `#${fragmentOf(view)}`);
+const followAddress = () => show(viewAt(location.hash.slice(1)));
+
+function commit(next) {
+  show({ ...next, misfits: [] });
+  keepAddress();
 }
 
-function saveCsv() {
-  const href = URL.createObjectURL(new Blob([csvOf(view)], { type: "text/csv;charset=utf-8" }));
-  element("a", { href, download: `${view.result}.csv` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60000);
-}
-
-/** The picture is as large on a phone as anywhere, and says what it shows. */
-function savePicture(format) {
-  const { notes } = figureOf(view);
-  const lines = notes.join(" ").match(/.{1,140}(\s|$)/g) ?? [];
-  const subtitle = { text: lines.map(literal).join("<br>"), font: { size: 11 } };
-  const title = { text: literal(document.title), subtitle, font: { size: 15 }, y: 0.97, yanchor: "top" };
-  const layout = { ...plot.layout, title, margin: { ...plot.layout.margin, t: 66 + 15 * lines.length, r: 30 } };
-  const size = { width: 1000, height: 700, scale: format === "png" ? 2 : 1 };
-  return Plotly.downloadImage({ data: plot.data, layout }, { format, filename: view.result, ...size });
-}
-
-const whenUnpacked = (save) => () => unpackFor(variables.get(view.result)).then(save);
+const whenUnpacked = (act) => () => unpackFor(variables.get(view.result)).then(act);
 
 contents.dimensions.forEach(addSetter);
 for (const key of ["result", ...PLACES, "solver"]) {
   byId(key).addEventListener("input", ({ target }) => change(key, target.value));
 }
-for (const key of ["log", "megabits"]) {
+for (const key of CHECKBOXES) {
   byId(key).addEventListener("input", ({ target }) => change(key, Number(target.checked)));
 }
 // Only once a slider is let go: browsers limit how often the address may change.
-byId("controls").addEventListener("change", () => history.replaceState(null, "", `#${fragmentOf(view)}`));
+byId("controls").addEventListener("change", keepAddress);
 byId("controls").addEventListener("submit", (event) => event.preventDefault());
-byId("csv").addEventListener("click", whenUnpacked(saveCsv));
+byId("reset").addEventListener("click", () => commit({ ...view, xrange: null, yrange: null, hidden: [] }));
+byId("table").addEventListener("toggle", ({ target }) => target.open === view.table || commit({ ...view, table: target.open }));
+byId("more").addEventListener("click", whenUnpacked(() => {
+  tableRows *= 2;
+  showTable(view);
+}));
+byId("csv").addEventListener("click", whenUnpacked(() => saveCsv(view)));
 for (const format of ["png", "svg"]) {
-  byId(format).addEventListener("click", whenUnpacked(() => savePicture(format)));
+  byId(format).addEventListener("click", whenUnpacked(() => savePicture(view, format)));
 }
-addEventListener("hashchange", () => show(viewFrom(location.hash.slice(1))));
-show(view);
+addEventListener("hashchange", followAddress);
+addEventListener("resize", () => plot.layout?.width === plot.clientWidth && plot.layout.height === plot.clientHeight || draw());
+followAddress();

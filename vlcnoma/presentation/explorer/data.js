@@ -33,7 +33,7 @@ async function unpack(block) {
 /** Unpack all that any view of a variable reads. */
 function unpackFor(variable) {
   const optima = variable.optima.flatMap((optimum) => Object.values(optimum.axes));
-  const blocks = [...Object.values(variable.parts), ...optima, contents.bandwidth_mhz];
+  const blocks = [...Object.values(variable.parts), ...optima, contents.bandwidth_mhz, variable.scheduled];
   return Promise.all(blocks.filter(Boolean).map(unpack));
 }
 
@@ -54,11 +54,33 @@ function along(block, dim, place) {
   return values;
 }
 
+/** The least and the greatest finite value, and the least above 0. */
+function extent(rows) {
+  let [low, high, positive] = [Infinity, -Infinity, Infinity];
+  for (const row of rows) {
+    for (let i = 0; i < row.length; i++) {
+      const value = row[i];
+      if (!Number.isFinite(value)) continue;
+      if (value < low) low = value;
+      if (value > high) high = value;
+      if (value > 0 && value < positive) positive = value;
+    }
+  }
+  return { low, high, positive };
+}
+
+function digits(value, count = 6) {
+  if (!Number.isFinite(value)) return Number.isNaN(value) ? "no value" : value > 0 ? "∞" : "−∞";
+  const rounded = Number(value.toPrecision(count));
+  return rounded && Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
+}
+
+const withUnits = (text, units) => `${text}${units && units !== "°" ? " " : ""}${units}`;
+
 /** One value of a dimension as a reader sees it. */
 function textOf(dim, position) {
-  const { texts, values, units } = dimensions.get(dim);
-  const gap = units && units !== "°" ? " " : "";
-  return texts[position] ?? `${Number(values[position].toPrecision(6))}${gap}${units}`;
+  const { texts, shown, units } = dimensions.get(dim);
+  return texts[position] ?? withUnits(digits(shown[position]), units);
 }
 
 function legendOf(dim, position) {

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from pathlib import Path
+from urllib.parse import quote
 
 import xarray as xr
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -16,7 +17,12 @@ from vlcnoma.presentation.reading import as_dataset, dimension_labels, main_vari
 
 MOST_VALUES = 25 * 10**6  # 10⁵ grid points of six schemes and both solvers are 22 million.
 _HERE = Path(__file__).parent
-_SCRIPTS = "data.js", "view.js", "traces.js", "controls.js"
+_SCRIPTS = "data view address readings axes lines map figure save plot controls"  # In order.
+
+
+def study_anchor(name: str) -> str:
+    """The id of a study's section in the report."""
+    return f"study-{quote(name, safe='').replace('%', '.')}"
 
 
 def why_not(dataset: xr.Dataset, file: str = "FILE.nc") -> str:
@@ -38,12 +44,16 @@ def why_not(dataset: xr.Dataset, file: str = "FILE.nc") -> str:
 
 
 def write_explorer(given: xr.Dataset | xr.DataArray, path: Path, strict: bool = False) -> None:
-    """For a dataset that is too large, the page says how to select less; `strict` raises that."""
+    """The workflow's page links back to the report, and says so if the dataset is too large.
+
+    A `strict` page is one that a user asked for: it stands alone, and too large a dataset raises.
+    """
     dataset = as_dataset(given)
     refusal = why_not(dataset, "FILE.nc" if strict else f"{path.stem}.nc")
     if refusal and strict:
         raise StudyError(refusal)
-    contents, blocks = (None, []) if refusal else describe(dataset)
+    name = Path(dataset.encoding.get("source", "")).stem or dataset.attrs.get("title") or path.stem
+    contents, blocks = (None, []) if refusal else describe(dataset, name if strict else path.stem)
     study = study_if_any(dataset)
     templates = Environment(
         loader=FileSystemLoader(_HERE), autoescape=True, undefined=StrictUndefined
@@ -52,6 +62,7 @@ def write_explorer(given: xr.Dataset | xr.DataArray, path: Path, strict: bool = 
     page = templates.get_template("page.html.j2").render(
         title=dataset.attrs.get("title") or path.stem,
         caption=study.caption if study else "",
+        report="" if strict else f"../report.html#{study_anchor(path.stem)}",
         version=__version__,
         fixed={
             name: value_text(coordinate, coordinate.item())
@@ -62,6 +73,6 @@ def write_explorer(given: xr.Dataset | xr.DataArray, path: Path, strict: bool = 
         contents=contents and asdict(contents),
         blocks=blocks,
         plotly="" if refusal else get_plotlyjs(),
-        scripts=[(_HERE / name).read_text(encoding="utf-8") for name in _SCRIPTS],
+        scripts=[(_HERE / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS.split()],
     )
     write_text(path, page)

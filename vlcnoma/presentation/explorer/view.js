@@ -1,5 +1,5 @@
-// A view: what is drawn, on which axes, and where the other dimensions stand.
-// It is kept in the address's fragment, as in #result=outage&x=snr_db&at.fov_deg=100.
+// A view: what is drawn, on which axes, where the other dimensions stand, which curves are hidden,
+// and the zoom. address.js reads and writes it.
 
 const MOST_COLOURS = 8;
 const MOST_DASHES = 6;
@@ -34,38 +34,6 @@ function defaultFor(place, options, view) {
 
 const solversOf = (variable) => ["analytic", "simulation", "value"].filter((s) => variable.parts[s]);
 
-/** The view that a fragment asks for. What is missing or does not fit takes its default. */
-function viewFrom(fragment) {
-  const asked = new URLSearchParams(fragment);
-  const variable = variables.get(asked.get("result")) ?? contents.variables[0];
-  const view = { result: variable.name, place: new Map() };
-  for (const place of PLACES) {
-    const options = optionsFor(view, place);
-    const wanted = asked.get(place);
-    view[place] = options.includes(wanted) ? wanted : defaultFor(place, options, view);
-  }
-  const solvers = solversOf(variable);
-  view.solver = solvers.includes(asked.get("solver")) ? asked.get("solver") : solvers[0];
-  view.log = asked.has("log") ? asked.get("log") === "1" : variable.log;
-  view.megabits = asked.get("megabits") === "1" && Boolean(contents.bandwidth_mhz);
-  for (const { name, values, numeric } of contents.dimensions) {
-    const wanted = asked.get(`at.${name}`);
-    const position = wanted ? values.indexOf(numeric ? Number(wanted) : wanted) : -1;
-    view.place.set(name, position >= 0 ? position : numeric ? (values.length - 1) >> 1 : 0);
-  }
-  return view;
-}
-
-function fragmentOf(view) {
-  const keys = new URLSearchParams();
-  for (const key of ["result", ...PLACES, "solver"]) keys.set(key, view[key]);
-  for (const key of ["log", "megabits"]) keys.set(key, Number(view[key]));
-  for (const [dim, position] of view.place) {
-    if (sizeOf(dim) > 1) keys.set(`at.${dim}`, dimensions.get(dim).values[position]);
-  }
-  return keys;
-}
-
 /** The dimensions that stand at one value. */
 function fixedIn(view) {
   return variables.get(view.result).dims.filter((dim) => PLACES.every((at) => view[at] !== dim));
@@ -94,26 +62,32 @@ function rowOf(view, part, place) {
   return values.map((value, i) => value * bandwidth[i]);
 }
 
-/** A CSV cell. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
-function cellOf(value) {
-  if (typeof value === "number") return String(value);
-  const inert = /^\s*[=+\-@]|^[\t\r]/.test(value) ? `'${value}` : value;
-  return /[",\r\n;]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+/** The dimensions that tell the curves apart. */
+const curveDims = (view) => [view.color, view.dash].filter(Boolean);
+
+/** Each entry of `view.hidden` is a part of a place, and hides the curves that have all of it. */
+const appliesTo = (view, hidden) => [...hidden.keys()].every((dim) => curveDims(view).includes(dim));
+const covers = (hidden, place) => [...hidden].every(([dim, position]) => place.get(dim) === position);
+const isHidden = (view, place) => view.hidden.some((each) => appliesTo(view, each) && covers(each, place));
+const shownPlaces = (view) => placesIn(view).filter((place) => !isHidden(view, place));
+
+/** The same view with just these curves hidden. What was hidden of other dimensions is remembered. */
+function hiding(view, places) {
+  const named = places.map((place) => new Map(curveDims(view).map((dim) => [dim, place.get(dim)])));
+  return { ...view, hidden: [...view.hidden.filter((each) => !appliesTo(view, each)), ...named] };
 }
 
-/** One row for each point of the view, with every solver's value and the interval. */
-function csvOf(view) {
-  const { name, dims, parts: blocks } = variables.get(view.result);
-  const parts = ["value", "analytic", "simulation", "low", "high"].filter((part) => blocks[part]);
-  const heads = parts.map((part) => (part === "value" ? name : `${name}_${part}`));
-  const rounded = (value) => (contents.bytes_per_value === 8 ? value : Number(value.toPrecision(7)));
-  const rows = [[...dims, ...heads, "units"]];
-  for (const place of placesIn(view)) {
-    const columns = parts.map((part) => rowOf(view, part, place));
-    columns[0].forEach((_, i) => {
-      const at = dims.map((dim) => dimensions.get(dim).values[dim === view.x ? i : place.get(dim)]);
-      rows.push([...at, ...columns.map((column) => rounded(column[i])), unitsOf(view) || "1"]);
-    });
+const extents = new Map(); // Of each variable's values, wherever the sliders stand.
+
+/** What the result's scale must hold: all its values, so that it stays still, or else just `rows`. */
+function scaleExtent(view, rows) {
+  if (view.fit) return extent(rows);
+  const variable = variables.get(view.result);
+  const whole = (block) => unpacked.get(block.number);
+  if (!extents.has(view.result)) {
+    extents.set(view.result, extent(solversOf(variable).map((solver) => whole(variable.parts[solver]))));
   }
-  return rows.map((row) => `${row.map(cellOf).join(",")}\n`).join("");
+  const { low, high, positive } = extents.get(view.result);
+  const by = inMegabits(view) ? extent([whole(contents.bandwidth_mhz)]) : { low: 1, high: 1 };
+  return { low: low * by.low, high: high * by.high, positive: positive * by.low };
 }
