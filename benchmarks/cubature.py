@@ -8,8 +8,8 @@ import numpy as np
 
 import vlcnoma
 from benchmarks.timing import Row, at_least, at_most, fastest
+from vlcnoma.solvers.cubature.cache import clear_caches
 from vlcnoma.solvers.cubature.effort import AIM
-from vlcnoma.solvers.cubature.kept import forget
 
 NOISY = {"distance_noise_m": 0.05, "angle_noise_deg": 2.5, "snr_db": range(140, 261)}
 SITTING = {"posture": "sitting", "fov_deg": 140}
@@ -30,7 +30,7 @@ _TRIALS = 500_000
 
 
 def _analytic(**keys: Any) -> Any:
-    forget()
+    clear_caches()
     return vlcnoma.evaluate(solvers="analytic", workers=1, **keys)
 
 
@@ -68,7 +68,7 @@ def _search() -> Iterator[Row]:
     keys |= {"weak_target_rate": 1, "strong_target_rate": 3, "strong_power_share": 0.1}
 
     def search() -> None:
-        forget()
+        clear_caches()
         vlcnoma.optimize(dict.fromkeys(WIDE, (0, 1)), workers=1, **keys)
 
     (seconds,) = fastest(search, repeats=2)
@@ -77,10 +77,10 @@ def _search() -> Iterator[Row]:
 
 def _coverage() -> Iterator[Row]:
     keys = ROOM | {"served": ["user"], "user_target_rate": 3, "snr_db": 126}
-    spots = dict.fromkeys(["user_x_m", "user_y_m"], np.linspace(0, 5, 101))
+    positions = dict.fromkeys(["user_x_m", "user_y_m"], np.linspace(0, 5, 101))
     for posture, target in (("flat", 2), ("walking", 60)):
         _analytic(posture=posture, user_x_m=1, user_y_m=1, **keys)
-        (seconds,) = fastest(partial(_analytic, posture=posture, **keys, **spots), repeats=1)
+        (seconds,) = fastest(partial(_analytic, posture=posture, **keys, **positions), repeats=1)
         work = f"analytic 101 × 101 coverage map, `{posture}`"
         yield at_most(work, "four LEDs", seconds, target, " s")
 

@@ -63,10 +63,10 @@ def test_a_rough_answer_is_near_and_has_no_error(scheme):
 
 def test_a_still_map_is_exact_even_on_the_edge_of_view():
     """h = 2A/(2π·(1 + d²)²) at a height of 1 m, where the view ends 1 m from the LED."""
-    spots = np.array([3, 3.5, 4, 4.001])
+    positions = np.array([3, 3.5, 4, 4.001])
     keys = ROOM | {"posture": "flat", "height_m": 1, "fov_deg": 90, "served": ["user"]}
-    found = exact(user_x_m=spots, user_y_m=2, user_target_rate=1, metrics="mean_snr", **keys)
-    wanted = 200 + 20 * np.log10(1e-4 / np.pi / (1 + (spots[:3] - 3) ** 2) ** 2)
+    found = exact(user_x_m=positions, user_y_m=2, user_target_rate=1, metrics="mean_snr", **keys)
+    wanted = 200 + 20 * np.log10(1e-4 / np.pi / (1 + (positions[:3] - 3) ** 2) ** 2)
     assert found.mean_snr_db.values.ravel() == pytest.approx([*wanted, -np.inf], abs=1e-10)
     assert found.outage.sel(access="noma").values.ravel().tolist() == [0, 0, 0, 1]
     assert not found.outage_error.any()

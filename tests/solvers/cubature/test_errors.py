@@ -97,13 +97,15 @@ def test_only_a_certain_outage_has_no_error():
     ],
 )
 def test_a_small_mean_ber(scheme, keys):
-    """The exact mean is that of Q(√s) over the quadrature's law of the gain."""
+    """The exact mean is that of Q(√s) over the quadrature's distribution of the gain."""
     usual = {"user_rank": 1} if scheme != "placed" else {"posture": "walking"}
     scene, question = asked(scheme, ("ber",), served=["user"], **usual | keys)
     found = results(cubature.solve_links(scene, [scheme], question, silent)[0], question, raw=True)
     edges = np.concatenate([np.linspace(-30, -8, 500)[:-1], np.linspace(-8, 0, 6000)])
-    law = replace(question, levels=edges[:, None, None], alone_levels=edges[:, None], links=None)
-    below = quadrature.solve(scene, [scheme], law, silent)[0].outage[0, :, 0, 0]
+    distribution = replace(
+        question, levels=edges[:, None, None], alone_levels=edges[:, None], links=None
+    )
+    below = quadrature.solve(scene, [scheme], distribution, silent)[0].outage[0, :, 0, 0]
     budget = question.links.budget
     middles = np.append(-np.inf, (edges[1:] + edges[:-1]) / 2)
     amplitude = np.exp((budget.log_snr / 2 + budget.log_peak)[:, None] + middles)

@@ -9,10 +9,10 @@ import vlcnoma
 from vlcnoma.model.scene import Law
 from vlcnoma.solvers.cubature import axes, sobol
 from vlcnoma.solvers.cubature.facing import Facing, turn
+from vlcnoma.solvers.cubature.histograms import Bins
 from vlcnoma.solvers.cubature.light import Lamps
-from vlcnoma.solvers.cubature.orders import Window, log_counts, rank_cdf
-from vlcnoma.solvers.cubature.slots import beta_quantile
-from vlcnoma.solvers.cubature.tally import Bins
+from vlcnoma.solvers.cubature.order_statistics import Window, log_counts, rank_cdf
+from vlcnoma.solvers.cubature.served_users import beta_quantile
 
 
 def test_the_points_are_scipys():
@@ -23,7 +23,7 @@ def test_the_points_are_scipys():
 
 @pytest.mark.parametrize("focus", [None, np.linspace(0.2, 1.8, 64)])
 @pytest.mark.parametrize(
-    ("law", "cdf"),
+    ("distribution", "cdf"),
     [
         (Law("uniform", 2, 6), stats.uniform(2, 4).cdf),
         (Law("disc", 1, 3), lambda x: (x**2 - 1) / 8),
@@ -36,14 +36,14 @@ def test_the_points_are_scipys():
         ),
     ],
 )
-def test_weighted_points_have_the_law(law, cdf, focus):
-    axis = axes.build_axis(axes.cdf_curve(law), focus)
+def test_weighted_points_have_the_distribution(distribution, cdf, focus):
+    axis = axes.build_axis(axes.cdf_curve(distribution), focus)
     (values,), weight = axes.values_at([axis], sobol.net(1, 0, 1 << 16), range(1 << 16))
     at = np.linspace(values.min(), values.max(), 40)[1:-1] + 1e-3
     assert [weight[values <= x].sum() / len(weight) for x in at] == pytest.approx(cdf(at), abs=3e-4)
 
 
-def test_the_law_of_a_sum():
+def test_the_distribution_of_a_sum():
     curve = axes.cdf_curve_of_sum(Law("uniform", 30, 150), Law("uniform", -30, 30))
     assert np.interp([0, 30, 90, 180], *curve) == pytest.approx([0, 1 / 16, 0.5, 1], abs=1e-6)
 
@@ -81,11 +81,13 @@ def test_light_matches_room_gain(mode, beam):
 @pytest.mark.parametrize("edges", [[0.1], [-np.inf, 0.1], [-np.inf, -3, 0, 1e-9, 0.1, 0.7, np.inf]])
 def test_bins_are_searchsorted(edges):
     values = np.float32([*edges, *np.random.default_rng(0).normal(size=500), np.inf, -np.inf])
-    assert (Bins(np.array(edges)).of(values) == np.searchsorted(edges, values.astype(float))).all()
+    assert (
+        Bins(np.array(edges)).index(values) == np.searchsorted(edges, values.astype(float))
+    ).all()
 
 
 @pytest.mark.parametrize("window", [Window(3, 5, 13), Window(-2, 2, 4), Window(12, 12, 13)])
-def test_the_law_of_a_rank(window):
+def test_the_distribution_of_a_rank(window):
     shares, counts = np.linspace(0, 1, 21), np.arange(window.fewest, window.beyond)
     chances = stats.binom.pmf(counts, 12, 0.4)
     place = window.rank + (counts + 1) * (window.rank < 0)

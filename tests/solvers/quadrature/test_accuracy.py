@@ -62,7 +62,7 @@ def test_mean_angle_tends_to_full_csi():
     np.testing.assert_allclose(found.outage[0], found.outage[1], atol=1e-6)
 
 
-def test_truncated_laws_against_quad():
+def test_truncated_distributions_against_quad():
     """One user, who is in view if the tilt is near the bearing, and fails beyond a cone."""
     mean, deviation = stats.laplace(120, 20 / 2**0.5), stats.truncnorm(-25 / 8, 25 / 8, 0, 8)
     e, w = np.polynomial.legendre.leggauss(400)

@@ -7,7 +7,7 @@ from conftest import exact
 from vlcnoma.solvers.quadrature import concomitant
 
 
-def test_a_value_does_not_depend_on_the_other_levels():
+def test_a_value_does_not_depend_on_the_other_thresholds():
     snrs = np.arange(140, 261, 5)
     concomitant.forget()
     curve = exact(schemes="mean_angle", snr_db=snrs, strong_rank=[-1, 10])
@@ -52,7 +52,7 @@ def test_a_narrow_range_of_mean_angles_without_much_deviation_is_full_csi(width)
     np.testing.assert_allclose(found.outage[0], found.outage[1], rtol=0, atol=1e-7)
 
 
-def test_measured_laws_without_much_deviation_are_full_csi(save_samples):
+def test_measured_distributions_without_much_deviation_are_full_csi(save_samples):
     random = np.random.default_rng(3)
     keys = {"distance_law": "measured", "mean_angle_law": "measured", "deviation_deg": 1e-6}
     keys["distance_samples"] = save_samples("distance.csv", random.uniform(0.5, 7, 300))

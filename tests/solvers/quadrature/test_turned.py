@@ -57,8 +57,8 @@ def slow(*case):
 )
 def test_hard_cases_against_scipy(snr_db, ranges, spread, keys):
     keys = keys | {"heading_spread_deg": spread}
-    law = trapezoid(*ranges) if ranges[2] else (None, np.radians(ranges[:1]))
-    expected = TurnedOracle(*law, **keys).weak_outages(weak_needs(snr_db))
+    distribution = trapezoid(*ranges) if ranges[2] else (None, np.radians(ranges[:1]))
+    expected = TurnedOracle(*distribution, **keys).weak_outages(weak_needs(snr_db))
     found = weak_outage(
         schemes=SCHEMES, snr_db=snr_db, angle_threshold=0.5, **angles(*ranges), **keys
     )
@@ -67,7 +67,7 @@ def test_hard_cases_against_scipy(snr_db, ranges, spread, keys):
 
 
 def test_small_outages_keep_their_digits():
-    """At a 180° FOV those fail who graze the LED, and they grow fewer in step with the level."""
+    """At a 180° FOV those fail who graze the LED. Their share falls in step with the threshold."""
     snrs = np.array([290, 330, 370, 390])
     keys = {"posture": "sitting", "fov_deg": 180, "angle_threshold": 0.5}
     found = weak_outage(schemes=["full_csi", "two_bit"], snr_db=snrs, **keys)
@@ -92,13 +92,13 @@ def test_a_narrow_peak_of_the_angle_is_not_missed():
     keys = {"deviation_law": "laplace", "deviation_std_deg": 0.3, **angles(143.4, 143.4, 20)}
     keys |= {"heading_spread_deg": 42, "fov_deg": 78, "snr_db": [155, 165, 175]}
     nodes, weights = np.polynomial.legendre.leggauss(5)
-    spots = (np.arange(2000)[:, None] + (nodes + 1) / 2).ravel() / 200
-    each = weak_outage(weak_distance_m=spots, strong_distance_m=1, **keys)[0]
+    positions = (np.arange(2000)[:, None] + (nodes + 1) / 2).ravel() / 200
+    each = weak_outage(weak_distance_m=positions, strong_distance_m=1, **keys)[0]
     group = weak_outage(schemes="one_bit", distance_threshold=1e-9, **keys)[0]
     np.testing.assert_allclose(group, np.tile(weights, 2000) @ each / 4000, rtol=0, atol=5e-8)
 
 
-def test_measured_laws(save_samples):
+def test_measured_distributions(save_samples):
     """Two of them make thousands of pieces, which are joined before they are integrated."""
     random = np.random.default_rng(5)
     keys = {"mean_angle_law": "measured", "deviation_law": "measured", "snr_db": 160}
@@ -109,9 +109,9 @@ def test_measured_laws(save_samples):
     # `placed` uses every piece, and its mean over the distances is the outage of a group of all.
     nodes, weights = np.polynomial.legendre.leggauss(40)
     keys |= {"heading_spread_deg": 120, "fov_deg": 150}
-    spots = weak_outage(weak_distance_m=3 + nodes, strong_distance_m=1, **keys)
+    positions = weak_outage(weak_distance_m=3 + nodes, strong_distance_m=1, **keys)
     group = weak_outage(schemes="one_bit", distance_max_m=4, distance_threshold=0.5, **keys)
-    assert group == pytest.approx(spots @ weights / 2, abs=2e-7)
+    assert group == pytest.approx(positions @ weights / 2, abs=2e-7)
 
 
 def test_mean_angle_schemes_without_a_deviation_are_the_actual_ones():
@@ -133,17 +133,19 @@ def test_a_value_does_not_depend_on_what_else_is_asked():
 
 
 def test_the_population_of_sitting_users():
-    levels = {"gain_db": [-130.0, -112.0]}
-    found = exact(schemes="full_csi", posture="sitting", distributions=levels)
+    thresholds = {"gain_db": [-130.0, -112.0]}
+    found = exact(schemes="full_csi", posture="sitting", distributions=thresholds)
     oracle = TurnedOracle(*SITTING, 180)
     seen = oracle.failing(1.0, 0)
     np.testing.assert_allclose(found.in_view_pmf, stats.binom.pmf(range(21), 20, seen), atol=1e-7)
-    below = [oracle.failing(10 ** (level / 20), 0) / seen for level in levels["gain_db"]]
+    below = [
+        oracle.failing(10 ** (threshold / 20), 0) / seen for threshold in thresholds["gain_db"]
+    ]
     np.testing.assert_allclose(found.gain_cdf, below, atol=1e-7)
 
 
 @pytest.mark.parametrize(
-    ("law", "spread", "keys"),
+    ("distribution", "spread", "keys"),
     [
         (SITTING, 180, {"posture": "sitting"}),
         (trapezoid(25, 155, 25), 50, {"heading_spread_deg": 50}),
@@ -151,10 +153,12 @@ def test_the_population_of_sitting_users():
         ((None, np.radians([120])), 77, angles(120, 120, 0) | {"heading_spread_deg": 77}),
     ],
 )
-def test_placed_users_against_scipy(law, spread, keys):
-    spots, oracle = np.linspace(1e-9, 9, 40), TurnedOracle(*law, spread)
-    found = exact(weak_distance_m=spots, strong_distance_m=1, snr_db=165, angle_noise_deg=9, **keys)
-    expected = 1 - oracle.within(spots, oracle.cone(spots, weak_needs(165)))
+def test_placed_users_against_scipy(distribution, spread, keys):
+    positions, oracle = np.linspace(1e-9, 9, 40), TurnedOracle(*distribution, spread)
+    found = exact(
+        weak_distance_m=positions, strong_distance_m=1, snr_db=165, angle_noise_deg=9, **keys
+    )
+    expected = 1 - oracle.within(positions, oracle.cone(positions, weak_needs(165)))
     assert (found.schedule_probability == 1).all()
     np.testing.assert_allclose(found.outage.sel(access="noma", user="weak")[0], expected, atol=1e-8)
 
@@ -163,8 +167,8 @@ def test_placed_users_against_scipy(law, spread, keys):
 def test_placed_users_who_are_not_random_fail_or_succeed(keys):
     """At 2 m the LED is on the very edge of the view, and h is 1.989e-6 there."""
     snrs = 20 * np.log10(weak_needs(0) / np.array([1.990e-6, 1.989e-6]))
-    spots = {"weak_distance_m": [0, 2, 2.001], "strong_distance_m": 0}
-    found = weak_outage(fov_deg=90, snr_db=snrs, **spots, **keys)
+    positions = {"weak_distance_m": [0, 2, 2.001], "strong_distance_m": 0}
+    found = weak_outage(fov_deg=90, snr_db=snrs, **positions, **keys)
     assert found.tolist() == [[[0, 0], [1, 0], [1, 1]]]
 
 

@@ -1,1 +1,1 @@
-"""The analytic solver where no exact form exists: one user's law, taken at Sobol points."""
+"""The analytic solver where no exact form exists: integrals over scrambled Sobol points."""

@@ -1,7 +1,8 @@
 """Map a Sobol coordinate to a value of one random quantity, and a weight.
 
-Points need not follow the law. If they have the density q where the law has p, each carries the
-weight p/q, and every mean stays right. So tails, and whatever a scheme looks for, get more points.
+Points need not follow the distribution. If they have the density q where the distribution has p,
+each carries the weight p/q, and every mean stays right. So tails, and whatever a scheme looks for,
+get more points.
 """
 
 import math
@@ -16,7 +17,7 @@ from vlcnoma.jit import kernel
 from vlcnoma.model.scene import Law
 from vlcnoma.solvers.cubature.sobol import BITS, BLOCK, Net
 
-STEPS = 4096  # Equal parts of a coordinate. Within each, the law counts as uniform.
+STEPS = 4096  # Equal parts of a coordinate. Within each, the distribution counts as uniform.
 STEP_BITS = BITS - 12  # A coordinate's low bits, which say where in its step it lies.
 _EVEN_SHARE = 1 / 16  # Of the points, spread evenly over the range for the sake of the tails.
 _REACH = {"gaussian": 8.0, "laplace": 24.0}  # In standard deviations; beyond lies under 1e-14.
@@ -41,19 +42,22 @@ def uniform(low: float, high: float) -> Curve:
 
 
 @lru_cache(maxsize=64)
-def cdf_curve(law: Law) -> Curve:
-    if law.kind == "uniform" or law.low == law.high:
-        return uniform(law.low, law.high)
-    if law.kind == "measured":
-        return Curve(*np.array(law.knots).T)
-    if law.kind == "disc":
-        value = np.linspace(law.low, law.high, 2 * STEPS + 1)
-        rising = (value - law.low) * (value + law.low)
+def cdf_curve(distribution: Law) -> Curve:
+    if distribution.kind == "uniform" or distribution.low == distribution.high:
+        return uniform(distribution.low, distribution.high)
+    if distribution.kind == "measured":
+        return Curve(*np.array(distribution.knots).T)
+    if distribution.kind == "disc":
+        value = np.linspace(distribution.low, distribution.high, 2 * STEPS + 1)
+        rising = (value - distribution.low) * (value + distribution.low)
     else:
-        nearest, reach = min(max(law.center, law.low), law.high), _REACH[law.kind] * law.std
-        ends = max(law.low, nearest - reach), min(law.high, nearest + reach)
+        nearest, reach = (
+            min(max(distribution.center, distribution.low), distribution.high),
+            _REACH[distribution.kind] * distribution.std,
+        )
+        ends = max(distribution.low, nearest - reach), min(distribution.high, nearest + reach)
         value = np.linspace(*ends, 2 * STEPS + 1)
-        rising = _bell_cdf(law.kind, (value - law.center) / law.std)
+        rising = _bell_cdf(distribution.kind, (value - distribution.center) / distribution.std)
     if not rising[-1] > rising[0]:
         return uniform(value[0], value[0])
     return Curve(value, (rising - rising[0]) / (rising[-1] - rising[0]))
@@ -76,7 +80,7 @@ def noise(std: float) -> Curve:
 
 @lru_cache(maxsize=64)
 def cdf_curve_of_sum(first: Law, second: Law) -> Curve:
-    """The law of φ = φ̄ + deviation as one quantity, which saves the cubature a dimension."""
+    """φ = φ̄ + deviation as one random quantity, which saves the cubature a dimension."""
     one, other = cdf_curve(first), cdf_curve(second)
     if not (one.random and other.random):
         moving, still = (one, other) if one.random else (other, one)

@@ -1,4 +1,4 @@
-"""One user's law as a cloud of weighted points: what each reports, and what each receives."""
+"""One user's distribution as a cloud of weighted points, each with a report and a true gain."""
 
 import math
 from collections.abc import Iterator
@@ -47,19 +47,19 @@ class Cloud(NamedTuple):
 
 
 def tilt_curve(scene: Scene) -> Curve:
-    """The law of φ − 90°, in radians."""
+    """The distribution of φ − 90°, in radians."""
     return cdf_curve_of_sum(scene.mean_angle, scene.deviation).scaled(RADIAN, 90)
 
 
 def heading_curve(scene: Scene, noisy: bool = False) -> Curve:
-    """The law of ω in radians, as far as it matters. Around one LED, ω and −ω are alike."""
+    """The CDF of ω in radians, as far as it matters. Around one LED, ω and −ω are alike."""
     if not (tilt_curve(scene).value.any() or scene.body or noisy):
         return uniform(0, 0)
     return uniform(0, 2 * math.pi if scene.room else scene.heading_spread_deg * RADIAN)
 
 
 def _floor_curve(room: Room, axis: int) -> Curve:
-    """The law of x or y. Where LEDs that send as one are their own mirror image, half will do."""
+    """The CDF of x or y. Where LEDs that send as one are their own mirror image, half will do."""
     side, leds = (room.length_m, room.width_m)[axis], np.array(room.leds_m)
     mirrored = leds.copy()
     mirrored[:, axis] = side - leds[:, axis]

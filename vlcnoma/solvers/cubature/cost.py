@@ -45,16 +45,16 @@ def _sources(work: Workload, scheme: Scheme, rough: bool) -> float:
     return min(weak + strong, 5 if rough else math.inf)
 
 
-def _by_levels(work: Workload, name: str, rough: bool) -> float:
+def _by_thresholds(work: Workload, name: str, rough: bool) -> float:
     scene, scheme, designs = work.scene, SCHEMES[name], work.designs(name)
     scrambles = 1 if rough else effort.SCRAMBLES
-    # Adding a point to one role's demands. With interference, each is tested by itself.
+    # Adding a point to one role's requirements. With interference, each is tested by itself.
     tally = 1e-9 * (6 + 0.5 * work.cases if scene.cells else 2)
     stored = 4e-8 * scrambles * designs * work.cases * work.roles
     if scheme.placed:
         poses = scrambles * effort.pose_points(_angles(scene), rough) if _angles(scene) else 1
-        spots = designs * work.roles * (8 if scene.cells and work.roles > 1 else 1)
-        return 2e-3 + spots * poses * (_light_seconds(scene) + tally + 3e-9) + stored
+        positions = designs * work.roles * (8 if scene.cells and work.roles > 1 else 1)
+        return 2e-3 + positions * poses * (_light_seconds(scene) + tally + 3e-9) + stored
     fewest, most = effort.point_range(scene, scheme.ranked)
     typical = _TYPICAL_POINTS.get(_dimensions(scene, scheme), 19) - (scheme.angle == "none")
     points = min(max(2**typical * max(scene.users / 50, 1) ** scheme.ranked, fewest), most)
@@ -71,7 +71,7 @@ def _by_levels(work: Workload, name: str, rough: bool) -> float:
 
 def seconds(work: Workload, rough: bool) -> float:
     """The first question. In `cells` it gives the outage at fixed shares too."""
-    return sum(_by_levels(work, name, rough) for name in work.schemes)
+    return sum(_by_thresholds(work, name, rough) for name in work.schemes)
 
 
 def links_seconds(work: Workload, rough: bool) -> float:
@@ -90,7 +90,7 @@ def links_seconds(work: Workload, rough: bool) -> float:
             poses = scrambles * points if _angles(scene) else 10
             total += 2e-3 + designs * poses * (2e-8 + slot + work.roles * _light_seconds(scene))
             continue
-        points = effort.ladder_points(scene, _dimensions(scene, scheme), ruled, rough)
+        points = effort.sorted_cloud_points(scene, _dimensions(scene, scheme), ruled, rough)
         clouds = _sources(work, scheme, rough) if scheme.grouped else 1
         design = 4e-4 * (1 + len(work.metrics)) + 2e-8 * points
         design += effort.slot_points(ruled, rough) * (slot + 1e-7 * work.roles)

@@ -1,4 +1,4 @@
-"""How many points the cubature takes. Nothing here depends on the levels or cases asked."""
+"""How many points the cubature takes. Nothing here depends on the thresholds or cases asked."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ AIM = 2e-4  # The standard error of a probability.
 UNSEEN = 2  # A set of poses that is worth this many points, of all scrambles, may be missed.
 PILOT_POINTS = 1 << 11  # Of each scramble, to find the error and from it the points needed.
 ROUGH_POINTS = 1 << 16  # Of the optimiser's one scramble.
-MOST_ENTRIES = 1 << 17  # Of a table by cell, design and demand. Each scramble has one.
+MOST_ENTRIES = 1 << 17  # Of a table by cell, design and requirement. Each scramble has one.
 
 
 def count_leds(scene: Scene) -> int:
@@ -55,11 +55,11 @@ def mean_pose_points(random: int, roles: int, ruled: bool, rough: bool) -> int:
 
 
 def slot_points(ruled: bool, rough: bool) -> int:
-    """The points of a scramble in the law of a slot. A rule's outage needs more than a mean."""
+    """The points of a scramble for whole slots. A rule's outage needs more than a mean."""
     return 1 << (11 if rough else 15 if ruled else 12)
 
 
-def ladder_points(scene: Scene, dimensions: int, ruled: bool, rough: bool) -> int:
+def sorted_cloud_points(scene: Scene, dimensions: int, ruled: bool, rough: bool) -> int:
     """The points of the cloud from which those slots take their users."""
     fewest, most = point_range(scene)
     power = min(max(dimensions + 13, 15), 18) if ruled and not rough else 15

@@ -41,9 +41,11 @@ class Estimate(NamedTuple):
             shift[index] = own
 
 
-def blank_answer(designs: int, demands: tuple[int, ...], scrambles: int) -> dict[str, Estimate]:
-    """The arrays of the first question, for demands by [case, role, way]."""
-    cases, roles, ways = demands
+def blank_answer(
+    designs: int, requirements: tuple[int, ...], scrambles: int
+) -> dict[str, Estimate]:
+    """The arrays of the first question, for requirements by [case, role, way]."""
+    cases, roles, ways = requirements
     shapes = {"scheduled": (), "outage": (cases, roles, ways - 1), "alone": (cases, roles)}
     return {name: Estimate.zeros((designs, *shape), scrambles) for name, shape in shapes.items()}
 

@@ -1,4 +1,4 @@
-"""The first question for group schemes. A random pick from a group has the law of any member.
+"""Outages of group schemes. A random pick from a group is distributed like any member.
 
 One pass over a cloud serves a whole map: it sums the points between neighbouring thresholds, and
 a group is a corner of that table. Each role has clouds of its own, focused on its group.
@@ -11,9 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance, Question
-from vlcnoma.solvers.cubature.bounds import least_gain, most_gain
 from vlcnoma.solvers.cubature.cloud import Cloud, Users
-from vlcnoma.solvers.cubature.demands import EVERY_WAY, Counted, Demands, probing
+from vlcnoma.solvers.cubature.cloud_source import (
+    EVERYONE,
+    REACHES,
+    ROUGH_REACHES,
+    STRONG,
+    WEAK,
+    CloudSource,
+    PointArrays,
+    Region,
+    group_limits,
+)
 from vlcnoma.solvers.cubature.effort import (
     MOST_ENTRIES,
     PILOT_POINTS,
@@ -30,46 +39,37 @@ from vlcnoma.solvers.cubature.estimate import (
     nudged,
     portion,
 )
-from vlcnoma.solvers.cubature.source import (
-    EVERYONE,
-    REACHES,
-    ROUGH_REACHES,
-    STRONG,
-    WEAK,
-    PointArrays,
-    Region,
-    Source,
-    group_limits,
-)
-from vlcnoma.solvers.cubature.tally import Bins
+from vlcnoma.solvers.cubature.gain_bounds import least_gain, most_gain
+from vlcnoma.solvers.cubature.histograms import Bins
+from vlcnoma.solvers.cubature.requirements import EVERY_WAY, Counted, Requirements, probing
 from vlcnoma.solvers.quadrature.groups import occupancy
 
 
-class Thresholds(NamedTuple):
+class GroupThresholds(NamedTuple):
     """Shares by [design]."""
 
     distance: NDArray
     angle: NDArray
 
-    def part(self, which: slice | NDArray) -> "Thresholds":
-        return Thresholds(self.distance[which], self.angle[which])
+    def part(self, which: slice | NDArray) -> "GroupThresholds":
+        return GroupThresholds(self.distance[which], self.angle[which])
 
 
-def threshold_pairs(users: Users, question: Question) -> Thresholds:
+def threshold_pairs(users: Users, question: Question) -> GroupThresholds:
     angles = np.ones(1) if users.angle == "none" else question.angle_thresholds
     distances = question.distance_thresholds
-    return Thresholds(np.repeat(distances, len(angles)), np.tile(angles, len(distances)))
+    return GroupThresholds(np.repeat(distances, len(angles)), np.tile(angles, len(distances)))
 
 
-def never_filled(users: Users, role: int, designs: Thresholds) -> NDArray:
+def never_filled(users: Users, role: int, designs: GroupThresholds) -> NDArray:
     """The designs whose group is certainly empty. Noise moves reports onto and past the ends."""
     scene, angled = users.scene, users.angle != "none"
-    exact, law = scene.distance_noise_m == 0, scene.distance
-    low, high = (0, np.inf) if scene.room else (law.low, law.high)
+    exact, distribution = scene.distance_noise_m == 0, scene.distance
+    low, high = (0, np.inf) if scene.room else (distribution.low, distribution.high)
     distance_m = scene.threshold_m(designs.distance)
     if role == WEAK:
         return ((distance_m >= high) & exact) | ((designs.angle == 1) & angled)
-    atom_at_low = sum(value == low for value, _ in law.knots) > 1
+    atom_at_low = sum(value == low for value, _ in distribution.knots) > 1
     smooth = exact and not atom_at_low
     # In the paper's plane, nobody is within an angle of 0, as in the simulation.
     no_angle = (designs.angle == 0) & angled & (smooth or scene.geometry == "plane")
@@ -77,8 +77,8 @@ def never_filled(users: Users, role: int, designs: Thresholds) -> NDArray:
 
 
 def group_sources(
-    users: Users, role: int, designs: Thresholds, rough: bool
-) -> Iterator[tuple[Source, NDArray]]:
+    users: Users, role: int, designs: GroupThresholds, rough: bool
+) -> Iterator[tuple[CloudSource, NDArray]]:
     """Each source that the role's groups need, and the designs that it serves."""
     reaches = np.array((ROUGH_REACHES if rough else REACHES)[role])
     spans = np.array(designs) if role == STRONG else 1 - np.array(designs)
@@ -89,16 +89,18 @@ def group_sources(
     codes[never_filled(users, role, designs)] = -1
     for code in np.unique(codes[codes >= 0]).tolist():
         region = Region(role, *reaches[list(divmod(code, len(reaches)))].tolist())
-        yield Source(users, region if code else EVERYONE, rough), np.flatnonzero(codes == code)
+        yield CloudSource(users, region if code else EVERYONE, rough), np.flatnonzero(codes == code)
 
 
-def points_for(source: Source, role: int, designs: Thresholds, advance: Advance) -> NDArray:
+def points_for(
+    source: CloudSource, role: int, designs: GroupThresholds, advance: Advance
+) -> NDArray:
     """The points of a scramble that each design needs for this role's group."""
     users, size = source.users, len(designs.distance)
     if source.rough:
         return np.full(size, max(2 * ROUGH_POINTS, point_range(users.scene)[0]))
-    demands, pilot = probing(source.survey.probes, 2), np.full(size, PILOT_POINTS)
-    found = _masses(source, role, designs, demands, pilot, portion(advance, 0), by_cell=False)
+    requirements, pilot = probing(source.survey.probes, 2), np.full(size, PILOT_POINTS)
+    found = _masses(source, role, designs, requirements, pilot, portion(advance, 0), by_cell=False)
     member, failing = (nudged(each)[:, 0] for each in found)
     chances = np.concatenate(
         [
@@ -113,15 +115,15 @@ def points_for(source: Source, role: int, designs: Thresholds, advance: Advance)
 
 
 def _masses(
-    source: Source,
+    source: CloudSource,
     role: int,
-    designs: Thresholds,
-    demands: Demands,
+    designs: GroupThresholds,
+    requirements: Requirements,
     points: NDArray,
     advance: Advance,
     by_cell: bool = True,
 ) -> tuple[NDArray, NDArray]:
-    """P(a user is in the group) by [scramble, cell, design], and that it also fails a demand."""
+    """P(a user is in the group) by [scramble, cell, design], and that it also fails."""
     users = source.users
     cells = users.cells if by_cell else 1
     distance_m, tan_square = group_limits(users, *designs)
@@ -149,19 +151,21 @@ def _masses(
         return table.cumsum(axis=1).cumsum(axis=2)[:, near[own], narrow[own]]
 
     member = np.empty((source.scrambles, cells, len(points)))
-    failing = np.empty(member.shape + demands.levels[:, role].shape)
+    failing = np.empty(member.shape + requirements.thresholds[:, role].shape)
 
     def read(cloud: Cloud) -> PointArrays:
-        kind = by_distance.of(cloud.distance_m) * np.int32(shape[2]) + by_angle.of(cloud.tan_square)
+        kind = by_distance.index(cloud.distance_m) * np.int32(shape[2]) + by_angle.index(
+            cloud.tan_square
+        )
         if cells > 1:
             kind += cloud.cell * np.int32(shape[1] * shape[2])
-        return cloud.weight, kind, demands.prepare(cloud)
+        return cloud.weight, kind, requirements.prepare(cloud)
 
     for scramble, (weight, kind, prepared) in enumerate(source.scan(int(points.max()), read)):
         for count in np.unique(points).tolist():
             factor, own = counts.ravel() / count, points == count
             counted = Counted(weight[:count], kind[:count], factor, row, len(row))
-            part, whole = demands.failing(prepared[..., :count], counted, role, EVERY_WAY)
+            part, whole = requirements.failing(prepared[..., :count], counted, role, EVERY_WAY)
             member[scramble][:, own] = corners(whole, own)
             failing[scramble][:, own] = corners(part, own)
         advance(1 / source.scrambles)
@@ -173,19 +177,24 @@ class _Group(NamedTuple):
 
     member: NDArray  # P(a user is in it), by […, cell, design].
     failing: NDArray  # P(a member fails), by […, cell, design, case, way].
-    unseen: NDArray  # As `Source.unseen`, by [design].
+    unseen: NDArray  # As `CloudSource.unseen`, by [design].
 
 
 def _group(
-    users: Users, role: int, designs: Thresholds, demands: Demands, rough: bool, advance: Advance
+    users: Users,
+    role: int,
+    designs: GroupThresholds,
+    requirements: Requirements,
+    rough: bool,
+    advance: Advance,
 ) -> _Group:
     member = np.zeros((1 if rough else SCRAMBLES, users.cells, len(designs.distance)))
-    failing = np.zeros(member.shape + demands.levels[:, role].shape)
+    failing = np.zeros(member.shape + requirements.thresholds[:, role].shape)
     unseen, sources = np.zeros(member.shape[-1]), list(group_sources(users, role, designs, rough))
     for source, own in sources:
         points = points_for(source, role, designs.part(own), advance)
         share = portion(advance, 1 / len(sources))
-        found = _masses(source, role, designs.part(own), demands, points, share)
+        found = _masses(source, role, designs.part(own), requirements, points, share)
         member[:, :, own], failing[:, :, own], unseen[own] = *found, source.unseen(points)
     advance(0 if sources else 1)
     member = nudged(member)
@@ -198,7 +207,7 @@ def filled(member: NDArray, users: int) -> tuple[NDArray, NDArray]:
     return both.reshape(member.shape[:-1]), lonely.reshape(member.shape)
 
 
-def gain_limits(users: Users, designs: Thresholds) -> tuple[list[NDArray], list[NDArray]]:
+def gain_limits(users: Users, designs: GroupThresholds) -> tuple[list[NDArray], list[NDArray]]:
     """The least and the most ln g by [design], of the weak and the strong group."""
     scene, distance_m = users.scene, users.scene.threshold_m(designs.distance)
     least = least_gain(users, distance_m + np.inf)
@@ -208,25 +217,29 @@ def gain_limits(users: Users, designs: Thresholds) -> tuple[list[NDArray], list[
 
 
 def solve_groups(
-    users: Users, designs: Thresholds, demands: Demands, rough: bool, advance: Advance
+    users: Users,
+    designs: GroupThresholds,
+    requirements: Requirements,
+    rough: bool,
+    advance: Advance,
 ) -> dict[str, Estimate]:
     total = len(designs.distance)
-    out = blank_answer(total, demands.levels.shape, 1 if rough else SCRAMBLES)
+    out = blank_answer(total, requirements.thresholds.shape, 1 if rough else SCRAMBLES)
     most = MOST_ENTRIES * (SCRAMBLES // 2 if rough else 1)
-    size = max(most // (users.cells * demands.levels[:, 0].size), 1)
+    size = max(most // (users.cells * requirements.thresholds[:, 0].size), 1)
     for start in range(0, total, size):
         own = slice(start, start + size)
         part = designs.part(own)
         share = portion(advance, len(part.distance) / total / 2)
-        groups = [_group(users, role, part, demands, rough, share) for role in (WEAK, STRONG)]
-        _combine(users, part, demands, groups, out, own)
+        groups = [_group(users, role, part, requirements, rough, share) for role in (WEAK, STRONG)]
+        _combine(users, part, requirements, groups, out, own)
     return out
 
 
 def _combine(
     users: Users,
-    designs: Thresholds,
-    demands: Demands,
+    designs: GroupThresholds,
+    requirements: Requirements,
     groups: list[_Group],
     out: dict[str, Estimate],
     own: slice,
@@ -244,14 +257,14 @@ def _combine(
     floor = np.abs(over_cells(more_both)[0] - scheduled[0]) / users.cells
     out["scheduled"].put((own,), scheduled / users.cells, floor)
     for role, (group, least) in enumerate(zip(groups, gain_limits(users, designs)[0], strict=True)):
-        doubt, at = demands.in_doubt(role, least, most), (own, slice(None), role)
+        doubt, at = requirements.in_doubt(role, least, most), (own, slice(None), role)
         floor = np.minimum(divided(group.unseen, in_turn(group.member[0])), 0.5)[:, None]
         failing = over_cells(group.failing[..., :-1] * both[..., None, None])
         outage = failing / np.where(scheduled > 0, scheduled, np.nan)[..., None, None]
         out["outage"].put(at, outage, floor[..., None] * doubt[..., :-1])
         served = over_cells((1 - group.failing[..., -1]) * lonely[..., role, None])
         alone, more = (over_cells(each)[0, :, role, None] for each in (lonely, more_lonely))
-        floor = np.abs(more - alone) * (demands.levels[:, role, -1] < most) + (
+        floor = np.abs(more - alone) * (requirements.thresholds[:, role, -1] < most) + (
             alone * floor * doubt[..., -1]
         )
         out["alone"].put(at, served / users.cells, floor / users.cells)

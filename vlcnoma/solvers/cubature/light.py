@@ -32,7 +32,7 @@ class Light(NamedTuple):
 def squared_tangent(angle_deg: ArrayLike) -> NDArray:
     """The largest tan²θ within an angle. Unlike cos θ, it tells small angles apart in float32.
 
-    It is a little too large, so that a spot on the very edge is inside despite rounding.
+    It is a little too large, so that a position on the very edge is inside despite rounding.
     """
     return np.minimum(np.tan(np.radians(angle_deg)) ** 2 * (1 + 2e-6), 1e20).astype(np.float32)
 

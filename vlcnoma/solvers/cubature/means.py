@@ -11,7 +11,6 @@ from vlcnoma.model.decoding import Messages
 from vlcnoma.model.grid import Arrays
 from vlcnoma.model.question import Advance, Links
 from vlcnoma.model.scene import Scene
-from vlcnoma.solvers.cubature.bounds import gains_at
 from vlcnoma.solvers.cubature.effort import (
     MOST_ENTRIES,
     SCRAMBLES,
@@ -20,8 +19,9 @@ from vlcnoma.solvers.cubature.effort import (
     slot_points,
 )
 from vlcnoma.solvers.cubature.estimate import Estimate, nudged
+from vlcnoma.solvers.cubature.gain_bounds import gains_at
 from vlcnoma.solvers.cubature.placed import draw_directions, lights_at, random_angles
-from vlcnoma.solvers.cubature.slots import Dealer, Doubt, Slots
+from vlcnoma.solvers.cubature.served_users import Sampler, Slots, Unseen
 from vlcnoma.solvers.cubature.sobol import net
 from vlcnoma.solvers.links.picks import Picks
 from vlcnoma.solvers.links.weighted import per_slot, weighted_alone, weighted_sums
@@ -107,24 +107,24 @@ def _batches(links: Links, designs: int) -> list[range]:
 
 def scheduled_means(
     scene: Scene,
-    dealer_for: Callable[[int], Dealer],
+    sampler_for: Callable[[int], Sampler],
     designs: int,
     links: Links,
     rough: bool,
     advance: Advance,
 ) -> dict[str, Estimate]:
-    """For a ranked or a group scheme. `dealer_for` takes a scramble."""
+    """For a ranked or a group scheme. `sampler_for` takes a scramble."""
     scrambles = 1 if rough else SCRAMBLES
     out, count = _blank(links, designs, scrambles), slot_points(links.power_rule != "fixed", rough)
     unseen = UNSEEN / (scrambles * count)
     for batch in _batches(links, designs):
         sums, doubts = _Sums(links, scrambles, len(batch)), {}
         for scramble in range(scrambles):
-            dealer = dealer_for(scramble)
-            points = net(dealer.dimensions(), scramble, count).points(count)
+            sampler = sampler_for(scramble)
+            points = net(sampler.dimensions(), scramble, count).points(count)
             tails = stretched(np.sort(points[0, : slot_points(False, rough)]))
             for index, design in enumerate(batch):
-                slots = dealer.slots(design)
+                slots = sampler.slots(design)
                 if weight := slots.weight:
                     sums.weight[scramble, index] = weight
                     sums.add(
@@ -146,7 +146,7 @@ def scheduled_means(
 def _scheduled(
     slots: Slots, links: Links, points: NDArray, tails: tuple[NDArray, NDArray], rough: bool
 ) -> Arrays:
-    """A mean that needs one role's user only comes from that user's own law, with its tails."""
+    """A mean that needs one role's user only comes from that user's quantiles, with their tails."""
     found: Arrays = {}
     ruled, by_role = is_ruled(links), not rough and _rates_by_role(slots, links)
     jointly = [
@@ -202,7 +202,7 @@ def _set_floors(
     links: Links,
     out: dict[str, Estimate],
     design: int,
-    doubt: Doubt,
+    doubt: Unseen,
     unseen_slots: float,
 ) -> None:
     """Unseen poses could fail, or have the BER of the least gain that there can be."""
@@ -230,31 +230,31 @@ def _set_floors(
 
 
 def placed_means(
-    scene: Scene, spots: NDArray, links: Links, rough: bool, advance: Advance
+    scene: Scene, positions: NDArray, links: Links, rough: bool, advance: Advance
 ) -> dict[str, Estimate]:
     """Each Sobol point gives the directions of all roles' users."""
-    designs, roles = spots.shape[:2]
+    designs, roles = positions.shape[:2]
     count = mean_pose_points(random_angles(scene), roles, links.power_rule != "fixed", rough)
     directions = draw_directions(scene, roles, count, rough)
     out = _blank(links, designs, directions.scrambles)
     weights = directions.weight.reshape(-1, count).astype(float)
     weights /= weights.sum(axis=1, keepdims=True)
     least, most = np.stack(
-        [gains_at(scene, spots[:, role], True) for role in range(roles)], axis=-1
+        [gains_at(scene, positions[:, role], True) for role in range(roles)], axis=-1
     )
     fields, unseen = Picks._fields[: 3 if scene.cells else 1], np.full(roles, directions.unseen)
     for batch in _batches(links, designs):
         sums = _Sums(links, directions.scrambles, len(batch))
         sums.weight[:] = 1
         for index, design in enumerate(batch):
-            lights = lights_at(scene, spots[design : design + 1], directions.users)
+            lights = lights_at(scene, positions[design : design + 1], directions.users)
             picks = Picks(*(np.stack([getattr(each, name) for each in lights]) for name in fields))
             for scramble, found in enumerate(_by_scramble(links, picks, weights)):
                 sums.add(scramble, index, found, 1)
                 advance(1 / len(weights) / designs)
         sums.finish(out, slice(batch.start, batch.stop))
         for design in () if rough else batch:
-            doubt = Doubt(unseen, unseen, least[design], unseen, most[design])
+            doubt = Unseen(unseen, unseen, least[design], unseen, most[design])
             _set_floors(scene, links, out, design, doubt, 0)
     return out
 

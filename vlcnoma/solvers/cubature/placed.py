@@ -1,4 +1,4 @@
-"""Placed users. Only their directions are random, so one set of those serves every spot."""
+"""Placed users. Only their directions are random, so one set of those serves every position."""
 
 from typing import NamedTuple
 
@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 from vlcnoma.model.question import Advance
 from vlcnoma.model.scene import Scene
 from vlcnoma.solvers.cubature.axes import build_axis, values_at
-from vlcnoma.solvers.cubature.bounds import gains_at
+from vlcnoma.solvers.cubature.cache import cached
 from vlcnoma.solvers.cubature.cloud import heading_curve, tilt_curve
-from vlcnoma.solvers.cubature.demands import EVERY_WAY, Counted, Demands
 from vlcnoma.solvers.cubature.effort import SCRAMBLES, UNSEEN, pose_points
 from vlcnoma.solvers.cubature.estimate import Estimate, blank_answer, nudged
 from vlcnoma.solvers.cubature.facing import Facing, turn
-from vlcnoma.solvers.cubature.kept import kept
+from vlcnoma.solvers.cubature.gain_bounds import gains_at
 from vlcnoma.solvers.cubature.light import Lamps, Light
+from vlcnoma.solvers.cubature.requirements import EVERY_WAY, Counted, Requirements
 from vlcnoma.solvers.cubature.sobol import net
 
 _BATCH = 1 << 15  # Poses at a time.
@@ -30,7 +30,7 @@ class Directions(NamedTuple):
 
     @property
     def unseen(self) -> float:
-        """As `Source.unseen`."""
+        """As `CloudSource.unseen`."""
         weight = self.weight.astype(float)
         return float(UNSEEN * (weight**2).mean() / len(weight))
 
@@ -55,37 +55,39 @@ def draw_directions(scene: Scene, users: int, count: int, rough: bool) -> Direct
     return Directions(list(map(Facing, turns[::2], turns[1::2])), weight, scrambles)
 
 
-kept_directions = kept(4)(draw_directions)
+cached_directions = cached(4)(draw_directions)
 
 
-def lights_at(scene: Scene, spots: NDArray, users: list[Facing]) -> list[Light]:
-    """For each user, by [design and pose]. `spots` is by [design, user, 2].
+def lights_at(scene: Scene, positions: NDArray, users: list[Facing]) -> list[Light]:
+    """For each user, by [design and pose]. `positions` is by [design, user, 2].
 
     In `cells`, the last user's home LED serves them all.
     """
     lamps, found = Lamps(scene), list[Light]()
     for index in reversed(range(len(users))):
         own = users[index]
-        x, y = (np.repeat(each, len(own.tilt.sin)) for each in spots[:, index].astype(np.float32).T)
-        if len(spots) > 1:
-            own = Facing(*(each.repeated(len(spots)) for each in own))
+        x, y = (
+            np.repeat(each, len(own.tilt.sin)) for each in positions[:, index].astype(np.float32).T
+        )
+        if len(positions) > 1:
+            own = Facing(*(each.repeated(len(positions)) for each in own))
         serving = found[0].home if found else None
         found.append(lamps.light(x if scene.room else -x, y, own, serving=serving))
     return found[::-1]
 
 
 def solve_placed(
-    scene: Scene, spots: NDArray, demands: Demands, rough: bool, advance: Advance
+    scene: Scene, positions: NDArray, requirements: Requirements, rough: bool, advance: Advance
 ) -> dict[str, Estimate]:
-    """A role's outage depends on its own spot, and in `cells` on the last role's too."""
-    roles, random = spots.shape[1], random_angles(scene)
-    out = blank_answer(len(spots), demands.levels.shape, 1 if rough else SCRAMBLES)
+    """A role's outage depends on its own position, and in `cells` on the last role's too."""
+    roles, random = positions.shape[1], random_angles(scene)
+    out = blank_answer(len(positions), requirements.thresholds.shape, 1 if rough else SCRAMBLES)
     out["scheduled"].value[:] = 1
     for role in range(roles):
         involved = [role, roles - 1] if scene.cells and role < roles - 1 else [role]
-        distinct, index = np.unique(spots[:, involved], axis=0, return_inverse=True)
+        distinct, index = np.unique(positions[:, involved], axis=0, return_inverse=True)
         count = pose_points(random * len(involved), rough)
-        directions = (kept_directions if rough else draw_directions)(
+        directions = (cached_directions if rough else draw_directions)(
             scene, len(involved), count, rough
         )
         poses, scrambles = len(directions.weight), directions.scrambles
@@ -94,16 +96,18 @@ def solve_placed(
         kind = np.repeat(np.arange(size * scrambles, dtype=np.int32), poses // scrambles)
         for start in range(0, len(distinct), size):
             batch = distinct[start : start + size]
-            prepared = demands.prepare(lights_at(scene, batch, directions.users)[0])
+            prepared = requirements.prepare(lights_at(scene, batch, directions.users)[0])
             rows, used = len(batch) * scrambles, slice(len(batch) * poses)
             factor = np.full(rows, scrambles / poses)
             counted = Counted(weight[used], kind[used], factor, np.arange(rows), rows)
-            part, whole = demands.failing(prepared, counted, role, EVERY_WAY)
+            part, whole = requirements.failing(prepared, counted, role, EVERY_WAY)
             shares = part[..., :-1] / whole[:, None, None]
             failing.append(shares.reshape(len(batch), scrambles, *shares.shape[1:]))
             advance(len(batch) / len(distinct) / roles)
         outage = nudged(np.concatenate(failing).swapaxes(0, 1))[:, index.ravel()]
-        doubt = demands.in_doubt(role, *gains_at(scene, spots[:, role], len(involved) == 1))
+        doubt = requirements.in_doubt(
+            role, *gains_at(scene, positions[:, role], len(involved) == 1)
+        )
         floor = directions.unseen * doubt[..., :-1]
         out["outage"].put((slice(None), slice(None), role), outage, floor)
     return out

@@ -1,8 +1,9 @@
 """The first question for ranked schemes.
 
-Each point is weighted by the chance that its report holds the rank: the growth of Φ (`orders`)
-over its class of keys. Where the key is the gain itself, the outage is just Φ at the share of
-eligible users who fail. In `cells`, the cells are mixed by how often each fills the rank.
+Each point is weighted by the chance that its report holds the rank: the growth of Φ
+(`order_statistics`) over its class of keys. Where the key is the gain itself, the outage is just Φ
+at the share of eligible users who fail. In `cells`, the cells are mixed by how often each fills the
+rank.
 """
 
 from collections.abc import Iterator
@@ -13,9 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance, users_needed
-from vlcnoma.solvers.cubature.bounds import least_gain, most_gain
 from vlcnoma.solvers.cubature.cloud import Cloud, Users
-from vlcnoma.solvers.cubature.demands import ALONE, EVERY_WAY, SHARED, Counted, Demands, probing
+from vlcnoma.solvers.cubature.cloud_source import CloudSource, PointArrays, key_classes
 from vlcnoma.solvers.cubature.effort import PILOT_POINTS, ROUGH_POINTS, point_range, points_needed
 from vlcnoma.solvers.cubature.estimate import (
     ROUNDING,
@@ -26,7 +26,9 @@ from vlcnoma.solvers.cubature.estimate import (
     nudged,
     portion,
 )
-from vlcnoma.solvers.cubature.orders import (
+from vlcnoma.solvers.cubature.gain_bounds import least_gain, most_gain
+from vlcnoma.solvers.cubature.histograms import mass_by
+from vlcnoma.solvers.cubature.order_statistics import (
     NEVER,
     Window,
     class_factors,
@@ -34,14 +36,20 @@ from vlcnoma.solvers.cubature.orders import (
     rank_cdf,
     windows,
 )
-from vlcnoma.solvers.cubature.source import PointArrays, Source, key_classes
-from vlcnoma.solvers.cubature.tally import mass_by
+from vlcnoma.solvers.cubature.requirements import (
+    ALONE,
+    EVERY_WAY,
+    SHARED,
+    Counted,
+    Requirements,
+    probing,
+)
 
 REACH = 5  # Standard errors, over which the bend of Φ is allowed for.
 
 
-class _Ask(NamedTuple):
-    """One role's demands in one window, which several designs may share."""
+class _Query(NamedTuple):
+    """One role's requirements in one window, which several designs may share."""
 
     role: int
     alone: bool
@@ -65,34 +73,36 @@ def key_is_gain(users: Users) -> bool:
     return users.truthful and users.angle == "actual" and not users.scene.cells
 
 
-def points_for(source: Source, ranks: NDArray, advance: Advance) -> NDArray:
+def points_for(source: CloudSource, ranks: NDArray, advance: Advance) -> NDArray:
     """The points of a scramble that each design needs."""
     scene = source.users.scene
     if source.rough:
         return np.full(len(ranks), max(ROUGH_POINTS // 2, point_range(scene)[0]))
-    demands = probing(source.survey.probes, ranks.shape[1])
-    pilot = _solve(source, ranks, demands, PILOT_POINTS, portion(advance, 0)).values()
+    requirements = probing(source.survey.probes, ranks.shape[1])
+    pilot = _solve(source, ranks, requirements, PILOT_POINTS, portion(advance, 0)).values()
     spread = np.max([each.spread.reshape(len(ranks), -1).max(axis=1) for each in pilot], axis=0)
     floor = np.max([each.floor.reshape(len(ranks), -1).max(axis=1) for each in pilot], axis=0)
     return points_needed(point_range(scene, True), len(source.users.random), spread, floor)
 
 
 def solve_ranked(
-    source: Source, ranks: NDArray, demands: Demands, advance: Advance
+    source: CloudSource, ranks: NDArray, requirements: Requirements, advance: Advance
 ) -> dict[str, Estimate]:
     points = points_for(source, ranks, advance)
-    out = blank_answer(len(ranks), demands.levels.shape, source.scrambles)
+    out = blank_answer(len(ranks), requirements.thresholds.shape, source.scrambles)
     counts = np.unique(points)
     for count in counts.tolist():
         own = points == count
-        found = _solve(source, ranks[own], demands, count, portion(advance, count / counts.sum()))
+        found = _solve(
+            source, ranks[own], requirements, count, portion(advance, count / counts.sum())
+        )
         for name, part in found.items():
             out[name].value[own], out[name].floor[own] = part.value, part.floor
             out[name].shifts[:, own] = part.shifts
     return out
 
 
-def _asks(ranks: NDArray, users: int) -> Iterator[_Ask]:
+def _queries(ranks: NDArray, users: int) -> Iterator[_Query]:
     for alone, table in zip((False, True), windows(ranks, users), strict=True):
         for role in range(ranks.shape[1]):
             designs: dict[Window, list[int]] = {}
@@ -100,34 +110,42 @@ def _asks(ranks: NDArray, users: int) -> Iterator[_Ask]:
                 designs.setdefault(Window(*window), []).append(design)
             for window, own in designs.items():
                 if window.fewest < window.beyond:
-                    yield _Ask(role, alone, window, np.array(own))
+                    yield _Query(role, alone, window, np.array(own))
 
 
 def _solve(
-    source: Source, ranks: NDArray, demands: Demands, count: int, advance: Advance
+    source: CloudSource, ranks: NDArray, requirements: Requirements, count: int, advance: Advance
 ) -> dict[str, Estimate]:
-    users, out = source.users, blank_answer(len(ranks), demands.levels.shape, source.scrambles)
-    asks = list(_asks(ranks, users.scene.users))
+    users, out = (
+        source.users,
+        blank_answer(len(ranks), requirements.thresholds.shape, source.scrambles),
+    )
+    queries = list(_queries(ranks, users.scene.users))
     method = _by_gain if key_is_gain(users) else _by_class
-    eligible, answers = method(source, asks, demands, count, advance)
+    eligible, answers = method(source, queries, requirements, count, advance)
     least, most = least_gain(users), most_gain(users.scene)
     on_edge, not_full = count_floors(source, eligible, users_needed(ranks), count)
-    for ask, (chance, failing, floor) in zip(asks, answers, strict=True):
-        designs, doubt = ask.designs, demands.in_doubt(ask.role, least, most)[:, ask.ways]
-        if ask.alone:
+    for query, (chance, failing, floor) in zip(queries, answers, strict=True):
+        designs, doubt = (
+            query.designs,
+            requirements.in_doubt(query.role, least, most)[:, query.ways],
+        )
+        if query.alone:
             served = chance[:, None] * (1 - np.nan_to_num(failing[..., 0]))
-            possible = demands.levels[:, ask.role, -1] < most
+            possible = requirements.thresholds[:, query.role, -1] < most
             floor = not_full[designs, None] * possible
-            out["alone"].put((designs, slice(None), ask.role), served, floor)
+            out["alone"].put((designs, slice(None), query.role), served, floor)
         else:
             rounding = ROUNDING * chance[0] * (on_edge[designs] > 0)
             out["scheduled"].put((designs,), chance, on_edge[designs] + rounding)
-            out["outage"].put((designs, slice(None), ask.role), failing, (floor + ROUNDING) * doubt)
+            out["outage"].put(
+                (designs, slice(None), query.role), failing, (floor + ROUNDING) * doubt
+            )
     return out
 
 
 def count_floors(
-    source: Source, eligible: NDArray, needed: NDArray, count: int
+    source: CloudSource, eligible: NDArray, needed: NDArray, count: int
 ) -> tuple[NDArray, NDArray]:
     """What unseen poses could change of the chance to be scheduled, and of the fallback.
 
@@ -144,18 +162,22 @@ def count_floors(
     return others[needed - 1], np.cumsum(others)[needed - 1]
 
 
-def lit_points(demands: Demands, cloud: Cloud) -> PointArrays:
-    return cloud.weight, np.isfinite(cloud.gain).astype(np.int32), demands.prepare(cloud)
+def lit_points(requirements: Requirements, cloud: Cloud) -> PointArrays:
+    return cloud.weight, np.isfinite(cloud.gain).astype(np.int32), requirements.prepare(cloud)
 
 
 def _by_gain(
-    source: Source, asks: list[_Ask], demands: Demands, count: int, advance: Advance
+    source: CloudSource,
+    queries: list[_Query],
+    requirements: Requirements,
+    count: int,
+    advance: Advance,
 ) -> tuple[NDArray, Iterator[_Found]]:
     """The chance to be eligible, and the answers."""
-    roles, tables, masses = demands.levels.shape[1], [], []
-    for weight, lit, prepared in source.scan(count, partial(lit_points, demands)):
+    roles, tables, masses = requirements.thresholds.shape[1], [], []
+    for weight, lit, prepared in source.scan(count, partial(lit_points, requirements)):
         counted = Counted(weight, lit, np.full(2, 1 / count), np.arange(2), 2)
-        found = [demands.failing(prepared, counted, role, EVERY_WAY) for role in range(roles)]
+        found = [requirements.failing(prepared, counted, role, EVERY_WAY) for role in range(roles)]
         tables.append([failing[1] for failing, _ in found])
         masses.append(found[0][1])
         advance(1 / source.scrambles)
@@ -165,15 +187,15 @@ def _by_gain(
     counts = log_counts(source.users.scene.users, eligible)
     unseen = divided(source.unseen(count), eligible[0])
 
-    def answer(ask: _Ask) -> _Found:
+    def answer(query: _Query) -> _Found:
         advance(0)
-        own = shares[:, ask.role, :, ask.ways]
-        cdf, log_chance = rank_cdf(counts, ask.window, own.reshape(len(own), -1))
+        own = shares[:, query.role, :, query.ways]
+        cdf, log_chance = rank_cdf(counts, query.window, own.reshape(len(own), -1))
         cdf = np.where(log_chance[0] > NEVER / 2, cdf, np.nan).reshape(own.shape)
-        floor = 0.0 if source.rough or ask.alone else _bend(counts, ask.window, own, unseen)
+        floor = 0.0 if source.rough or query.alone else _bend(counts, query.window, own, unseen)
         return _Found(np.exp(log_chance), cdf, floor)
 
-    return eligible[:1], map(answer, asks)
+    return eligible[:1], map(answer, queries)
 
 
 def _bend(counts: NDArray, window: Window, shares: NDArray, unseen: NDArray) -> NDArray:
@@ -187,22 +209,28 @@ def _bend(counts: NDArray, window: Window, shares: NDArray, unseen: NDArray) -> 
 
 
 def _by_class(
-    source: Source, asks: list[_Ask], demands: Demands, count: int, advance: Advance
+    source: CloudSource,
+    queries: list[_Query],
+    requirements: Requirements,
+    count: int,
+    advance: Advance,
 ) -> tuple[NDArray, Iterator[_Found]]:
     """The same. Each scramble ranks its own points."""
     users, scrambles = source.users, source.scrambles
     eligible = np.empty((scrambles, users.cells))
-    chance, occurs, steepest = np.zeros((3, len(asks), scrambles))
-    failing = [np.zeros((scrambles, *demands.levels[:, 0, ask.ways].shape)) for ask in asks]
+    chance, occurs, steepest = np.zeros((3, len(queries), scrambles))
+    failing = [
+        np.zeros((scrambles, *requirements.thresholds[:, 0, query.ways].shape)) for query in queries
+    ]
     bins = key_classes(users)
     size = len(bins.edges) + 1
     row = np.zeros(users.cells * size, int)
 
     def read(cloud: Cloud) -> PointArrays:
-        kind = bins.of(cloud.key)
+        kind = bins.index(cloud.key)
         if users.cells > 1:
             kind += cloud.cell * np.int32(size)
-        return cloud.weight, kind, demands.prepare(cloud)
+        return cloud.weight, kind, requirements.prepare(cloud)
 
     for scramble, (weight, kind, prepared) in enumerate(source.scan(count, read)):
         mass = mass_by(kind, weight, len(row)).reshape(-1, size)  # By [cell, class].
@@ -211,13 +239,13 @@ def _by_class(
         eligible[scramble] = reached[:, -1] / (reached[:, -1] + mass[:, 0]).sum()
         counts = log_counts(users.scene.users, eligible[scramble])
         shares = divided(reached, reached[:, -1:])
-        for index, ask in enumerate(asks):
-            advance(1 / scrambles / len(asks))
-            chance[index, scramble], factor = class_factors(counts, ask.window, shares, mass)
+        for index, query in enumerate(queries):
+            advance(1 / scrambles / len(queries))
+            chance[index, scramble], factor = class_factors(counts, query.window, shares, mass)
             if factor is None:
                 continue
             counted = Counted(weight, kind, factor.ravel(), row, 1)
-            part, whole = demands.failing(prepared, counted, ask.role, ask.ways)
+            part, whole = requirements.failing(prepared, counted, query.role, query.ways)
             failing[index][scramble], occurs[index, scramble] = part[0] / whole[0], 1
             steepest[index, scramble] = factor[mass > 1e-3].max(initial=0) * count
 
@@ -227,4 +255,4 @@ def _by_class(
         floor = source.unseen(count) * divided(steepest[index].mean(), seen[0])
         return _Found(nudged(chance[index]), given, min(float(floor), 0.5))
 
-    return in_turn(eligible) / scrambles, map(answer, range(len(asks)))
+    return in_turn(eligible) / scrambles, map(answer, range(len(queries)))

@@ -10,15 +10,15 @@ from vlcnoma.model.question import Advance, Answer, Question
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES, Scheme
 from vlcnoma.solvers.cubature.cloud import Users
-from vlcnoma.solvers.cubature.demands import build_demands
-from vlcnoma.solvers.cubature.effort import MOST_ENTRIES, ladder_points
+from vlcnoma.solvers.cubature.cloud_source import CloudSource
+from vlcnoma.solvers.cubature.effort import MOST_ENTRIES, sorted_cloud_points
 from vlcnoma.solvers.cubature.estimate import Estimate, along_cases, build_answer, portion
 from vlcnoma.solvers.cubature.groups import solve_groups, threshold_pairs
 from vlcnoma.solvers.cubature.means import is_ruled, placed_means, scheduled_means, some_cases
 from vlcnoma.solvers.cubature.placed import random_angles, solve_placed
 from vlcnoma.solvers.cubature.ranked import solve_ranked
-from vlcnoma.solvers.cubature.slots import Dealer, GroupDealer, RankedDealer
-from vlcnoma.solvers.cubature.source import Source
+from vlcnoma.solvers.cubature.requirements import build_requirements
+from vlcnoma.solvers.cubature.served_users import GroupSampler, RankedSampler, Sampler
 from vlcnoma.solvers.cubature.still import solve_still
 from vlcnoma.solvers.links.weighted import log_snr_unit
 
@@ -36,7 +36,7 @@ def solve(
             share(1)
         else:
             answers.append(
-                build_answer(_in_parts(_by_levels, scene, scheme, question, rough, share))
+                build_answer(_in_parts(_by_thresholds, scene, scheme, question, rough, share))
             )
     return answers
 
@@ -72,7 +72,7 @@ def _linked(
     if not scene.cells:
         share(0 if jointly else 1)
         return found
-    first = _in_parts(_by_levels, scene, scheme, question, rough, share)
+    first = _in_parts(_by_thresholds, scene, scheme, question, rough, share)
     if is_ruled(links):
         noma = links.accesses.index("noma")
         for kept, ruled in zip(first["outage"], found["outage"], strict=True):
@@ -80,18 +80,18 @@ def _linked(
     return found | first
 
 
-def _by_levels(
+def _by_thresholds(
     scene: Scene, scheme: Scheme, question: Question, rough: bool, advance: Advance
 ) -> dict[str, Estimate]:
-    users, demands = (
+    users, requirements = (
         Users(scene, scheme.angle_in(scene), scheme.ranked),
-        build_demands(scene, question),
+        build_requirements(scene, question),
     )
     if scheme.ranked:
-        return solve_ranked(Source(users, rough=rough), question.ranks, demands, advance)
+        return solve_ranked(CloudSource(users, rough=rough), question.ranks, requirements, advance)
     if scheme.grouped:
-        return solve_groups(users, threshold_pairs(users, question), demands, rough, advance)
-    return solve_placed(scene, question.spots, demands, rough, advance)
+        return solve_groups(users, threshold_pairs(users, question), requirements, rough, advance)
+    return solve_placed(scene, question.spots, requirements, rough, advance)
 
 
 def _by_slots(
@@ -101,13 +101,13 @@ def _by_slots(
     assert links
     if scheme.placed:
         return placed_means(scene, question.spots, links, rough, advance)
-    count = ladder_points(scene, len(users.random), links.power_rule != "fixed", rough)
-    dealer_for: Callable[[int], Dealer]
+    count = sorted_cloud_points(scene, len(users.random), links.power_rule != "fixed", rough)
+    sampler_for: Callable[[int], Sampler]
     if scheme.ranked:
-        dealer_for = partial(RankedDealer, Source(users, rough=rough), question.ranks, count)
+        sampler_for = partial(RankedSampler, CloudSource(users, rough=rough), question.ranks, count)
     else:
-        dealer_for = partial(GroupDealer, users, threshold_pairs(users, question), count, rough)
-    return scheduled_means(scene, dealer_for, question.designs(scheme), links, rough, advance)
+        sampler_for = partial(GroupSampler, users, threshold_pairs(users, question), count, rough)
+    return scheduled_means(scene, sampler_for, question.designs(scheme), links, rough, advance)
 
 
 def _in_parts(
@@ -119,11 +119,13 @@ def _in_parts(
     size, parts = max(MOST_ENTRIES // (3 * max(roles, cells)), 1), []
     for start in range(0, cases, size):
         part = _some_cases(question, slice(start, start + size))
-        parts.append(method(scene, scheme, part, rough, portion(advance, len(part.levels) / cases)))
+        parts.append(
+            method(scene, scheme, part, rough, portion(advance, len(part.thresholds) / cases))
+        )
     return along_cases(parts)
 
 
 def _some_cases(question: Question, cases: slice) -> Question:
     links = question.links and some_cases(question.links, cases)
-    levels, alone = question.levels[cases], question.alone_levels[cases]
-    return replace(question, levels=levels, alone_levels=alone, links=links)
+    thresholds, alone = question.levels[cases], question.alone_levels[cases]
+    return replace(question, levels=thresholds, alone_levels=alone, links=links)

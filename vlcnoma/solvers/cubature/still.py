@@ -1,7 +1,7 @@
 """Placed users of whom nothing is random. Each design is one slot, worked in double precision.
 
 Either the receiver lies flat, or it leans in the LED's plane. So θ = |atan(d/ℓ) − tilt|, and a
-body stands straight toward the LED. Maps have spots on the very edge of the field of view, and
+body stands straight toward the LED. Maps have positions on the very edge of the field of view, and
 halfway between LEDs: the edge is in view, and the first of equal LEDs is home.
 """
 
@@ -20,11 +20,16 @@ _BATCH = 1 << 18  # Spots times LEDs.
 
 def solve_still(scene: Scene, question: Question, linked: bool) -> Answer:
     """The first question, or with `linked` the second. There is no error."""
-    spots = question.spots
+    positions = question.spots
     size = max(_BATCH // (len(scene.room.leds_m) if scene.room else 1), 1)
-    parts = [_light(scene, spots[start : start + size]) for start in range(0, len(spots), size)]
+    parts = [
+        _light(scene, positions[start : start + size]) for start in range(0, len(positions), size)
+    ]
     picks = Picks(*np.concatenate(parts, axis=-1)[: 3 if scene.cells else 1])
-    scheduled, alone = np.ones(len(spots)), np.zeros((len(spots), *question.alone_levels.shape))
+    scheduled, alone = (
+        np.ones(len(positions)),
+        np.zeros((len(positions), *question.alone_levels.shape)),
+    )
     if not (linked and question.links):
         failed = picks.gain.T[:, None, :, None] <= question.levels
         return Answer(scheduled, failed.astype(float), alone)
@@ -38,10 +43,10 @@ def solve_still(scene: Scene, question: Question, linked: bool) -> Answer:
     return Answer(scheduled, means.pop("outage"), alone, means)
 
 
-def _light(scene: Scene, spots: NDArray) -> NDArray:
+def _light(scene: Scene, positions: NDArray) -> NDArray:
     """The three arrays of `Picks`, by [role, design]."""
     leds = np.array(scene.room.leds_m if scene.room else [(0, 0)])
-    x_m, y_m = spots.T
+    x_m, y_m = positions.T
     distance = np.hypot(x_m - leds[:, :1, None], y_m - leds[:, 1:, None])  # By [LED, role, design].
     slope = distance / scene.height_m
     incidence = np.abs(np.arctan(slope) - tilt_curve(scene).value[0])

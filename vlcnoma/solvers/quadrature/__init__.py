@@ -1,10 +1,10 @@
 """The exact forms: probabilities by quadrature. docs/exact-forms.md derives them.
 
-solver, population, cost          the entry points
-groups, orders, placed            from one user's chances to a slot's
-band, integrals, plane, turned    the integral over distance, without and with a heading
-cone, panels                      for `turned`: the chance at one distance, and its integrator
-concomitant, reports, incidence   `mean_angle`
-laws, table, coarse               the laws of a scene as piecewise polynomials
-levels, geometry, rules           levels, kinks and Gauss rules
+solver, population, cost                   the entry points
+groups, order_statistics, placed           from one user's chances to a slot's
+band, integrals, plane, turned             the integral over distance, without and with a heading
+cone, panels                               `turned`'s chance at one distance, and its integral
+concomitant, rank_weights, incidence       `mean_angle`
+distributions, piecewise, fewer_pieces     the scene's distributions as piecewise polynomials
+thresholds, geometry, gauss_rules          thresholds on the gain, kinks, and Gauss rules
 """

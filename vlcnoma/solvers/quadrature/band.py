@@ -1,7 +1,7 @@
 """The one kind of integral that every scheme but `mean_angle` needs.
 
-At distance r a user succeeds when |θ| is below c(r) = min(Θ, acos(level / path gain)). With w the
-density of r, the chance of being in the band a < |θ| ≤ b and failing is
+At distance r a user succeeds when |θ| is below c(r) = min(Θ, acos(threshold / path gain)). With w
+the density of r, the chance of being in the band a < |θ| ≤ b and failing is
 
     F = ∫ w(r)·P(max(a, c(r)) < |θ| ≤ b | r) dr
 
@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.solvers.quadrature.table import LEFT, cdfs
+from vlcnoma.solvers.quadrature.piecewise import LEFT, cdfs
 
 EVERYONE = 100.0  # An outer angle that no |θ| reaches.
 FEW_USERS = 39  # Among so few, the density of a rank is too wide to hide between a rule's nodes.
@@ -44,29 +44,29 @@ class Band(NamedTuple):
 
 
 class Integrals(NamedTuple):
-    """The numbers of a band, and a level, by [integral]."""
+    """The numbers of a band, and a threshold, by [integral]."""
 
     inner: NDArray
     outer: NDArray
     nearer: NDArray
     farther: NDArray
     log_scale: NDArray
-    level: NDArray
+    threshold: NDArray
 
     def pick(self, which: Any) -> "Integrals":
         return Integrals(*(column[which] for column in self))
 
 
-def band_integrals(bands: Sequence[Band], levels: NDArray) -> Integrals:
-    """One for each level and band, with the bands running fastest."""
-    rows = np.empty((len(Integrals._fields), len(levels), len(bands)))
+def band_integrals(bands: Sequence[Band], thresholds: NDArray) -> Integrals:
+    """One for each threshold and band, with the bands running fastest."""
+    rows = np.empty((len(Integrals._fields), len(thresholds), len(bands)))
     numbers = np.array([(b.inner, b.outer, b.nearer, b.farther, b.log_scale) for b in bands])
-    rows[:-1], rows[-1] = numbers.T[:, None], levels[:, None]
+    rows[:-1], rows[-1] = numbers.T[:, None], thresholds[:, None]
     return Integrals(*rows.reshape(len(rows), -1))
 
 
 def rough_quantiles(table: NDArray, shares: NDArray) -> NDArray:
-    """Values at which a law's CDF is near these shares."""
+    """Values at which a distribution's CDF is near these shares."""
     knots = table[:, LEFT]
     z = (knots[:-1, None] + np.diff(knots)[:, None] * _SAMPLES).ravel()
     return np.interp(shares, cdfs(table, z), z)

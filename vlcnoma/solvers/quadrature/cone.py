@@ -10,7 +10,8 @@ is inside at none. Between the two, θ passes c at the heading ω*, an arccosine
     tan²(ω*/2) = |(t − t₁)·(t − t₂) / ((t + t₁)·(t + t₂))|,  t, t₁, t₂ = tan(½·(ψ, α − c, α + c))
 
 Headings below ω* are inside if ψ > 0, and outside if not. Their share is min(ω*/W, 1), for a
-heading that is uniform within ±W, and it is integrated over the law of ψ. Angles are in radians.
+heading that is uniform within ±W, and it is integrated over the distribution of ψ. Angles are in
+radians.
 
 That integral has a fixed rule whose nodes move smoothly with c. So does its error, which therefore
 cancels in the difference of two cones, and a thin band keeps its digits.
@@ -24,8 +25,8 @@ from numpy.polynomial import Chebyshev, Polynomial
 from numpy.typing import NDArray
 
 from vlcnoma.jit import device, inline, kernel
-from vlcnoma.solvers.quadrature.rules import gauss
-from vlcnoma.solvers.quadrature.table import (
+from vlcnoma.solvers.quadrature.gauss_rules import gauss
+from vlcnoma.solvers.quadrature.piecewise import (
     ANCHOR,
     FIRST,
     LEFT,
@@ -36,7 +37,7 @@ from vlcnoma.solvers.quadrature.table import (
 )
 
 _NODES, _WEIGHTS = gauss(8)
-_NARROWEST = 1e-9  # A narrower law of the tilt counts as one point.
+_NARROWEST = 1e-9  # A narrower distribution of the tilt counts as one point.
 _TERMS = 10  # Of a density's polynomial.
 # atan(z)/z for 0 ≤ z ≤ 1 in powers of z², highest first, to 1e-13. Libm's would not vectorise.
 _ATAN = (
@@ -113,7 +114,7 @@ def _add_rings(
     """Add to `out`, by [inside or outside, cone], the part of |α − c| < |ψ| < α + c.
 
     That is two ranges of ψ. Each is walked from both of its ends to its middle, in segments that
-    stop at the law's knots and at the kinks.
+    stop at the distribution's knots and at the kinks.
     """
     queued = 0
     for walk in range(4 * len(asked)):

@@ -1,4 +1,4 @@
-"""Group schemes. A random pick from a group has the law of any one member."""
+"""Group schemes. A random pick from a group has the distribution of any one member."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,13 +6,13 @@ from numpy.typing import NDArray
 from vlcnoma.model.question import Advance, Answer, Question
 from vlcnoma.model.scene import Scene
 from vlcnoma.solvers.quadrature.band import EVERYONE, Band
+from vlcnoma.solvers.quadrature.distributions import Distributions
 from vlcnoma.solvers.quadrature.integrals import failing, scaled_advance
-from vlcnoma.solvers.quadrature.laws import Laws
-from vlcnoma.solvers.quadrature.levels import distinct
+from vlcnoma.solvers.quadrature.thresholds import distinct
 
 
 def solve_groups(
-    scene: Scene, laws: Laws, angle: str, question: Question, advance: Advance
+    scene: Scene, distributions: Distributions, angle: str, question: Question, advance: Advance
 ) -> Answer:
     """A role fails with the chance P(in its group and failing)/P(in its group).
 
@@ -23,8 +23,8 @@ def solve_groups(
     ascending = np.unique(limits)
     place = np.searchsorted(ascending, limits)
     on_mean = angle == "mean"
-    cuts = (question.angle_thresholds * laws.half_fov).tolist()
-    weak = [Band(cut, laws.half_fov, on_mean) for cut in cuts]
+    cuts = (question.angle_thresholds * distributions.half_fov).tolist()
+    weak = [Band(cut, distributions.half_fov, on_mean) for cut in cuts]
     strong = [Band(0.0, cut, on_mean) for cut in cuts]
     if angle == "none":
         weak = strong = [Band(0.0, EVERYONE)]
@@ -34,15 +34,22 @@ def solve_groups(
     outage = np.empty((designs, *question.levels.shape))
     alone = np.empty((designs, *question.alone_levels.shape))
     for role, bands in enumerate((weak, strong)):
-        levels = distinct(laws, question.levels[:, role], question.alone_levels[:, role])
+        thresholds = distinct(
+            distributions, question.levels[:, role], question.alone_levels[:, role]
+        )
         fails = failing(
-            laws, bands, levels.values, ascending, role == 0, scaled_advance(advance, 1 / 2)
+            distributions,
+            bands,
+            thresholds.values,
+            ascending,
+            role == 0,
+            scaled_advance(advance, 1 / 2),
         )
         fails = fails[place].reshape(designs, -1)
         member[:, role] = fails[:, -1]
         chance = np.minimum(fails / np.maximum(fails[:, -1:], 1e-300), 1)
-        outage[:, :, role] = chance[:, levels.scheduled]
-        alone[:, :, role] = 1 - chance[:, levels.alone]
+        outage[:, :, role] = chance[:, thresholds.scheduled]
+        alone[:, :, role] = 1 - chance[:, thresholds.alone]
     scheduled, lonely = occupancy(member, scene.users)
     outage[(member.min(axis=1) == 0) | (scene.users == 1)] = np.nan
     return Answer(scheduled, outage, alone * lonely[:, None])

@@ -5,8 +5,8 @@ incidence t − deviation is within ±c. With f the density of ψ̄ and D the de
 
     H_r(α, c) = ∫ f(α − t)·(1 − D(t + c) + D(t − c))·B_r(y) dt,   |t| ≤ Θ, in radians
 
-B_r is a polynomial on each cell of keys (`reports.py`). So the kernel adds up, for each cell, the
-moments of x under the rest of the integrand, and the ranks enter once for a whole panel.
+B_r is a polynomial on each cell of keys (`rank_weights.py`). So the kernel adds up, for each cell,
+the moments of x under the rest of the integrand, and the ranks enter once for a whole panel.
 """
 
 import math
@@ -16,10 +16,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.jit import inline, kernel
-from vlcnoma.solvers.quadrature.laws import Laws
-from vlcnoma.solvers.quadrature.reports import TERMS, Cells
-from vlcnoma.solvers.quadrature.rules import gauss_rules
-from vlcnoma.solvers.quadrature.table import ANCHOR, FIRST, LEFT, SCALE, UPPER, density_terms
+from vlcnoma.solvers.quadrature.distributions import Distributions
+from vlcnoma.solvers.quadrature.gauss_rules import gauss_rules
+from vlcnoma.solvers.quadrature.piecewise import ANCHOR, FIRST, LEFT, SCALE, UPPER, density_terms
+from vlcnoma.solvers.quadrature.rank_weights import TERMS, Cells
 
 _NODES, _WEIGHTS = gauss_rules(7)
 # A segment gets one more node than 2 for each of these that its difficulty exceeds.
@@ -39,16 +39,21 @@ class Pieces(NamedTuple):
     deviation_cdf: NDArray  # With a constant piece beyond each end.
 
 
-def polynomial_pieces(laws: Laws) -> Pieces:
-    cdf = laws.deviation[:-1, FIRST:].copy()
-    cdf[:, 0] += laws.deviation[:-1, UPPER]
+def polynomial_pieces(distributions: Distributions) -> Pieces:
+    cdf = distributions.deviation[:-1, FIRST:].copy()
+    cdf[:, 0] += distributions.deviation[:-1, UPPER]
     one = np.eye(cdf.shape[1])[0]
-    rising, falling = _pieces(laws.deviation, cdf, 1), _pieces(laws.deviation, one - cdf, -1)
+    rising, falling = (
+        _pieces(distributions.deviation, cdf, 1),
+        _pieces(distributions.deviation, one - cdf, -1),
+    )
     padded = np.zeros((2, len(rising) + 2, rising.shape[1]))
     padded[:, 1:-1] = rising, falling
     padded[:, [0, -1], LEFT], padded[:, -2, FIRST] = (-np.inf, np.inf), 1
-    density = density_terms(laws.mean)
-    return Pieces(np.stack([_pieces(laws.mean, density, sign) for sign in (-1, 1)]), padded)
+    density = density_terms(distributions.mean)
+    return Pieces(
+        np.stack([_pieces(distributions.mean, density, sign) for sign in (-1, 1)]), padded
+    )
 
 
 def _pieces(table: NDArray, terms: NDArray, sign: int) -> NDArray:

@@ -7,24 +7,24 @@ from numpy.typing import NDArray
 from vlcnoma.model.question import Advance, silent
 from vlcnoma.solvers.quadrature import plane, turned
 from vlcnoma.solvers.quadrature.band import Band
-from vlcnoma.solvers.quadrature.laws import Laws
+from vlcnoma.solvers.quadrature.distributions import Distributions
 
 
 def failing(
-    laws: Laws,
+    distributions: Distributions,
     bands: Sequence[Band],
-    levels: NDArray,
+    thresholds: NDArray,
     limits: NDArray | None = None,
     beyond: bool = False,
     advance: Advance = silent,
 ) -> NDArray:
-    """P(in the band, r ≤ limit or r > limit if `beyond`, and ln g ≤ level) by [limit, band, level].
+    """P(in the band, r ≤ limit or r > limit if `beyond`, and failing) by [limit, band, threshold].
 
     The limits ascend. Without any, there is one row, for all distances. A value does not depend
-    on the other bands, levels or limits that are asked with it.
+    on the other bands, thresholds or limits that are asked with it.
     """
-    geometry = turned if laws.spread > 0 else plane
-    return geometry.failing(laws, bands, levels, limits, beyond, advance)
+    geometry = turned if distributions.spread > 0 else plane
+    return geometry.failing(distributions, bands, thresholds, limits, beyond, advance)
 
 
 def scaled_advance(advance: Advance, share: float) -> Advance:

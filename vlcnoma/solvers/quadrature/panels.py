@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from vlcnoma.solvers.quadrature.rules import kronrod
+from vlcnoma.solvers.quadrature.gauss_rules import kronrod
 
 _NODES, _WEIGHTS, _ERRORS = kronrod(7)
 # From the values at the nodes to the Chebyshev series of their integral from the panel's start.

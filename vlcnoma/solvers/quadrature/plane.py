@@ -18,10 +18,10 @@ from vlcnoma.solvers.quadrature.band import (
     band_integrals,
     rough_quantiles,
 )
+from vlcnoma.solvers.quadrature.distributions import Distributions
+from vlcnoma.solvers.quadrature.gauss_rules import kronrod
 from vlcnoma.solvers.quadrature.geometry import crossings, distances_at, reaches
-from vlcnoma.solvers.quadrature.laws import Laws
-from vlcnoma.solvers.quadrature.rules import kronrod
-from vlcnoma.solvers.quadrature.table import LEFT, density, joint_tail, mass, split_cdf
+from vlcnoma.solvers.quadrature.piecewise import LEFT, density, joint_tail, mass, split_cdf
 
 _NODES, _WEIGHTS, _ERRORS = kronrod(7)
 _DEEPEST, _MOST_HALVINGS = 48, 200  # For one panel.
@@ -29,32 +29,43 @@ _BATCH = 100_000  # Panels times the work at a node, between calls of `advance`.
 
 
 def failing(
-    laws: Laws,
+    distributions: Distributions,
     bands: Sequence[Band],
-    levels: NDArray,
+    thresholds: NDArray,
     limits: NDArray | None,
     beyond: bool,
     advance: Advance,
 ) -> NDArray:
     """As `integrals.failing`."""
-    on_mean, every = bands[0].on_mean, band_integrals(bands, levels)
-    out = np.empty((len(every.level), 1 if limits is None else len(limits)))
-    work = len(laws.distance_cuts) + 3 * len(laws.tilt_kinks) + out.shape[1]
-    size = max(_BATCH // (work * (len(laws.mean) + len(laws.deviation) if on_mean else 1)), 1)
+    on_mean, every = bands[0].on_mean, band_integrals(bands, thresholds)
+    out = np.empty((len(every.threshold), 1 if limits is None else len(limits)))
+    work = len(distributions.distance_cuts) + 3 * len(distributions.tilt_kinks) + out.shape[1]
+    size = max(
+        _BATCH
+        // (work * (len(distributions.mean) + len(distributions.deviation) if on_mean else 1)),
+        1,
+    )
     for first in range(0, len(out), size):
         rows = slice(first, first + size)
         asked = every.pick(rows)
-        cuts = _cuts(laws, asked, on_mean)
+        cuts = _cuts(distributions, asked, on_mean)
         if limits is None:
-            out[rows, 0] = _over(laws, asked, on_mean, cuts[:, :-1], cuts[:, 1:]).cumsum(1)[:, -1]
+            out[rows, 0] = _over(distributions, asked, on_mean, cuts[:, :-1], cuts[:, 1:]).cumsum(
+                1
+            )[:, -1]
         else:
-            out[rows] = _to_limits(laws, asked, on_mean, cuts, limits, beyond)
+            out[rows] = _to_limits(distributions, asked, on_mean, cuts, limits, beyond)
         advance(len(cuts) / len(out))
-    return out.reshape(len(levels), len(bands), -1).T
+    return out.reshape(len(thresholds), len(bands), -1).T
 
 
 def _to_limits(
-    laws: Laws, asked: Integrals, on_mean: bool, cuts: NDArray, limits: NDArray, beyond: bool
+    distributions: Distributions,
+    asked: Integrals,
+    on_mean: bool,
+    cuts: NDArray,
+    limits: NDArray,
+    beyond: bool,
 ) -> NDArray:
     """By [integral, limit]. Whole panels are shared, so a limit adds only a part of one."""
     limits = np.minimum(np.maximum(limits, cuts[0, 0]), cuts[0, -1])
@@ -66,35 +77,39 @@ def _to_limits(
     begins, ends = np.empty((2, len(cuts), count + len(limits)))
     begins[:, :count], begins[:, count:] = cuts[:, :-1], cuts[rows, whole]
     ends[:, :count], ends[:, count:] = np.where(needed, cuts[:, 1:], cuts[:, :-1]), limits
-    values = _over(laws, asked, on_mean, *((ends, begins) if beyond else (begins, ends)))
+    values = _over(distributions, asked, on_mean, *((ends, begins) if beyond else (begins, ends)))
     sums = np.zeros(cuts.shape)
     values[:, :count].cumsum(axis=1, out=sums[:, 1:])
     return sums[rows, whole] + values[:, count:]
 
 
-def _cuts(laws: Laws, asked: Integrals, on_mean: bool) -> NDArray:
+def _cuts(distributions: Distributions, asked: Integrals, on_mean: bool) -> NDArray:
     """The ascending distances at which the integrand is not smooth, by [integral, cut]."""
-    power, half_fov, tilts = laws.power, laws.half_fov, laws.tilt_kinks
-    level, nearest, farthest = asked.level[:, None], laws.distance[0, LEFT], laws.distance[-1, LEFT]
-    count, zero = len(level), np.zeros(level.shape)
+    power, half_fov, tilts = distributions.power, distributions.half_fov, distributions.tilt_kinks
+    threshold, nearest, farthest = (
+        asked.threshold[:, None],
+        distributions.distance[0, LEFT],
+        distributions.distance[-1, LEFT],
+    )
+    count, zero = len(threshold), np.zeros(threshold.shape)
     sides = np.array([asked.inner, asked.outer, -asked.inner, -asked.outer]).T[..., None]
-    # An edge of the band meets a kink of its law, or the edge of the view one of the tilt's law.
-    at_band = (sides + (laws.mean[:, LEFT] if on_mean else tilts)) * (sides != 0)
+    # An edge of the band, or of the view, meets a kink in the density of the angle that it limits.
+    at_band = (sides + (distributions.mean[:, LEFT] if on_mean else tilts)) * (sides != 0)
     bearings = [at_band.reshape(count, -1), zero + (tilts - half_fov), zero + (tilts + half_fov)]
     # c(r) leaves Θ, reaches 0, or meets an edge of the band.
-    edges = np.abs(sides - laws.deviation[:, LEFT] if on_mean else sides[:, :2])
+    edges = np.abs(sides - distributions.deviation[:, LEFT] if on_mean else sides[:, :2])
     angles = np.concatenate([zero + half_fov, zero, edges.reshape(count, -1)], axis=1)
-    meets = reaches(power, level - np.log(np.cos(np.minimum(angles, half_fov))))
-    # While it falls, it meets the kinks of the tilt's law.
+    meets = reaches(power, threshold - np.log(np.cos(np.minimum(angles, half_fov))))
+    # While it falls, it meets the kinks of the tilt's distribution.
     falling = np.maximum(meets[:, :1], nearest), np.minimum(meets[:, 1:2], farthest)
     every = [
         distances_at(np.concatenate(bearings, axis=1)),
         meets,
-        crossings(power, tilts, level, *falling),
-        zero + laws.distance_cuts,
+        crossings(power, tilts, threshold, *falling),
+        zero + distributions.distance_cuts,
     ]
     if asked.nearer[0] + asked.farther[0] >= FEW_USERS:
-        every.append(_around_ranks(laws.distance, asked))
+        every.append(_around_ranks(distributions.distance, asked))
     cuts = np.concatenate(every, axis=1)
     cuts = np.where((cuts > nearest) & (cuts < farthest), cuts, farthest)
     cuts.sort(axis=1)
@@ -108,15 +123,28 @@ def _around_ranks(distance: NDArray, asked: Integrals) -> NDArray:
     return rough_quantiles(distance, a / (a + b) + spread * np.array([-12, -4, 0, 4, 12]))
 
 
-def _over(laws: Laws, asked: Integrals, on_mean: bool, starts: NDArray, stops: NDArray) -> NDArray:
+def _over(
+    distributions: Distributions, asked: Integrals, on_mean: bool, starts: NDArray, stops: NDArray
+) -> NDArray:
     """The integrals over these panels, by [integral, panel]."""
     out = np.zeros(starts.shape)
-    rows, ends = np.array([*asked, reaches(laws.power, asked.level)]), np.array([starts, stops])
-    rest = laws.power, laws.half_fov, laws.tolerance, rows, ends, out, np.empty(_DEEPEST)
+    rows, ends = (
+        np.array([*asked, reaches(distributions.power, asked.threshold)]),
+        np.array([starts, stops]),
+    )
+    rest = (
+        distributions.power,
+        distributions.half_fov,
+        distributions.tolerance,
+        rows,
+        ends,
+        out,
+        np.empty(_DEEPEST),
+    )
     if on_mean:
-        _panels_on_mean(laws.distance, laws.mean, laws.deviation, *rest)
+        _panels_on_mean(distributions.distance, distributions.mean, distributions.deviation, *rest)
     else:
-        _panels_on_actual(laws.distance, laws.tilt, None, *rest)
+        _panels_on_actual(distributions.distance, distributions.tilt, None, *rest)
     return out
 
 
@@ -134,8 +162,8 @@ def _panels(
 ) -> None:
     """Integrate over each panel, halving it until the Gauss and Kronrod rules agree.
 
-    `banded` is the law of the tilt that the band is on; with a `deviation`, that is the mean one.
-    `asked` has the fields of `Integrals` as rows, and last the r at which c(r) reaches 0.
+    `banded` is the distribution of the tilt that the band is on; with a `deviation`, that is the
+    mean one. `asked` has the fields of `Integrals` as rows, and last the r at which c(r) reaches 0.
     """
     for index in range(out.size):
         row, panel = index // out.shape[1], index % out.shape[1]
@@ -143,7 +171,7 @@ def _panels(
         if stop - start <= 1e-14 * stop:
             continue
         inner, outer, nearer, farther = asked[0, row], asked[1, row], asked[2, row], asked[3, row]
-        log_scale, level, edge = asked[4, row], asked[5, row], asked[6, row]
+        log_scale, threshold, edge = asked[4, row], asked[5, row], asked[6, row]
         # c(r) has a square-root end at r = edge, which r = edge·sin v makes smooth.
         mapped = (start + stop) / 2 < edge < 4 * stop
         if mapped:
@@ -165,7 +193,7 @@ def _panels(
                     weight *= math.exp(log_rank + farther * math.log(max(1 - whole - part, 1e-300)))
                 weight *= slope
                 if weight > 0:
-                    limit = min(half_fov, _cone(level + power / 2 * math.log1p(r * r)))
+                    limit = min(half_fov, _cone(threshold + power / 2 * math.log1p(r * r)))
                     term = weight * _chance(banded, deviation, inner, outer, math.atan(r), limit)
                     value += _WEIGHTS[node] * term
                     error += _ERRORS[node] * term

@@ -9,12 +9,16 @@ from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES, Scheme
 from vlcnoma.solvers.quadrature import concomitant
 from vlcnoma.solvers.quadrature.band import EVERYONE, Band
+from vlcnoma.solvers.quadrature.distributions import (
+    Distributions,
+    reported_distributions,
+    tabulate_distributions,
+)
 from vlcnoma.solvers.quadrature.groups import solve_groups
 from vlcnoma.solvers.quadrature.integrals import failing, scaled_advance
-from vlcnoma.solvers.quadrature.laws import Laws, reported_laws, tabulate_distributions
-from vlcnoma.solvers.quadrature.levels import distinct
-from vlcnoma.solvers.quadrature.orders import mix, ranked_by_gain
+from vlcnoma.solvers.quadrature.order_statistics import mix, ranked_by_gain
 from vlcnoma.solvers.quadrature.placed import solve_placed
+from vlcnoma.solvers.quadrature.thresholds import distinct
 
 
 def solve(
@@ -29,41 +33,49 @@ def solve(
 
 def _answer(scene: Scene, scheme: Scheme, question: Question, advance: Advance) -> Answer:
     angle = scheme.angle_in(scene)
-    laws = (
-        reported_laws(scene, False)
+    distributions = (
+        reported_distributions(scene, False)
         if scheme.ranked and angle == "mean"
         else tabulate_distributions(scene)
     )
     if scheme.placed:
-        return solve_placed(scene, laws, question, advance)
+        return solve_placed(scene, distributions, question, advance)
     if scheme.grouped:
-        return solve_groups(scene, laws, angle, question, advance)
+        return solve_groups(scene, distributions, angle, question, advance)
     if angle == "none":
-        return _by_distance(scene, laws, question, advance)
-    return _by_gain(scene, laws, angle, question, advance)
+        return _by_distance(scene, distributions, question, advance)
+    return _by_gain(scene, distributions, angle, question, advance)
 
 
-def _by_gain(scene: Scene, laws: Laws, angle: str, question: Question, advance: Advance) -> Answer:
+def _by_gain(
+    scene: Scene, distributions: Distributions, angle: str, question: Question, advance: Advance
+) -> Answer:
     """`full_csi` and `mean_angle`, by way of E(r, K): the chance that rank r of K fails."""
-    levels = distinct(laws, question.levels, question.alone_levels)
+    thresholds = distinct(distributions, question.levels, question.alone_levels)
     if angle == "actual":
-        below = failing(laws, [Band(0.0, laws.half_fov)], levels.values, advance=advance)[0, 0]
+        below = failing(
+            distributions, [Band(0.0, distributions.half_fov)], thresholds.values, advance=advance
+        )[0, 0]
         eligible = below[-1]
         fails = ranked_by_gain(below / max(eligible, 1e-300), scene.users)
     else:
-        eligible, fails = concomitant.ranked_by_mean(scene, levels.values, advance)
-    return mix(fails, eligible, question.ranks, levels, advance)
+        eligible, fails = concomitant.ranked_by_mean(scene, thresholds.values, advance)
+    return mix(fails, eligible, question.ranks, thresholds, advance)
 
 
-def _by_distance(scene: Scene, laws: Laws, question: Question, advance: Advance) -> Answer:
+def _by_distance(
+    scene: Scene, distributions: Distributions, question: Question, advance: Advance
+) -> Answer:
     """Everyone is eligible, so every slot is scheduled. A rank only weights the distances."""
     outage = np.empty((len(question.ranks), *question.levels.shape))
     farther = np.where(question.ranks > 0, question.ranks - 1, scene.users + question.ranks)
     roles = farther.shape[1]
     for role in range(roles):
-        levels = distinct(laws, question.levels[:, role])
+        thresholds = distinct(distributions, question.levels[:, role])
         counts, design = np.unique(farther[:, role], return_inverse=True)
         bands = [Band(0.0, EVERYONE, False, scene.users - 1 - n, n) for n in counts.tolist()]
-        fails = failing(laws, bands, levels.values, advance=scaled_advance(advance, 1 / roles))[0]
-        outage[:, :, role] = np.minimum(fails / fails[:, -1:], 1)[:, levels.scheduled][design]
+        fails = failing(
+            distributions, bands, thresholds.values, advance=scaled_advance(advance, 1 / roles)
+        )[0]
+        outage[:, :, role] = np.minimum(fails / fails[:, -1:], 1)[:, thresholds.scheduled][design]
     return Answer(np.ones(len(outage)), outage, np.zeros(outage.shape[:-1]))

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from vlcnoma.jit import kernel
 from vlcnoma.model.question import Advance, Answer, users_needed
-from vlcnoma.solvers.quadrature.levels import Levels
+from vlcnoma.solvers.quadrature.thresholds import GainThresholds
 
 _BATCH = 10**8  # Steps of the recurrence between calls of `advance`.
 
@@ -34,7 +34,7 @@ def log_binomial(size: int, chance: float) -> NDArray:
 
 
 def ranked_by_gain(share_failing: NDArray, users: int) -> NDArray:
-    """E(r, K) by [level, r − 1] when the key is the gain: P(at least r of K users fail)."""
+    """E(r, K) by [threshold, r − 1] when the key is the gain: P(at least r of K users fail)."""
     out = np.zeros((len(share_failing), users + 1))
     _binomials(log_choose(users), share_failing, out)
     tails = np.cumsum(out[:, ::-1], axis=1)[:, ::-1]
@@ -62,11 +62,11 @@ def _binomials(choose: NDArray, chances: NDArray, out: NDArray) -> None:
 
 
 def mix(
-    fails: NDArray, eligible: float, ranks: NDArray, levels: Levels, advance: Advance
+    fails: NDArray, eligible: float, ranks: NDArray, thresholds: GainThresholds, advance: Advance
 ) -> Answer:
     """Average E over the number of eligible users, each being so with probability `eligible`.
 
-    `fails` is E(·, K) by [level, r − 1], and `ranks` is by [design, role].
+    `fails` is E(·, K) by [threshold, r − 1], and `ranks` is by [design, role].
     """
     users = fails.shape[1]
     log_pmf = log_binomial(users, eligible)
@@ -86,8 +86,8 @@ def mix(
     roles = np.arange(ranks.shape[1])
     return Answer(
         scheduled=np.minimum(np.exp(log_tail[needed]), 1),
-        outage=outage.transpose(1, 2, 0)[:, roles[:, None], levels.scheduled],
-        alone=alone.transpose(1, 2, 0)[:, roles, levels.alone],
+        outage=outage.transpose(1, 2, 0)[:, roles[:, None], thresholds.scheduled],
+        alone=alone.transpose(1, 2, 0)[:, roles, thresholds.alone],
     )
 
 
@@ -108,8 +108,8 @@ def _mix(
     """
     users, (index_of, needed) = fails.shape[1], designs
     given, succeeds = scratch[0], scratch[1]  # P(fails | N ≥ n) and P(succeeds, N ≥ n)
-    for level in range(len(fails)):
-        row = fails[level]
+    for threshold in range(len(fails)):
+        row = fails[threshold]
         for index in range(len(ranks)):
             given[index, users + 1] = succeeds[index, users + 1] = 0.0
         for n in range(users, 0, -1):
@@ -126,6 +126,6 @@ def _mix(
             for role in range(index_of.shape[1] - 1, -1, -1):
                 index = index_of[design, role]
                 first = min(abs(ranks[index]), last)
-                outage[level, design, role] = given[index, needed[design]]
-                alone[level, design, role] = succeeds[index, first] - succeeds[index, last]
+                outage[threshold, design, role] = given[index, needed[design]]
+                alone[threshold, design, role] = succeeds[index, first] - succeeds[index, last]
                 last = first

@@ -15,12 +15,12 @@ from vlcnoma.solvers.links.picks import Picks
 _INDEX_BITS, _STRENGTH_BITS = 19, 25  # Of a sort key, whose other bits are the kind.
 
 
-class Ladder(NamedTuple):
+class SortedCloud(NamedTuple):
     cloud: Cloud
-    order: NDArray  # The points' indices, by [rung].
-    kind: NDArray  # By [rung], rising.
-    reached: NDArray  # The weight below each rung, and last of all rungs.
-    first: NDArray  # The first rung of each kind, and last the number of rungs.
+    order: NDArray  # The points' indices, by [place].
+    kind: NDArray  # By [place], rising.
+    reached: NDArray  # The weight below each place, and last of all places.
+    first: NDArray  # The first place of each kind, and last the number of places.
 
     @property
     def mass(self) -> NDArray:
@@ -32,20 +32,22 @@ class Ladder(NamedTuple):
         weights = self.cloud.weight[self.order] * factor[self.order]
         return self.cloud, self.order[choose_by_tail(weights, tails)]
 
-    def only(self, chosen: NDArray) -> "Ladder":
-        """The ladder of some of the cloud's points."""
-        rungs = np.flatnonzero(chosen[self.order])
-        return _ladder(self.cloud, self.order[rungs], self.kind[rungs], len(self.first) - 1)
+    def only(self, chosen: NDArray) -> "SortedCloud":
+        """The ordered of some of the cloud's points."""
+        places = np.flatnonzero(chosen[self.order])
+        return _sorted_cloud(self.cloud, self.order[places], self.kind[places], len(self.first) - 1)
 
     def point_at(self, kind: NDArray, share: NDArray) -> NDArray:
         """The index of the point at each quantile of a kind, which must have some."""
         low, high = self.first[kind], self.first[kind + 1]
         start = self.reached[low]
-        rung = np.searchsorted(self.reached, start + share * (self.reached[high] - start), "right")
-        return self.order[np.clip(rung - 1, low, high - 1)]
+        place = np.searchsorted(self.reached, start + share * (self.reached[high] - start), "right")
+        return self.order[np.clip(place - 1, low, high - 1)]
 
 
-def sort_points(cloud: Cloud, kind: NDArray, kinds: int, wanted: NDArray, cells: bool) -> Ladder:
+def sort_points(
+    cloud: Cloud, kind: NDArray, kinds: int, wanted: NDArray, cells: bool
+) -> SortedCloud:
     """Of the `wanted` points. In `cells`, strength is gain over interference, where that counts."""
     points = np.flatnonzero(wanted & (cloud.weight > 0))
     strength = cloud.gain[points].astype(float)
@@ -58,22 +60,22 @@ def sort_points(cloud: Cloud, kind: NDArray, kinds: int, wanted: NDArray, cells:
     keys = kind[points].astype(np.int64) << _STRENGTH_BITS | np.maximum(strength, 0).astype(int)
     keys = np.sort(keys << _INDEX_BITS | points)
     order = keys & ((1 << _INDEX_BITS) - 1)
-    return _ladder(cloud, order, keys >> (_INDEX_BITS + _STRENGTH_BITS), kinds)
+    return _sorted_cloud(cloud, order, keys >> (_INDEX_BITS + _STRENGTH_BITS), kinds)
 
 
-def _ladder(cloud: Cloud, order: NDArray, kind: NDArray, kinds: int) -> Ladder:
+def _sorted_cloud(cloud: Cloud, order: NDArray, kind: NDArray, kinds: int) -> SortedCloud:
     reached = np.zeros(len(order) + 1)
     np.cumsum(cloud.weight[order], dtype=float, out=reached[1:])
-    return Ladder(cloud, order, kind, reached, np.searchsorted(kind, np.arange(kinds + 1)))
+    return SortedCloud(cloud, order, kind, reached, np.searchsorted(kind, np.arange(kinds + 1)))
 
 
-def by_strength(ladder: Ladder, cells: bool) -> Ladder:
+def by_strength(ordered: SortedCloud, cells: bool) -> SortedCloud:
     """The same points, all of one kind."""
-    if len(ladder.first) == 2:
-        return ladder
-    wanted = np.zeros(len(ladder.cloud.weight), bool)
-    wanted[ladder.order] = True
-    return sort_points(ladder.cloud, np.zeros(len(wanted), int), 1, wanted, cells)
+    if len(ordered.first) == 2:
+        return ordered
+    wanted = np.zeros(len(ordered.cloud.weight), bool)
+    wanted[ordered.order] = True
+    return sort_points(ordered.cloud, np.zeros(len(wanted), int), 1, wanted, cells)
 
 
 def gather_picks(users: list[tuple[Cloud, NDArray]], cells: bool) -> Picks:
@@ -83,7 +85,7 @@ def gather_picks(users: list[tuple[Cloud, NDArray]], cells: bool) -> Picks:
 
 
 def choose(chances: NDArray, share: NDArray) -> NDArray:
-    """The index at each quantile of a discrete law, which need not add up to 1."""
+    """The index at each quantile of a discrete distribution, which need not add up to 1."""
     reached = np.cumsum(chances)
     last = np.flatnonzero(chances)[-1]
     return np.minimum(np.searchsorted(reached, share * reached[-1], "right"), last)

@@ -1,10 +1,10 @@
-"""A law as a piecewise polynomial, so that kernels treat all laws alike.
+"""A distribution as a piecewise polynomial, so that kernels treat all distributions alike.
 
 Row i is the piece that starts at `table[i, LEFT]`; the last row only closes the support. A piece
 holds the probability of the nearer tail, T = F or T = F − 1, so both tails keep their digits.
 It is a polynomial in s = (z − anchor)·scale, which runs from 0 on the tail's side to 1.
-A one-point law has no piece. UPPER is 1 where T = F − 1, and the polynomial's coefficients start
-at FIRST. Functions with plural names take arrays; the others are for kernels.
+A one-point distribution has no piece. UPPER is 1 where T = F − 1, and the polynomial's coefficients
+start at FIRST. Functions with plural names take arrays; the others are for kernels.
 """
 
 from collections.abc import Callable
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.jit import device, inline, kernel
-from vlcnoma.solvers.quadrature.rules import gauss_rules
+from vlcnoma.solvers.quadrature.gauss_rules import gauss_rules
 
 LEFT, ANCHOR, SCALE, UPPER, FIRST = range(5)
 _MOST_NODES = 7
@@ -86,7 +86,7 @@ def density_terms(table: NDArray) -> NDArray:
 
 
 def _places(table: NDArray, z: NDArray) -> tuple[NDArray, NDArray, NDArray]:
-    """Each z's piece, its s there, and whether it is inside the law's range."""
+    """Each z's piece, its s there, and whether it is inside the distribution's range."""
     low, high = table[0, LEFT], table[-1, LEFT]
     piece = np.searchsorted(table[1:-1, LEFT], z, "right")
     s = (np.clip(z, low, high) - table[:, ANCHOR][piece]) * table[:, SCALE][piece]

@@ -17,12 +17,12 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance
 from vlcnoma.solvers.quadrature.band import Band
+from vlcnoma.solvers.quadrature.distributions import Distributions
 from vlcnoma.solvers.quadrature.geometry import best_bearings
 from vlcnoma.solvers.quadrature.integrals import failing
-from vlcnoma.solvers.quadrature.laws import Laws
-from vlcnoma.solvers.quadrature.levels import gain_range
-from vlcnoma.solvers.quadrature.orders import log_choose
-from vlcnoma.solvers.quadrature.table import LEFT
+from vlcnoma.solvers.quadrature.order_statistics import log_choose
+from vlcnoma.solvers.quadrature.piecewise import LEFT
+from vlcnoma.solvers.quadrature.thresholds import gain_range
 
 TERMS = 8  # Of a cell's polynomials.
 _NODES = chebyshev.chebpts2(TERMS)
@@ -41,19 +41,22 @@ class Cells(NamedTuple):
 
 
 def split_into_cells(
-    laws: Laws, eligible: float, users: int, tolerance: float, advance: Advance
+    distributions: Distributions, eligible: float, users: int, tolerance: float, advance: Advance
 ) -> Cells:
     """Halve cells until each is narrow, and its polynomials' error times its mass is small.
 
-    The tilt in `laws` is the mean one, and `eligible` is the chance that a user is eligible.
+    The tilt in `distributions` is the mean one, and `eligible` is the chance that a user is
+    eligible.
     """
-    edges = key_kinks(laws, laws.distance[:, LEFT], laws.tilt_corners)
+    edges = key_kinks(distributions, distributions.distance[:, LEFT], distributions.tilt_corners)
     low, high, done = edges[:-1], edges[1:], []
     count = len(low)
     while len(low):
         keys = (low[:, None] * (1 - _NODES) + high[:, None] * (1 + _NODES)) / 2
-        levels, index = np.unique(keys, return_inverse=True)
-        below = failing(laws, [Band(0.0, laws.half_fov)], levels, advance=advance)[0, 0]
+        thresholds, index = np.unique(keys, return_inverse=True)
+        below = failing(
+            distributions, [Band(0.0, distributions.half_fov)], thresholds, advance=advance
+        )[0, 0]
         shares = np.clip(below / eligible, 0, 1)[index]
         # In asin √U, every rank has the standard deviation 1/(2√K).
         span = 2 * math.sqrt(users) * np.ptp(np.arcsin(np.sqrt(shares)), axis=1)
@@ -89,13 +92,14 @@ def _rank_weights(shares: NDArray, users: int) -> NDArray:
     return users * np.exp(np.maximum(logs, -100))
 
 
-def key_kinks(laws: Laws, distances: NDArray, steps: NDArray) -> NDArray:
+def key_kinks(distributions: Distributions, distances: NDArray, steps: NDArray) -> NDArray:
     """The keys at the corners of the eligible region in (α, θ̄), where U is not smooth.
 
     It is not smooth either where a curve of equal key touches a line along which a density steps:
-    at these distances and at these mean tilts, which ascend and include the ends of their laws.
+    at these distances and at these mean tilts, which ascend and include the ends of their
+    distributions.
     """
-    power, half_fov = laws.power, laws.half_fov
+    power, half_fov = distributions.power, distributions.half_fov
     knots = np.arctan(distances)
     nearest, farthest, tilts = knots[0], knots[-1], steps[[0, -1]]
     corners = [(end, t) for end in (nearest, farthest) for t in (-half_fov, half_fov)]
@@ -108,5 +112,5 @@ def key_kinks(laws: Laws, distances: NDArray, steps: NDArray) -> NDArray:
     inside = (np.abs(t) <= half_fov + 1e-14) & (nearest <= bearing) & (bearing <= farthest)
     inside &= np.abs(bearing - t - tilts.mean()) <= np.ptp(tilts) / 2 + 1e-14
     keys = power * np.log(np.cos(bearing[inside])) + np.log(np.maximum(np.cos(t[inside]), 1e-11))
-    keys = np.unique(np.concatenate([keys, gain_range(laws)]))
+    keys = np.unique(np.concatenate([keys, gain_range(distributions)]))
     return keys[np.diff(keys, prepend=-np.inf) > 1e-13]

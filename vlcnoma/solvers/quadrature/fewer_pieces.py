@@ -1,16 +1,16 @@
-"""A law with fewer pieces and nearly the same integrals.
+"""A distribution with fewer pieces and nearly the same integrals.
 
-The sum of two measured laws has thousands of pieces, and with a heading each would be visited at
-every distance. Here runs of them are joined. On a run, the density becomes the cubic with the same
-first four moments, so the integral of anything smooth under it hardly changes.
+The sum of two measured distributions has thousands of pieces, and with a heading each would be
+visited at every distance. Here runs of them are joined. On a run, the density becomes the cubic
+with the same first four moments, so the integral of anything smooth under it hardly changes.
 """
 
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
-from vlcnoma.solvers.quadrature.rules import gauss
-from vlcnoma.solvers.quadrature.table import LEFT, densities, split_cdfs, tabulate
+from vlcnoma.solvers.quadrature.gauss_rules import gauss
+from vlcnoma.solvers.quadrature.piecewise import LEFT, densities, split_cdfs, tabulate
 
 _DEGREE = 3
 _FEW_PIECES = 65  # So few are left as they are.

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vlcnoma.solvers.cubature.cache import cached
 from vlcnoma.solvers.cubature.cloud import Cloud, Users, build_cloud, cloud_batches
 from vlcnoma.solvers.cubature.effort import SCRAMBLES, UNSEEN
-from vlcnoma.solvers.cubature.focus import Survey, quantiles, survey
-from vlcnoma.solvers.cubature.kept import kept
+from vlcnoma.solvers.cubature.histograms import Bins
+from vlcnoma.solvers.cubature.importance import Survey, quantiles, survey
 from vlcnoma.solvers.cubature.light import squared_tangent
-from vlcnoma.solvers.cubature.tally import Bins
 
 PointArrays = tuple[NDArray, ...]
 WEAK, STRONG = 0, 1
@@ -52,7 +52,7 @@ def members(users: Users, cloud: Cloud, role: int, distance_m: float, tan_square
 
 
 @dataclass(frozen=True)
-class Source:
+class CloudSource:
     """The clouds that are focused on a region, or on the eligible users of a ranked scheme."""
 
     users: Users
@@ -68,8 +68,8 @@ class Source:
         return _survey(self.users, self.region)
 
     def cloud(self, scramble: int, count: int) -> Cloud:
-        if self.rough and count <= _MOST_KEPT:
-            return _kept_cloud(self, count)
+        if self.rough and count <= _MOST_CACHED:
+            return _cached_cloud(self, count)
         return build_cloud(self.users, self.survey.axes, scramble, count)
 
     def scan(self, count: int, read: Callable[[Cloud], PointArrays]) -> Iterator[PointArrays]:
@@ -96,15 +96,15 @@ class Source:
         return np.asarray(UNSEEN * self.survey.grain / (self.scrambles * count))
 
 
-_MOST_KEPT = 1 << 17  # Points, of 32 bytes each.
+_MOST_CACHED = 1 << 17  # Points, of 32 bytes each.
 
 
-@kept(16)
-def _kept_cloud(source: Source, count: int) -> Cloud:
+@cached(16)
+def _cached_cloud(source: CloudSource, count: int) -> Cloud:
     return build_cloud(source.users, source.survey.axes, 0, count)
 
 
-@kept(64)
+@cached(64)
 def _survey(users: Users, region: Region) -> Survey:
     if users.ranked:
         return survey(users, lambda cloud: _rank_interest(users, cloud))
@@ -119,21 +119,21 @@ def _survey(users: Users, region: Region) -> Survey:
 
 
 def _rank_interest(users: Users, cloud: Cloud) -> NDArray:
-    """The outermost ranks take their users from the narrowest shares u of the keys' law."""
+    """The outermost ranks take their users from the narrowest ranges of the keys' quantile u."""
     weight = np.where(np.isfinite(cloud.key), cloud.weight, 0).astype(float)
     order, share = np.argsort(cloud.key), np.empty(len(weight))
     share[order] = np.cumsum(weight[order]) / max(weight.sum(), 1e-300)
     return (weight > 0) / np.sqrt(np.abs(share * (1 - share)) + users.cells / users.scene.users)
 
 
-@kept(16)
+@cached(16)
 def key_classes(users: Users) -> Bins:
     """Narrow classes of keys, within which users count as tied. Class 0 is the ineligible.
 
-    They are even in asin √u, in which every rank's law is about 1/√K wide. That keeps the bias
-    near 1e-5. An atom of the keys' law gets a class to itself.
+    They are even in asin √u, in which every rank's distribution is about 1/√K wide. That keeps the
+    bias near 1e-5. An atom of the keys' distribution gets a class to itself.
     """
-    cloud = Source(users).cloud(SCRAMBLES, 1 << 15)
+    cloud = CloudSource(users).cloud(SCRAMBLES, 1 << 15)
     cloud = cloud.part(np.isfinite(cloud.key))
     if not len(cloud.key):
         return Bins(np.array([-np.inf]))

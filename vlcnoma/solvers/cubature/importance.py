@@ -1,7 +1,7 @@
 """Put the points where a scheme looks: a short survey finds how to spread each coordinate.
 
-This is the cross-entropy method. Each coordinate's density moves toward its marginal law among
-the users who matter. A survey has a scramble of its own, so it cannot bias the estimates.
+This is the cross-entropy method. Each coordinate's density moves toward its marginal distribution
+among the users who matter. A survey has a scramble of its own, so it cannot bias the estimates.
 """
 
 import math
@@ -25,7 +25,7 @@ class Survey(NamedTuple):
     density: NDArray  # By [coordinate, part], with the mean 1.
     axes: list[Axis]
     grain: float  # The typical weight of a point that matters.
-    probes: NDArray  # Levels of ln g, spread over those points' gains, at which errors are judged.
+    probes: NDArray  # Values of ln g, spread over those points' gains, at which errors are judged.
 
 
 def survey(

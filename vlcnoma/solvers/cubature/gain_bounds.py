@@ -64,12 +64,12 @@ def least_gain(users: Users, within_m: ArrayLike = np.inf, within_deg: ArrayLike
     )
 
 
-def gains_at(scene: Scene, spots: NDArray, own_led: bool) -> tuple[NDArray, NDArray]:
-    """The least and the most ln g at spots by [spot, 2]. In `cells`, another's LED may serve."""
+def gains_at(scene: Scene, positions: NDArray, own_led: bool) -> tuple[NDArray, NDArray]:
+    """The least and the most ln g at each (x, y). In `cells`, another user's LED may serve."""
     leds = np.array(scene.room.leds_m if scene.room else [(0, 0)])
-    least, most = np.full((2, len(spots)), -np.inf)
+    least, most = np.full((2, len(positions)), -np.inf)
     for led in leds:
-        distance = np.hypot(*(spots - led).T)
+        distance = np.hypot(*(positions - led).T)
         least = np.maximum(least, _least(scene, distance, distance))
         most = (np.maximum if scene.cells else np.logaddexp)(most, _path(scene, distance))
     return np.where(own_led, least, -np.inf), np.where(scene.lighting is None, most, np.inf)

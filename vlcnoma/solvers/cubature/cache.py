@@ -7,12 +7,15 @@ from collections.abc import Callable, Hashable
 from dataclasses import fields, is_dataclass
 from typing import Any, TypeVar, cast
 
+from vlcnoma.forking import hold_during_forks
+
 Function = TypeVar("Function", bound=Callable[..., Any])
-_LOCK = threading.Lock()
+_LOCK = threading.RLock()
 _CACHES: list[OrderedDict[Hashable, Any]] = []
+hold_during_forks(_LOCK)
 
 
-def kept(most: int) -> Callable[[Function], Function]:
+def cached(most: int) -> Callable[[Function], Function]:
     """Like `lru_cache`, but a key does not keep a scene's large table of reflected light alive."""
 
     def decorate(function: Function) -> Function:
@@ -43,7 +46,7 @@ def _key(value: Any) -> Hashable:
     return cast(Hashable, value)
 
 
-def forget() -> None:
+def clear_caches() -> None:
     """Drop all of it, so that a timing includes the work."""
     with _LOCK:
         for cache in _CACHES:

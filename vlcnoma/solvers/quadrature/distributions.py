@@ -1,4 +1,4 @@
-"""A scene's laws as tables, with tilts ψ = φ − 90° so that θ = atan r − ψ."""
+"""A scene's distributions as tables, with tilts ψ = φ − 90° so that θ = atan r − ψ."""
 
 import math
 from functools import lru_cache
@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Law, Scene
-from vlcnoma.solvers.quadrature.coarse import coarse
-from vlcnoma.solvers.quadrature.table import (
+from vlcnoma.solvers.quadrature.fewer_pieces import coarse
+from vlcnoma.solvers.quadrature.piecewise import (
     FIRST,
     LEFT,
     point_table,
@@ -19,13 +19,13 @@ from vlcnoma.solvers.quadrature.table import (
 )
 
 RADIAN = math.pi / 180
-_DEPTH = 70.0  # A peaked law ends where its density has fallen by e^70.
+_DEPTH = 70.0  # A peaked distribution ends where its density has fallen by e^70.
 _MOST_KINKS = 160
 _NARROWEST_DEG = 2e-7 / RADIAN
 
 
-class Laws(NamedTuple):
-    """The first five are tables, as in `table.py`. Angles are in radians."""
+class Distributions(NamedTuple):
+    """The first five are tables, as in `piecewise.py`. Angles are in radians."""
 
     distance: NDArray  # Of r = d/ℓ.
     mean: NDArray  # Of ψ̄.
@@ -42,12 +42,12 @@ class Laws(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def tabulate_distributions(scene: Scene) -> Laws:
+def tabulate_distributions(scene: Scene) -> Distributions:
     tilt = _sum_table(scene.mean_angle, scene.deviation)
     measured = bool(scene.mean_angle.knots or scene.deviation.knots)
-    # Two measured laws make thousands of slight kinks. Adaptive halving handles those.
+    # Two measured distributions make thousands of slight kinks. Adaptive halving handles those.
     stride = -(-len(tilt) // _MOST_KINKS)
-    return Laws(
+    return Distributions(
         distance=cdf_table(scene.distance, 0.0, 1 / scene.height_m),
         mean=cdf_table(scene.mean_angle, 90.0, RADIAN),
         deviation=cdf_table(scene.deviation, 0.0, RADIAN),
@@ -63,8 +63,8 @@ def tabulate_distributions(scene: Scene) -> Laws:
     )
 
 
-def reported_laws(scene: Scene, widened: bool) -> Laws:
-    """The laws with the mean tilt as the tilt. If `widened`, even one point has a density."""
+def reported_distributions(scene: Scene, widened: bool) -> Distributions:
+    """With the mean tilt in place of the tilt. If `widened`, even one point has a density."""
     mean = scene.mean_angle
     low, high = cdf_table(mean, 90.0, RADIAN)[[0, -1], LEFT] / RADIAN + 90
     if widened and high - low < _NARROWEST_DEG:
@@ -72,7 +72,7 @@ def reported_laws(scene: Scene, widened: bool) -> Laws:
         low = min(max((low + high - _NARROWEST_DEG) / 2, 0), 180 - _NARROWEST_DEG)
         mean = Law("uniform", low, low + _NARROWEST_DEG)
     table = cdf_table(mean, 90.0, RADIAN)
-    return Laws(
+    return Distributions(
         distance=cdf_table(scene.distance, 0.0, 1 / scene.height_m),
         mean=table,
         deviation=cdf_table(scene.deviation, 0.0, RADIAN),
@@ -89,27 +89,35 @@ def reported_laws(scene: Scene, widened: bool) -> Laws:
 
 
 @lru_cache(maxsize=64)
-def _distance_cuts(law: Law, height_m: float) -> NDArray:
-    """The knots of the law of r, and cuts that let panels grow no faster than r itself."""
-    knots, growing = cdf_table(law, 0.0, 1 / height_m)[:, LEFT], 1.5 * 4.0 ** np.arange(50)
+def _distance_cuts(distribution: Law, height_m: float) -> NDArray:
+    """The knots of the distribution of r, and cuts that let panels grow no faster than r itself."""
+    knots, growing = cdf_table(distribution, 0.0, 1 / height_m)[:, LEFT], 1.5 * 4.0 ** np.arange(50)
     return np.union1d(knots, growing[(knots[0] < growing) & (growing < knots[-1])])
 
 
 @lru_cache(maxsize=256)
-def cdf_table(law: Law, origin: float, scale: float) -> NDArray:
+def cdf_table(distribution: Law, origin: float, scale: float) -> NDArray:
     """The table of (value − origin)·scale."""
-    low, high = (law.low - origin) * scale, (law.high - origin) * scale
+    low, high = (distribution.low - origin) * scale, (distribution.high - origin) * scale
     if low == high:
         return point_table(low)
-    if law.kind in ("gaussian", "laplace"):
-        return _peaked(law.kind, low, high, (law.center - origin) * scale, law.std * scale)
-    if law.kind == "disc":
+    if distribution.kind in ("gaussian", "laplace"):
+        return _peaked(
+            distribution.kind,
+            low,
+            high,
+            (distribution.center - origin) * scale,
+            distribution.std * scale,
+        )
+    if distribution.kind == "disc":
         return tabulate(
             lambda z, upper: np.where(upper, high**2 - z**2, z**2 - low**2) / (high**2 - low**2),
             np.array([low, high]),
             degree=2,
         )
-    values, below = np.array(law.knots or [(law.low, 0), (law.high, 1)], float).T
+    values, below = np.array(
+        distribution.knots or [(distribution.low, 0), (distribution.high, 1)], float
+    ).T
     values = (values - origin) * scale
     return tabulate(
         lambda z, upper: np.abs(upper - np.interp(z, values, below)), np.unique(values), degree=1
@@ -117,11 +125,11 @@ def cdf_table(law: Law, origin: float, scale: float) -> NDArray:
 
 
 def _peaked(kind: str, low: float, high: float, center: float, std: float) -> NDArray:
-    """A truncated Gaussian or Laplace law."""
+    """A truncated Gaussian or Laplace distribution."""
     from scipy.special import log_ndtr
 
     gaussian = kind == "gaussian"
-    # A wider law is flat to 1e-8, and would only lose digits.
+    # A wider distribution is flat to 1e-8, and would only lose digits.
     scale = min(std if gaussian else std / math.sqrt(2), 1e8 * (high - low))
 
     def log_cdf(z: NDArray) -> NDArray:
@@ -151,46 +159,51 @@ def _peaked(kind: str, low: float, high: float, center: float, std: float) -> ND
 
 
 @lru_cache(maxsize=64)
-def _sum_table(mean_law: Law, deviation_law: Law) -> NDArray:
-    """The law of the tilt."""
-    mean, deviation = cdf_table(mean_law, 90.0, RADIAN), cdf_table(deviation_law, 0.0, RADIAN)
+def _sum_table(mean_distribution: Law, deviation_distribution: Law) -> NDArray:
+    """The distribution of the tilt."""
+    mean, deviation = (
+        cdf_table(mean_distribution, 90.0, RADIAN),
+        cdf_table(deviation_distribution, 0.0, RADIAN),
+    )
     if len(mean) == len(deviation) == 1:
         return point_table(mean[0, LEFT] + deviation[0, LEFT])
-    breaks = _sum_corners(mean_law, deviation_law)
+    breaks = _sum_corners(mean_distribution, deviation_distribution)
 
     def tail(z: NDArray, upper: NDArray) -> NDArray:
         if min(len(mean), len(deviation)) == 1:
             point, other = sorted((mean, deviation), key=len)
             whole, part = split_cdfs(other, z - point[0, LEFT])
             return np.maximum(np.where(upper, 1 - whole - part, whole + part), 0)
-        if mean_law.kind == deviation_law.kind == "uniform":
+        if mean_distribution.kind == deviation_distribution.kind == "uniform":
             return _trapezoid(np.where(upper, breaks[-1] - z, z - breaks[0]), mean, deviation)
         out = np.empty(len(z))
         sum_tails(mean, deviation, z, np.where(upper, -1.0, 1.0), out)
         return out
 
-    if {mean_law.kind, deviation_law.kind} <= {"uniform", "measured"}:
+    if {mean_distribution.kind, deviation_distribution.kind} <= {"uniform", "measured"}:
         return tabulate(tail, breaks, degree=2)
     return tabulate(tail, breaks, degree=10, rounds=6)
 
 
 def _trapezoid(x: NDArray, first: NDArray, second: NDArray) -> NDArray:
-    """The paper's Lemma 1: the chance that a sum of two uniform laws is within x of one end."""
+    """The paper's Lemma 1: the chance that a sum of two uniform values is within x of one end."""
     a, b = sorted(np.ptp(table[:, LEFT]) for table in (first, second))
     corner = np.minimum(x, a + b - x) ** 2 / (2 * a * b)
     return np.where(x <= a, corner, np.where(x <= b, (x - a / 2) / b, 1 - corner))
 
 
-def _sum_corners(mean_law: Law, deviation_law: Law) -> NDArray:
+def _sum_corners(mean_distribution: Law, deviation_distribution: Law) -> NDArray:
     return np.unique(
-        np.add.outer(density_corners(mean_law, 90.0), density_corners(deviation_law, 0.0))
+        np.add.outer(
+            density_corners(mean_distribution, 90.0), density_corners(deviation_distribution, 0.0)
+        )
     )
 
 
-def density_corners(law: Law, origin_deg: float) -> NDArray:
+def density_corners(distribution: Law, origin_deg: float) -> NDArray:
     """Where the density of an angle is not smooth, or has its peak, in radians from the origin."""
-    table = cdf_table(law, origin_deg, RADIAN)
+    table = cdf_table(distribution, origin_deg, RADIAN)
     knots = table[:, LEFT].copy()
-    if law.kind not in ("gaussian", "laplace") or len(knots) < 3:
+    if distribution.kind not in ("gaussian", "laplace") or len(knots) < 3:
         return knots
     return knots[[0, 1 + int(np.abs(table[1:-1, FIRST]).argmax()), -1]]

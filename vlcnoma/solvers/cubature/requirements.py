@@ -1,6 +1,6 @@
-"""What the roles demand of their users' light, and how much of a cloud fails each demand.
+"""What the roles requirement of their users' light, and how much of a cloud fails each requirement.
 
-A demand is one (case, role, way). The ways are the accesses and, last, being served alone.
+A requirement is one (case, role, way). The ways are the accesses and, last, being served alone.
 """
 
 from abc import ABC, abstractmethod
@@ -13,8 +13,8 @@ from vlcnoma.model.decoding import log_needed
 from vlcnoma.model.question import Question
 from vlcnoma.model.scene import Scene
 from vlcnoma.solvers.cubature.cloud import Cloud
+from vlcnoma.solvers.cubature.histograms import UNIT, Bins, add_by_link, add_by_threshold
 from vlcnoma.solvers.cubature.light import Light
-from vlcnoma.solvers.cubature.tally import UNIT, Bins, add_by_level, add_by_link
 
 SHARED, ALONE, EVERY_WAY = slice(-1), slice(-1, None), slice(None)
 
@@ -29,8 +29,8 @@ class Counted(NamedTuple):
     rows: int
 
 
-class Demands(ABC):
-    levels: NDArray  # By [case, role, way]: the ln g that is needed without interference.
+class Requirements(ABC):
+    thresholds: NDArray  # By [case, role, way]: the ln g that is needed without interference.
 
     @abstractmethod
     def prepare(self, points: Cloud | Light) -> NDArray:
@@ -38,7 +38,7 @@ class Demands(ABC):
 
     @abstractmethod
     def _table(self, prepared: NDArray, counted: Counted, role: int, ways: slice) -> NDArray:
-        """By [row, demand], and last the mass of all the row's points."""
+        """By [row, requirement], and last the mass of all the row's points."""
 
     def failing(
         self, prepared: NDArray, counted: Counted, role: int, ways: slice
@@ -46,33 +46,33 @@ class Demands(ABC):
         """The mass that fails by [row, case, way], and the whole mass by [row]."""
         counted = counted._replace(factor=counted.factor * UNIT)
         table = self._table(prepared, counted, role, ways) / UNIT
-        return table[:, :-1].reshape(len(table), len(self.levels), -1), table[:, -1]
+        return table[:, :-1].reshape(len(table), len(self.thresholds), -1), table[:, -1]
 
     def in_doubt(self, role: int, least: NDArray | float, most: NDArray | float) -> NDArray:
         """By […, case, way], whether gains between these bounds may both meet and fail it."""
-        levels = self.levels[:, role]
+        thresholds = self.thresholds[:, role]
         low, high = (np.asarray(bound)[..., None, None] for bound in (least, most))
-        return (low <= levels) & (levels < high)
+        return (low <= thresholds) & (thresholds < high)
 
 
-class Levels(Demands):
-    """A user fails if its gain is at most the level. So more levels cost next to nothing."""
+class GainThresholds(Requirements):
+    """A user fails if its gain is at most the threshold. So more cases cost next to nothing."""
 
-    def __init__(self, levels: NDArray) -> None:
-        self.levels = levels
-        distinct, index = np.unique(levels, return_inverse=True)
-        self._bins, self._index = Bins(distinct), index.reshape(levels.shape)
+    def __init__(self, thresholds: NDArray) -> None:
+        self.thresholds = thresholds
+        distinct, index = np.unique(thresholds, return_inverse=True)
+        self._bins, self._index = Bins(distinct), index.reshape(thresholds.shape)
 
     def prepare(self, points: Cloud | Light) -> NDArray:
-        return self._bins.of(points.gain)
+        return self._bins.index(points.gain)
 
     def _table(self, prepared: NDArray, counted: Counted, role: int, ways: slice) -> NDArray:
         table = np.zeros((counted.rows, len(self._bins.edges) + 1))
-        add_by_level(prepared, *counted[:-1], table)
+        add_by_threshold(prepared, *counted[:-1], table)
         return np.cumsum(table, axis=1)[:, np.append(self._index[:, role, ways], -1)]
 
 
-class Interfered(Demands):
+class SinrThresholds(Requirements):
     """In `cells`, at fixed shares, a user with the serving gain g fails if
 
         1/s = 1/(γh₀²g²) + κ·Σg/(γh₀g²) + Σg_other²/g²
@@ -80,9 +80,9 @@ class Interfered(Demands):
     is at least 1/(the s that it needs). The symbols are those of `model.budget`.
     """
 
-    def __init__(self, levels: NDArray, question: Question) -> None:
+    def __init__(self, thresholds: NDArray, question: Question) -> None:
         assert question.links
-        self.levels, messages = levels, question.links.messages
+        self.thresholds, messages = thresholds, question.links.messages
         snr, shot, peak = (each[:, None, None] for each in question.links.budget)
         needed = np.stack([log_needed(way, messages) for way in question.links.accesses], axis=-1)
         needed = np.concatenate([needed, log_needed("alone", messages)[..., None]], axis=-1)
@@ -99,7 +99,7 @@ class Interfered(Demands):
         return ratios
 
     def _table(self, prepared: NDArray, counted: Counted, role: int, ways: slice) -> NDArray:
-        terms = np.zeros((3, self.levels[:, role, ways].size + 1))  # Everyone fails the last.
+        terms = np.zeros((3, self.thresholds[:, role, ways].size + 1))  # Everyone fails the last.
         terms[:, :-1] = self._terms[:, :, role, ways].reshape(3, -1)
         table = np.zeros((counted.rows, terms.shape[1]))
         add_by_link(np.ascontiguousarray(prepared), terms, *counted[:-1], table)
@@ -109,11 +109,15 @@ class Interfered(Demands):
         return super().in_doubt(role, np.full_like(least, -np.inf, float), most)
 
 
-def build_demands(scene: Scene, question: Question) -> Demands:
-    levels = np.concatenate([question.levels, question.alone_levels[..., None]], axis=-1)
-    return Interfered(levels, question) if scene.cells and question.links else Levels(levels)
+def build_requirements(scene: Scene, question: Question) -> Requirements:
+    thresholds = np.concatenate([question.levels, question.alone_levels[..., None]], axis=-1)
+    return (
+        SinrThresholds(thresholds, question)
+        if scene.cells and question.links
+        else GainThresholds(thresholds)
+    )
 
 
-def probing(probes: NDArray, roles: int) -> Levels:
-    """The same levels for each role, in one access and alone."""
-    return Levels(np.tile(probes[:, None, None], (1, roles, 2)))
+def probing(probes: NDArray, roles: int) -> GainThresholds:
+    """The same thresholds for each role, in one access and alone."""
+    return GainThresholds(np.tile(probes[:, None, None], (1, roles, 2)))

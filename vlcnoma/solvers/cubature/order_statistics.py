@@ -1,7 +1,7 @@
 """Who holds a rank, given how likely a user is to be eligible.
 
 The number N of eligible users is binomial. The user at rank r > 0 is within the lowest share u
-of the keys' law if at least r of the N are:
+of the keys' distribution if at least r of the N are:
 
     Φ(u) = Σ_n P(N = n)·P(Binomial(n, u) ≥ r)
 
@@ -44,7 +44,7 @@ def windows(ranks: NDArray, users: int) -> tuple[NDArray, NDArray]:
 
 
 def log_counts(users: int, eligible: NDArray) -> NDArray:
-    """ln P(N = n) by [law, n], for each law's chance that one of the users is eligible."""
+    """ln P(N = n) by [row, n], for each row's chance that one of the users is eligible."""
     n, chance = np.arange(users + 1), np.clip(eligible, 0, 1)[:, None]
     with np.errstate(divide="ignore"):
         hit, miss = np.maximum(np.log(chance), NEVER), np.maximum(np.log1p(-chance), NEVER)
@@ -53,7 +53,7 @@ def log_counts(users: int, eligible: NDArray) -> NDArray:
 
 
 def rank_cdf(counts: NDArray, window: Window, shares: NDArray) -> tuple[NDArray, NDArray]:
-    """Φ(u) given the window, at `shares` by [law, point]; and ln P(the window) by [law]."""
+    """Φ(u) given the window, at `shares` by [row, point]; and ln P(the window) by [row]."""
     (reached,), log_chance = _binomial_tails(counts, window, shares, 1)
     return np.clip(reached if window.rank > 0 else 1 - reached, 0, 1), log_chance
 
@@ -114,11 +114,17 @@ def _mix(
     n, plus the steps after n.
     """
     reached, step, both = scratch[0], scratch[1], len(out) > 1
-    for law in range(len(shares)):
-        u, enough, short, top, last = shares[law], out[0, law], out[-1, law], -math.inf, fewest
+    for row in range(len(shares)):
+        u, enough, short, top, last = (
+            shares[row],
+            out[0, row],
+            out[-1, row],
+            -math.inf,
+            fewest,
+        )
         for n in range(fewest, beyond):
-            top = max(top, counts[law, n])
-            if counts[law, n] > top - 40:
+            top = max(top, counts[row, n])
+            if counts[row, n] > top - 40:
                 last = n
         for i in range(len(u)):
             step[i], reached[i] = 1.0, 0.0
@@ -129,7 +135,7 @@ def _mix(
         for n in range(rank, last + 1):
             for i in range(len(u) if both else 0):
                 short[i] += total * step[i]
-            weight = math.exp(counts[law, n] - top) if n >= fewest else 0.0
+            weight = math.exp(counts[row, n] - top) if n >= fewest else 0.0
             total += weight
             growth = n / (n - rank + 1)
             for i in range(len(u)):
@@ -150,4 +156,4 @@ def _mix(
             first = enough[i] / total
             short[i] = few
             enough[i] = first
-        log_chance[law] = top + math.log(total)
+        log_chance[row] = top + math.log(total)

@@ -1,7 +1,8 @@
-"""Map Sobol points through the joint law of the users that a slot serves.
+"""Map Sobol points through the joint distribution of the users that a slot serves.
 
 In a ranked scheme, a point chooses the cell and the number N of eligible users. Then it chooses
-each role's quantile u of the keys' law: if the last role was the i-th of N and this is the j-th,
+each role's quantile u of the keys' distribution: if the last role was the i-th of N and this is the
+j-th,
 
     (u − u_last)/(1 − u_last) ~ Beta(j − i, N − j + 1)
 
@@ -17,19 +18,19 @@ from numpy.typing import NDArray
 from scipy.special import betaincinv, expit, logit
 
 from vlcnoma.solvers.cubature import groups
-from vlcnoma.solvers.cubature.bounds import least_gain, most_gain
+from vlcnoma.solvers.cubature.cache import cached
 from vlcnoma.solvers.cubature.cloud import Cloud, Users
-from vlcnoma.solvers.cubature.estimate import divided
-from vlcnoma.solvers.cubature.kept import kept
-from vlcnoma.solvers.cubature.ladder import (
-    Ladder,
-    by_strength,
-    choose,
-    choose_by_tail,
-    gather_picks,
-    sort_points,
+from vlcnoma.solvers.cubature.cloud_source import (
+    STRONG,
+    WEAK,
+    CloudSource,
+    group_limits,
+    key_classes,
+    members,
 )
-from vlcnoma.solvers.cubature.orders import (
+from vlcnoma.solvers.cubature.estimate import divided
+from vlcnoma.solvers.cubature.gain_bounds import least_gain, most_gain
+from vlcnoma.solvers.cubature.order_statistics import (
     NEVER,
     Window,
     class_factors,
@@ -39,14 +40,21 @@ from vlcnoma.solvers.cubature.orders import (
     windows,
 )
 from vlcnoma.solvers.cubature.ranked import REACH, key_is_gain
-from vlcnoma.solvers.cubature.source import STRONG, WEAK, Source, group_limits, key_classes, members
+from vlcnoma.solvers.cubature.sorted_cloud import (
+    SortedCloud,
+    by_strength,
+    choose,
+    choose_by_tail,
+    gather_picks,
+    sort_points,
+)
 from vlcnoma.solvers.links.picks import Picks
 
 # A table of beta quantiles is even in asinh(logit(t)/2), where their logit is nearly linear.
 _NODES, _SPAN = 257, 3.6
 
 
-class Doubt(NamedTuple):
+class Unseen(NamedTuple):
     """What the clouds may have missed, by [role]."""
 
     anywhere: NDArray  # The chance that the role's user has a pose that no point has met.
@@ -71,15 +79,15 @@ class Slots(Protocol):
         """Whether the roles are always filled in the order of the true SNR."""
 
     def by_role(self, tails: NDArray) -> Picks:
-        """Each role's user at these quantiles of its own law, weakest first, whoever else is in."""
+        """Each role's user at these quantiles of its own gain, whoever else is served."""
 
     def alone(self, role: int, tails: NDArray) -> tuple[float, Picks | None]:
         """The chance that the role is served alone, and unless that is 0, its user's quantiles."""
 
-    def doubt(self) -> Doubt: ...
+    def doubt(self) -> Unseen: ...
 
 
-class Dealer(Protocol):
+class Sampler(Protocol):
     """A scheme's designs. Each scramble gets one of its own, which keeps that scramble's clouds."""
 
     def dimensions(self) -> int: ...
@@ -102,36 +110,36 @@ def beta_quantile(first: NDArray, second: NDArray, which: NDArray, shares: NDArr
     return 1 / (1 + np.exp(-(low + (place - node) * (high - low))))
 
 
-def _ranked_ladder(source: Source, scramble: int, count: int) -> tuple[Ladder, NDArray]:
+def _sort_ranked(source: CloudSource, scramble: int, count: int) -> tuple[SortedCloud, NDArray]:
     """The eligible users by cell and class of key, and the chance to be one, by [cell]."""
     users, cloud = source.users, source.cloud(scramble, count)
     kind, size = cloud.cell, 1
     if not key_is_gain(users):
         bins = key_classes(users)
         size = len(bins.edges) + 1
-        kind = kind * size + bins.of(cloud.key)
+        kind = kind * size + bins.index(cloud.key)
     wanted = np.isfinite(cloud.key)
-    ladder = sort_points(cloud, kind, users.cells * size, wanted, users.scene.cells)
-    by_cell = np.diff(ladder.reached[ladder.first[::size]])
-    return ladder, by_cell / (by_cell.sum() + cloud.weight[~wanted].sum(dtype=float))
+    ordered = sort_points(cloud, kind, users.cells * size, wanted, users.scene.cells)
+    by_cell = np.diff(ordered.reached[ordered.first[::size]])
+    return ordered, by_cell / (by_cell.sum() + cloud.weight[~wanted].sum(dtype=float))
 
 
-def _group_ladder(source: Source, scramble: int, count: int) -> Ladder:
+def _sort_group(source: CloudSource, scramble: int, count: int) -> SortedCloud:
     users, cloud = source.users, source.cloud(scramble, count)
     return sort_points(
         cloud, cloud.cell, users.cells, np.isfinite(cloud.tan_square), users.scene.cells
     )
 
 
-_kept_ranked_ladder = kept(8)(_ranked_ladder)
-_kept_group_ladder = kept(8)(_group_ladder)
+_cached_ranked = cached(8)(_sort_ranked)
+_cached_group = cached(8)(_sort_group)
 
 
-class RankedDealer:
-    def __init__(self, source: Source, ranks: NDArray, count: int, scramble: int) -> None:
+class RankedSampler:
+    def __init__(self, source: CloudSource, ranks: NDArray, count: int, scramble: int) -> None:
         self.source, self.users, self.ranks, self.count = source, source.users, ranks, count
-        make = _kept_ranked_ladder if source.rough else _ranked_ladder
-        self.ladder, self.eligible = make(source, scramble, count)
+        make = _cached_ranked if source.rough else _sort_ranked
+        self.ordered, self.eligible = make(source, scramble, count)
         self.counts = log_counts(self.users.scene.users, self.eligible)
 
     def dimensions(self) -> int:
@@ -141,31 +149,31 @@ class RankedDealer:
         return _RankedSlots(self, self.ranks[design])
 
     @cached_property
-    def _by_strength(self) -> Ladder:
-        return by_strength(self.ladder, self.users.scene.cells)
+    def _by_strength(self) -> SortedCloud:
+        return by_strength(self.ordered, self.users.scene.cells)
 
     def quantiles(self, window: Window, tails: NDArray) -> tuple[Cloud, NDArray]:
-        """Of the law of the user who holds one rank. It weights the points as `ranked` does."""
-        ladder = self.ladder
+        """Of the gain of the user who holds one rank. It weights the points as `ranked` does."""
+        ordered = self.ordered
         if key_is_gain(self.users):
-            held, _ = rank_masses(self.counts, window, ladder.reached[None] / ladder.reached[-1])
-            return ladder.cloud, ladder.order[choose_by_tail(held[0], tails)]
-        mass = ladder.mass.reshape(self.users.cells, -1)
+            held, _ = rank_masses(self.counts, window, ordered.reached[None] / ordered.reached[-1])
+            return ordered.cloud, ordered.order[choose_by_tail(held[0], tails)]
+        mass = ordered.mass.reshape(self.users.cells, -1)
         reached = np.cumsum(mass, axis=1)
         _, by_class = class_factors(self.counts, window, divided(reached, reached[:, -1:]), mass)
         assert by_class is not None
-        factor = np.zeros(len(ladder.cloud.weight))
-        factor[ladder.order] = by_class.ravel()[ladder.kind]
+        factor = np.zeros(len(ordered.cloud.weight))
+        factor[ordered.order] = by_class.ravel()[ordered.kind]
         return self._by_strength.spread(factor, tails)
 
-    def deal(self, ranks: NDArray, window: Window, points: NDArray) -> Picks:
+    def pick(self, ranks: NDArray, window: Window, points: NDArray) -> Picks:
         """The users at these ranks, given that the number of eligible users is in the window."""
-        ladder, cells, roles = self.ladder, self.users.cells, len(ranks)
+        ordered, cells, roles = self.ordered, self.users.cells, len(ranks)
         counts = self.counts[:, window.fewest : window.beyond].T
         extra, cell = np.divmod(choose(np.exp(counts - counts.max()).ravel(), points[roles]), cells)
         drawn = window.fewest + np.arange(extra.min(), extra.max() + 1)
-        which, size = extra - extra.min(), (len(ladder.first) - 1) // cells
-        by_class = ladder.reached[ladder.first]
+        which, size = extra - extra.min(), (len(ordered.first) - 1) // cells
+        by_class = ordered.reached[ordered.first]
         low, high = by_class[cell * size], by_class[(cell + 1) * size]
         before, share, found = np.zeros_like(drawn), np.zeros(len(cell)), []
         for role, rank in enumerate(ranks.tolist()):
@@ -173,50 +181,50 @@ class RankedDealer:
             step = beta_quantile(place - before, drawn - place + 1, which, points[role])
             before, share = place, share + (1 - share) * step
             if key_is_gain(self.users):
-                found.append((ladder.cloud, ladder.point_at(cell, share)))
+                found.append((ordered.cloud, ordered.point_at(cell, share)))
             else:
                 at = np.minimum(low + share * (high - low), np.nextafter(high, 0))
                 kind = np.searchsorted(by_class, at, "right") - 1
-                found.append((ladder.cloud, ladder.point_at(kind, points[roles + 1 + role])))
+                found.append((ordered.cloud, ordered.point_at(kind, points[roles + 1 + role])))
         return gather_picks(found, self.users.scene.cells)
 
 
 class _RankedSlots:
-    def __init__(self, dealer: RankedDealer, ranks: NDArray) -> None:
-        self._dealer, self._ranks = dealer, ranks
+    def __init__(self, sampler: RankedSampler, ranks: NDArray) -> None:
+        self._sampler, self._ranks = sampler, ranks
         self._shared, self._alone = (
             [Window(*each) for each in table[0].tolist()]
-            for table in windows(ranks[None], dealer.users.scene.users)
+            for table in windows(ranks[None], sampler.users.scene.users)
         )
 
     @property
     def weight(self) -> float:
-        return float(self._dealer.counts[:, self._shared[0].fewest :].max() > NEVER / 2)
+        return float(self._sampler.counts[:, self._shared[0].fewest :].max() > NEVER / 2)
 
     def scheduled(self, points: NDArray) -> Picks:
-        return self._dealer.deal(self._ranks, self._shared[0], points)
+        return self._sampler.pick(self._ranks, self._shared[0], points)
 
     @property
     def sorted(self) -> bool:
-        return key_is_gain(self._dealer.users)
+        return key_is_gain(self._sampler.users)
 
     def by_role(self, tails: NDArray) -> Picks:
-        found = [self._dealer.quantiles(window, tails) for window in self._shared]
-        return gather_picks(found, self._dealer.users.scene.cells)
+        found = [self._sampler.quantiles(window, tails) for window in self._shared]
+        return gather_picks(found, self._sampler.users.scene.cells)
 
     def alone(self, role: int, tails: NDArray) -> tuple[float, Picks | None]:
-        dealer, window = self._dealer, self._alone[role]
-        chance = float(np.exp(dealer.counts[:, window.fewest : window.beyond]).sum())
+        sampler, window = self._sampler, self._alone[role]
+        chance = float(np.exp(sampler.counts[:, window.fewest : window.beyond]).sum())
         if not chance:
             return 0.0, None
-        user = gather_picks([dealer.quantiles(window, tails)], dealer.users.scene.cells)
-        return chance / len(dealer.counts), user
+        user = gather_picks([sampler.quantiles(window, tails)], sampler.users.scene.cells)
+        return chance / len(sampler.counts), user
 
-    def doubt(self) -> Doubt:
-        """Unseen poses take a share of the keys' law, where Φ is steepest or at its low end."""
-        dealer, users = self._dealer, self._dealer.users
-        unseen = float(divided(dealer.source.unseen(dealer.count), dealer.eligible.sum()))
-        counts = log_counts(users.scene.users, dealer.eligible.mean(keepdims=True))
+    def doubt(self) -> Unseen:
+        """Unseen poses shift the keys' quantiles, where Φ is steepest or at its low end."""
+        sampler, users = self._sampler, self._sampler.users
+        unseen = float(divided(sampler.source.unseen(sampler.count), sampler.eligible.sum()))
+        counts = log_counts(users.scene.users, sampler.eligible.mean(keepdims=True))
         grid = np.sin(np.linspace(0, np.pi / 2, 257)) ** 2
         shares = np.append(grid, min(REACH * unseen, 1))[None]
         cdfs = np.array([rank_cdf(counts, window, shares)[0][0] for window in self._shared])
@@ -225,16 +233,16 @@ class _RankedSlots:
         top = np.array([[max(1 - unseen, 0), 1]])
         above = np.array([rank_masses(counts, window, top)[0][0, 0] for window in self._shared])
         least, most = (np.full(len(below), x) for x in (least_gain(users), most_gain(users.scene)))
-        return Doubt(anywhere, below, least, above, most)
+        return Unseen(anywhere, below, least, above, most)
 
 
-class GroupDealer:
+class GroupSampler:
     def __init__(
-        self, users: Users, designs: groups.Thresholds, count: int, rough: bool, scramble: int
+        self, users: Users, designs: groups.GroupThresholds, count: int, rough: bool, scramble: int
     ) -> None:
         self.users, self.designs, self.count, self._scramble = users, designs, count, scramble
         self._limits = group_limits(users, *designs)
-        self._ladders: dict[Source, Ladder] = {}
+        self._sorted: dict[CloudSource, SortedCloud] = {}
         self._sources = [
             {
                 design: source
@@ -249,29 +257,35 @@ class GroupDealer:
 
     def slots(self, design: int) -> Slots:
         sources = [self._sources[role].get(design) for role in (WEAK, STRONG)]
-        ladders = [self._group(x, role, design) if x else None for role, x in enumerate(sources)]
+        groups_sorted = [
+            self._group(x, role, design) if x else None for role, x in enumerate(sources)
+        ]
         unseen = np.array([each.unseen(self.count) if each else 0.0 for each in sources])
-        return _GroupSlots(self, design, ladders, unseen)
+        return _GroupSlots(self, design, groups_sorted, unseen)
 
-    def _group(self, source: Source, role: int, design: int) -> Ladder:
-        if source not in self._ladders:
-            make = _kept_group_ladder if source.rough else _group_ladder
-            self._ladders[source] = make(source, self._scramble, self.count)
-        ladder, (distance_m, tan_square) = self._ladders[source], self._limits
-        return ladder.only(
-            members(self.users, ladder.cloud, role, distance_m[design], tan_square[design])
+    def _group(self, source: CloudSource, role: int, design: int) -> SortedCloud:
+        if source not in self._sorted:
+            make = _cached_group if source.rough else _sort_group
+            self._sorted[source] = make(source, self._scramble, self.count)
+        ordered, (distance_m, tan_square) = self._sorted[source], self._limits
+        return ordered.only(
+            members(self.users, ordered.cloud, role, distance_m[design], tan_square[design])
         )
 
 
 class _GroupSlots:
     def __init__(
-        self, dealer: GroupDealer, design: int, ladders: list[Ladder | None], unseen: NDArray
+        self,
+        sampler: GroupSampler,
+        design: int,
+        groups_sorted: list[SortedCloud | None],
+        unseen: NDArray,
     ) -> None:
-        self._users, self._ladders, self._unseen = dealer.users, ladders, unseen
-        self._design = dealer.designs.part(slice(design, design + 1))
-        masses = [each.mass if each else np.zeros(dealer.users.cells) for each in ladders]
-        self._member = np.stack(masses, axis=-1) / dealer.count
-        self._both, self._lonely = groups.filled(self._member, dealer.users.scene.users)
+        self._users, self._sorted, self._unseen = sampler.users, groups_sorted, unseen
+        self._design = sampler.designs.part(slice(design, design + 1))
+        masses = [each.mass if each else np.zeros(sampler.users.cells) for each in groups_sorted]
+        self._member = np.stack(masses, axis=-1) / sampler.count
+        self._both, self._lonely = groups.filled(self._member, sampler.users.scene.users)
 
     @property
     def weight(self) -> float:
@@ -280,9 +294,9 @@ class _GroupSlots:
     def scheduled(self, points: NDArray) -> Picks:
         cell = choose(self._both, points[-1]) if len(self._both) > 1 else np.zeros(1, int)
         found = [
-            (ladder.cloud, ladder.point_at(cell, share))
-            for ladder, share in zip(self._ladders, points, strict=False)
-            if ladder
+            (ordered.cloud, ordered.point_at(cell, share))
+            for ordered, share in zip(self._sorted, points, strict=False)
+            if ordered
         ]
         return gather_picks(found, self._users.scene.cells)
 
@@ -303,12 +317,12 @@ class _GroupSlots:
 
     def _quantiles(self, role: int, by_cell: NDArray, tails: NDArray) -> tuple[Cloud, NDArray]:
         """Of a group's members, when each cell counts as often as `by_cell` says."""
-        ladder = self._ladders[role]
-        assert ladder
-        factor = divided(by_cell / by_cell.max(), self._member[:, role])[ladder.cloud.cell]
-        return by_strength(ladder, self._users.scene.cells).spread(factor, tails)
+        ordered = self._sorted[role]
+        assert ordered
+        factor = divided(by_cell / by_cell.max(), self._member[:, role])[ordered.cloud.cell]
+        return by_strength(ordered, self._users.scene.cells).spread(factor, tails)
 
-    def doubt(self) -> Doubt:
+    def doubt(self) -> Unseen:
         unseen = divided(self._unseen, self._member.sum(axis=0))
         least, most = groups.gain_limits(self._users, self._design)
-        return Doubt(unseen, unseen, np.concatenate(least), unseen, np.concatenate(most))
+        return Unseen(unseen, unseen, np.concatenate(least), unseen, np.concatenate(most))

@@ -1,7 +1,7 @@
 """Kernels that put points into bins and add up their weights.
 
 Weights are rounded to whole numbers before they are added, and all sums stay below 2^53. So sums
-are exact, and a result cannot depend on which other levels or thresholds divide the bins.
+are exact, and a result cannot depend on which other thresholds or thresholds divide the bins.
 """
 
 import numpy as np
@@ -31,7 +31,7 @@ class Bins:
             own = np.clip((self.edges - self._start) * self._scale, 0, size - 1).astype(int)
         self._guide = np.searchsorted(own, np.arange(size + 1)).astype(np.uint32)
 
-    def of(self, values: NDArray) -> NDArray:
+    def index(self, values: NDArray) -> NDArray:
         """How many edges lie below each value."""
         if len(self.edges) <= 2:
             return (values > self._rounded_down[:, None]).sum(axis=0, dtype=np.int32)
@@ -73,13 +73,13 @@ def _add_weights(kind: NDArray, weight: NDArray, out: NDArray) -> None:
 
 
 @kernel
-def add_by_level(
-    level: NDArray, weight: NDArray, kind: NDArray, factor: NDArray, row: NDArray, out: NDArray
+def add_by_threshold(
+    threshold: NDArray, weight: NDArray, kind: NDArray, factor: NDArray, row: NDArray, out: NDArray
 ) -> None:
-    """Add each weight, times its kind's factor, at its kind's row and its own level."""
+    """Add each weight, times its kind's factor, at its kind's row and its own threshold."""
     for i in range(len(kind)):
         own = np.uint32(kind[i])
-        out[np.uint32(row[own]), np.uint32(level[i])] += np.ceil(weight[i] * factor[own])
+        out[np.uint32(row[own]), np.uint32(threshold[i])] += np.ceil(weight[i] * factor[own])
 
 
 @kernel
@@ -92,7 +92,7 @@ def add_by_link(
     row: NDArray,
     out: NDArray,
 ) -> None:
-    """The same at every demand that the point fails. `demands.Interfered` explains the test."""
+    """The same at every requirement that the point fails, by the test of `SinrThresholds`."""
     noise, shot, limit = terms[0], terms[1], terms[2]
     for i in range(len(kind)):
         amount = np.ceil(weight[i] * factor[kind[i]])
