@@ -15,6 +15,7 @@ from vlcnoma.study.values import word
 
 MAX_NODES = 10**6  # With aliases expanded.
 MAX_DEPTH = 16
+_FUNCTION_KEYS = {"power_rule", "time_rule", "pairing", "association", "channel", "metrics"}
 _NULLS = ("", "~", "null", "Null", "NULL")
 # What a backslash and this letter become between double quotes.
 _ESCAPES = {"t": "a tab", "n": "a line break", "r": "a carriage return", "_": "a hard space"}
@@ -100,7 +101,7 @@ class _Reader:
             line = event.start_mark.line + 1
             if not isinstance(event, yaml.ScalarEvent):
                 raise _Refused(event, "a key must be a plain word")
-            key = word(event.value)
+            key = event.value.strip() if _holds_own_names(place) else word(event.value)
             value = self.node(next(self.events), (*place, key))
             if key == "<<":
                 merged |= _merged(value, event)
@@ -110,6 +111,12 @@ class _Reader:
             else:
                 found[key], self.problems.lines[*place, key] = value, line
         return merged | found
+
+
+def _holds_own_names(place: Place) -> bool:
+    """Whether the keys here name cases or label functions, and so stay as they were typed."""
+    inside = place[2:] if place[:1] == ("cases",) else place
+    return place == ("cases",) or not _FUNCTION_KEYS.isdisjoint(inside)
 
 
 def _merged(value: Any, event: Any) -> dict[str, Any]:
