@@ -144,3 +144,22 @@ def test_words_and_layouts_can_be_selected(rows, tmp_path, term, kept):
     coverage(**layout, wall_reflectivity=0.5, bounces=["all", 3, 1]).to_netcdf(tmp_path / "a.nc")
     found = rows("outage", term, file=tmp_path / "a.nc")
     assert found.bounces.astype(str).unique().tolist() == kept
+
+
+def test_the_mean_and_the_worst_user(rows):
+    each = rows("outage", *ONE, "--wide", "user")[["weak", "strong"]]
+    assert rows("outage", *ONE, "user=mean").outage.tolist() == pytest.approx(each.mean(axis=1))
+    assert rows("outage", "user=worst", *ONE).outage.tolist() == each.max(axis=1).tolist()
+    assert rows("outage", "user=mean", "user=weak", *ONE).outage.tolist() == each.weak.tolist()
+
+
+def test_oma_says_its_time_shares(cli):
+    assert "OMA with equal time" in cli("query", FILE, "throughput").stderr
+    assert cli("query", FILE, "throughput", "access=noma").stderr == ""
+    assert cli("query", FILE, "schedule_probability").stderr == ""
+
+
+def test_a_study_file_is_told_to_be_run_first(cli):
+    result = cli("query", DATA / "studies" / "clean.yaml")
+    assert result.exit_code == 1
+    assert "Run it first" in result.stderr

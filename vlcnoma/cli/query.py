@@ -13,6 +13,7 @@ class Format(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
+    latex = "latex"
 
 
 File = Annotated[Path, Argument(help="A dataset, such as results/NAME.nc.")]
@@ -20,7 +21,8 @@ Terms = Annotated[
     list[str] | None,
     Argument(
         metavar="[VARIABLE] [DIM=VALUE]...",
-        help="Variables, then selections: DIM=VALUE, DIM=A,B or DIM=LOW:HIGH.",
+        help="Variables, then selections: DIM=VALUE, DIM=A,B or DIM=LOW:HIGH. "
+        "user=mean and user=worst sum up the users.",
     ),
 ]
 Units = Annotated[str, Option(help="Of rates: bit/s/Hz, or Mbit/s where there is a bandwidth.")]
@@ -46,8 +48,13 @@ def query(
         Option(metavar="DIM[,DIM]", help="One column for each value of these dimensions."),
     ] = None,
     units: Units = "bit/s/Hz",
+    least: Annotated[
+        bool, Option("--least", help="For --best and --snr-for: less of your own metric is better.")
+    ] = False,
 ) -> None:
-    """Print a slice of a dataset or, with no variable, what it holds.
+    """Print a slice of a dataset, its table of `parameters` or, with no variable, what it holds.
+
+    `vlcnoma query results/group_snr.nc parameters --format latex`
 
     `vlcnoma query results/group_snr.nc throughput fov_deg=100 snr_db=190:200`
 
@@ -55,7 +62,9 @@ def query(
 
     `vlcnoma query results/threshold_map.nc throughput --best distance_threshold,angle_threshold`
     """
-    from vlcnoma.cli.rows import answer
+    from vlcnoma.cli.rows import Request, answer
+    from vlcnoma.study.values import as_list
 
+    best, wide = ([dim for given in each or [] for dim in as_list(given)] for each in (best, wide))
     with plain_errors():
-        answer(file, terms or [], output.value, best or [], snr_for, wide or [], units)
+        answer(file, terms or [], Request(output.value, best, snr_for, wide, units, least))

@@ -1,36 +1,61 @@
-"""Turn a slice of a dataset into rows, and print them."""
+"""Answer `vlcnoma query`: turn a slice of a dataset into rows."""
 
 import itertools
-import json
 import math
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import pandas as pd
 import xarray as xr
 
+from vlcnoma.cli.formats import print_rows
 from vlcnoma.datasets.dataset import open_dataset
+from vlcnoma.datasets.provenance import fingerprint
 from vlcnoma.errors import StudyError
 from vlcnoma.model.grid import tiles
 from vlcnoma.model.results.declared import RESULTS
-from vlcnoma.presentation.query import TARGETS, best_along, in_units, level_for, name_in, select
-from vlcnoma.presentation.reading import dimension_labels
+from vlcnoma.presentation import labels, latex
+from vlcnoma.presentation.parameter_table import Row, parameter_rows, parameters_in_latex
+from vlcnoma.presentation.query import (
+    best_along,
+    in_units,
+    interval_ends,
+    level_for,
+    name_in,
+    select,
+)
+from vlcnoma.presentation.reading import as_dataset, dimension_labels, is_numeric
+from vlcnoma.presentation.result_table import results_in_latex, typeset_results
 from vlcnoma.study.figures import Label, listed
 from vlcnoma.study.values import as_list
 
 _MOST_COLUMNS = 16384  # As many as a spreadsheet has.
+_PARAMETERS = "parameters"  # In place of a variable, this asks for the table of parameters.
 
 
-def open_selection(file: Path, terms: list[str]) -> tuple[xr.Dataset, list[str]]:
+class Request(NamedTuple):
+    """The options of `query`."""
+
+    form: str
+    best: list[str]
+    snr_for: float | None
+    wide: list[str]
+    units: str
+    least: bool
+
+
+def open_selection(
+    file: Path, terms: list[str], other_names: tuple[str, ...] = ()
+) -> tuple[xr.Dataset, list[str]]:
     """A dataset under the terms DIM=VALUE, and the variables that the other terms name."""
     dataset = open_dataset(file)
     with about(file):
         words = [word for term in terms if "=" not in term for word in as_list(term)]
-        names = list(dict.fromkeys(name_in(word, dataset.data_vars, "variable") for word in words))
+        valid = [*dataset.data_vars, *other_names]
+        names = list(dict.fromkeys(name_in(word, valid, "variable") for word in words))
         return select(dataset, [term for term in terms if "=" in term]), names
 
 
@@ -43,35 +68,31 @@ def about(file: Path) -> Iterator[None]:
         raise StudyError(f"{file}: {error}") from None
 
 
-def answer(
-    file: Path,
-    terms: list[str],
-    form: str,
-    best: list[str],
-    snr_for: float | None,
-    wide: list[str],
-    units: str,
-) -> None:
-    dataset, names = open_selection(file, terms)
-    best, wide = ([dim for given in each for dim in as_list(given)] for each in (best, wide))
+def answer(file: Path, terms: list[str], request: Request) -> None:
+    dataset, names = open_selection(file, terms, (_PARAMETERS,))
     with about(file):
-        if (best or snr_for is not None or wide) and len(names) != 1:
+        reshaped = request.best or request.snr_for is not None or request.wide
+        if _PARAMETERS in names and _PARAMETERS not in dataset:
+            if reshaped or len(names) > 1:
+                raise StudyError("parameters takes no variable, --best, --snr-for or --wide")
+            _print_parameters(dataset, request.form)
+        elif reshaped and len(names) != 1:
             raise StudyError("--best, --snr-for and --wide need exactly one variable")
-        if not names:
-            _print(iter([_contents(dataset)]), form)
-            return
-        if snr_for is None:
-            found = in_units(dataset, names, units)
+        elif names:
+            _print_results(dataset, names, request)
+        elif request.form == "latex":
+            contents = _contents(dataset).map(latex.escape)
+            print(latex.tabular("llll", list(contents), contents.itertuples(index=False)))
         else:
-            goal = name_in(names[0], TARGETS, "--snr-for: variable")
-            needed = level_for(dataset, goal, snr_for, units)
-            # The column is there for results that tend to turn back, and wherever one does.
-            turns = bool(RESULTS[goal].metric) or needed["lost_at"].notnull().any()
-            found = needed.to_dataset().reset_coords(["status", *["lost_at"] * bool(turns)])
-            names = [str(needed.name)]
-        if best:
-            found = best_along(found[names[0]], best)
-        _print(_wide(found[names[0]], wide) if wide else _rows(found), form)
+            print_rows([_contents(dataset)], request.form)
+
+
+def _print_parameters(dataset: xr.Dataset, form: str) -> None:
+    if form == "latex":
+        print(parameters_in_latex(dataset))
+        return
+    rows = [(str(row.symbol), *row[1:]) for row in parameter_rows(dataset)]
+    print_rows([pd.DataFrame(rows, columns=Row._fields, dtype=object)], form)
 
 
 def _contents(dataset: xr.Dataset) -> pd.DataFrame:
@@ -81,10 +102,48 @@ def _contents(dataset: xr.Dataset) -> pd.DataFrame:
     ]
     for name, array in sorted(dataset.coords.items(), key=lambda item: not item[1].dims):
         kind = "dimension" if name in dataset.dims else "parameter"
-        values = listed(dimension_labels(dataset, str(name)), 8)
-        rows.append((kind, name, values, array.attrs.get("units", "")))
-    rows += [("attribute", k, str(v), "") for k, v in dataset.attrs.items() if k != "study"]
+        values = listed(array.values.ravel().tolist(), 8)
+        along = f" (by {', '.join(map(str, array.dims))})" * (array.dims not in ((), (name,)))
+        rows.append((kind, name, values + along, array.attrs.get("units", "")))
+    attributes = dataset.attrs | {"study": None, "fingerprint": fingerprint(dataset.attrs) or None}
+    for key, value in attributes.items():
+        lines = [] if value is None else str(value).split("\n")
+        rows += [("attribute", key, line, "") for line in lines]
     return pd.DataFrame(rows, columns=["kind", "name", "holds", "units"])
+
+
+def _print_results(dataset: xr.Dataset, names: list[str], request: Request) -> None:
+    found, name = _results(dataset, names, request)
+    notes = [f"{name} is in {found[name].attrs.get('units', '1')}."] * bool(request.wide)
+    if request.form == "latex":
+        low, high = (_results(end, names, request)[0] for end in interval_ends(dataset, names))
+        found = typeset_results(as_dataset(found), low, high, as_dataset(dataset))
+    if request.wide:
+        found = _wide(found[name], request.wide, dataset)
+    blocks = _rows(found)
+    if request.form in ("table", "latex"):
+        blocks = (_without_absent_users(block, dataset) for block in blocks)
+    if request.form == "latex":
+        print(results_in_latex(pd.concat(blocks), found, as_dataset(dataset), notes))
+        return
+    print_rows(blocks, request.form)
+    shows_oma = "access" in dataset[names].coords and "oma" in dimension_labels(dataset, "access")
+    if shows_oma and (shares := labels.oma_time_shares(dataset)):
+        print(f"note: the results of oma are for OMA with {shares}", file=sys.stderr)
+
+
+def _results(dataset: xr.Dataset, names: list[str], request: Request) -> tuple[xr.Dataset, str]:
+    """The columns to print, and the name of the first result among them."""
+    name = names[0]
+    if request.snr_for is None:
+        found = in_units(dataset, names, request.units)
+    else:
+        needed = level_for(dataset, name, request.snr_for, request.units, request.least)
+        # The column is there for results that tend to turn back, and wherever one does.
+        turns = (name in RESULTS and RESULTS[name].metric) or needed["lost_at"].notnull().any()
+        found = needed.to_dataset().reset_coords(["status", *["lost_at"] * bool(turns)])
+        name = str(needed.name)
+    return (best_along(found[name], request.best, request.least) if request.best else found), name
 
 
 def _rows(dataset: xr.Dataset) -> Iterator[pd.DataFrame]:
@@ -98,75 +157,33 @@ def _rows(dataset: xr.Dataset) -> Iterator[pd.DataFrame]:
         yield dataset.isel(block).to_dataframe(dims).reset_index()
 
 
-def _wide(array: xr.DataArray, given: list[str]) -> Iterator[pd.DataFrame]:
+def _without_absent_users(rows: pd.DataFrame, dataset: xr.Dataset) -> pd.DataFrame:
+    """Under `served: all`, leave out the rows of user k at points with fewer than k users."""
+    if "user" not in rows or "users" not in dataset.coords or not is_numeric(dataset, "user"):
+        return rows
+    users = dataset["users"]
+    if not set(users.dims) <= set(rows):
+        return rows
+    count = users.sel({dim: xr.DataArray(rows[dim].to_numpy()) for dim in users.dims})
+    return rows[~(rows["user"] > count.to_numpy())]
+
+
+def _wide(array: xr.DataArray, given: list[str], dataset: xr.Dataset) -> xr.Dataset:
     """One column for each combination of these dimensions' values."""
     dims = list(dict.fromkeys(name_in(dim, array.dims, "dimension") for dim in given))
     if (count := math.prod(array.sizes[dim] for dim in dims)) > _MOST_COLUMNS:
         raise StudyError(f"--wide gives {count:,} columns; select at most {_MOST_COLUMNS:,}")
-    columns = {}
+    columns, described = {}, as_dataset(dataset)
     for at in itertools.product(*(dimension_labels(array, dim) for dim in dims)):
-        name = "_".join(map(_heading, dims, at))
-        while name in columns or name in set(array.dims) - set(dims):
+        name, chosen = "_".join(map(_heading, dims, at)), dict(zip(dims, at, strict=True))
+        while name in columns or name in set(array.coords) - set(dims):
             name += "_"
-        columns[name] = array.sel(dict(zip(dims, at, strict=True)), drop=True)
-    return _rows(xr.Dataset(columns))
+        label = labels.selection_label(described, chosen)
+        columns[name] = array.sel(chosen, drop=True).assign_attrs(label=label, units="1")
+    return xr.Dataset({name: each.reset_coords(drop=True) for name, each in columns.items()})
 
 
 def _heading(dim: str, value: Label) -> str:
     if isinstance(value, str):
         return f"{dim}_{value}" if dim == "bounces" else value
     return f"{dim}_{value:.10g}"
-
-
-def _print(blocks: Iterator[pd.DataFrame], form: str) -> None:
-    if form == "csv":
-        for index, block in enumerate(blocks):
-            flags = dict.fromkeys(block.select_dtypes(bool).columns, int)
-            block = block.astype(flags).rename(columns=_inert)
-            for name in block.select_dtypes(exclude="number").columns:
-                block[name] = block[name].map(_inert)
-            block.to_csv(sys.stdout, index=False, header=not index, na_rep="NaN")
-    elif form == "json":
-        start = "["
-        for row in (row for block in blocks for row in block.to_dict("records")):
-            print(
-                start,
-                json.dumps({key: _finite(value) for key, value in row.items()}),
-                sep="\n",
-                end="",
-            )
-            start = ","
-        print("\n]")
-    else:
-        _table(pd.concat(blocks))
-
-
-def _inert(cell: Any) -> Any:
-    """Keep a spreadsheet from running text as a formula."""
-    risky = isinstance(cell, str) and re.match(r"[=+@\t\r]|-(?![\d.,e… -]+$)", cell)
-    return f"'{cell}" if risky else cell
-
-
-def _finite(value: Any) -> Any:
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _table(frame: pd.DataFrame) -> None:
-    def text(value: Any) -> str:
-        plain = f"{value:.6g}" if isinstance(value, float) else str(value)
-        return plain if plain.isprintable() else re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", plain)
-
-    rows = [list(map(text, row)) for row in (frame.columns, *frame.itertuples(index=False))]
-    if sys.stdout.isatty() and len(rows) <= 2000:
-        from rich import box
-        from rich.console import Console
-        from rich.table import Column, Table
-
-        table = Table(*(Column(name, overflow="fold") for name in rows[0]), box=box.SIMPLE_HEAD)
-        for row in rows[1:]:
-            table.add_row(*row)
-        Console(markup=False, emoji=False).print(table)
-        return
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from shlex import quote
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -165,6 +166,11 @@ def open_dataset(path: Path) -> "xr.Dataset":
     """A stored dataset, read lazily."""
     import xarray as xr
 
+    if path.suffix.lower() in (".yaml", ".yml") and path.is_file():
+        raise StudyError(
+            f"{path}: is a study, not a dataset. Run it first: "
+            f"`vlcnoma run {quote(str(path))}` writes results/{path.stem}.nc"
+        )
     try:
         dataset = xr.open_dataset(path, engine="netcdf4", cache=False)
     except (OSError, ValueError) as error:

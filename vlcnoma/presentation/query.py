@@ -1,6 +1,7 @@
 """Questions to ask of a dataset: a slice, the best point, and the SNR that a target needs."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from vlcnoma.model.results.result import RATE
 from vlcnoma.presentation import reading
 from vlcnoma.presentation.reading import dimension_labels, lower_is_better
 from vlcnoma.study import values
-from vlcnoma.study.figures import MEGABITS, Label, listed, match, rate_units
+from vlcnoma.study.figures import MEGABITS, USER_SUMMARIES, Label, listed, match, rate_units
 from vlcnoma.study.maps import as_number
 
 TARGETS = (
@@ -37,13 +38,28 @@ def name_in(name: str, valid: Iterable[object], what: str) -> str:
 
 
 def select(dataset: xr.Dataset, terms: Sequence[str]) -> xr.Dataset:
-    """Apply terms DIM=VALUE, DIM=A,B,…, DIM=LOW:HIGH (inclusive) or DIM=START:STEP:STOP."""
+    """Apply terms DIM=VALUE, DIM=A,B,…, DIM=LOW:HIGH (inclusive) or DIM=START:STEP:STOP.
+
+    DIM may be a parameter that differs by case or by scheme. `user=mean` and `user=worst` apply
+    last, to the users that the other terms have kept.
+    """
+    summary = None
     for term in terms:
         key, equals, text = term.partition("=")
         if not equals:
             raise StudyError(f"{term!r} must be DIM=VALUE")
         name = name_in(key, dataset.coords, "dimension")
-        available = dimension_labels(dataset, name)
+        dims = dataset[name].dims
+        available = dataset[name].values.ravel().tolist()
+        wanted = values.word(text)
+        is_role = wanted in map(values.word, available if name == "user" else ())
+        if dims == (name,) == ("user",) and wanted in USER_SUMMARIES and not is_role:
+            summary = wanted
+            continue
+        if len(dims) > 1:
+            raise StudyError(f"{name} differs by {' and '.join(map(str, dims))}; select those")
+        if dims != (name,):  # Several cases or schemes may share a value, and some may have none.
+            available = [at for at in dict.fromkeys(available) if at == at and at != ""]
         units = dataset[name].attrs.get("units", "1")
         try:
             items = _whole(text, available) or values.as_list(text.strip("[]"))
@@ -52,11 +68,13 @@ def select(dataset: xr.Dataset, terms: Sequence[str]) -> xr.Dataset:
                 raise ValueError(f"{text!r} selects nothing; valid: {listed(available)}")
         except ValueError as error:
             raise StudyError(f"{name}: {error}") from None
-        if dataset[name].dims:
-            places = {value: place for place, value in enumerate(available)}
-            chosen = [places[value] for value in dict.fromkeys(kept)]
-            dataset = dataset.isel({dataset[name].dims[0]: chosen})
-    return dataset
+        if dims:
+            places = defaultdict(list)
+            for place, value in enumerate(dimension_labels(dataset, name)):
+                places[value].append(place)
+            chosen = [place for value in dict.fromkeys(kept) for place in places[value]]
+            dataset = dataset.isel({dims[0]: chosen})
+    return reading.over_users(dataset, summary) if summary else dataset
 
 
 def _whole(text: str, available: list[Label]) -> list[str]:
@@ -98,15 +116,40 @@ def in_units(dataset: xr.Dataset, names: list[str], units: str) -> xr.Dataset:
     return reading.in_megabits(dataset[names], reading.bandwidth_mhz(dataset))
 
 
-def best_along(array: xr.DataArray, dims: Sequence[str]) -> xr.Dataset:
-    """The best value along `dims`, and where it is. Of tied points, the lowest along each."""
+def interval_ends(dataset: xr.Dataset, names: list[str]) -> list[xr.Dataset]:
+    """The dataset with these variables at the lower end of their 95% intervals, and at the upper.
+
+    An analytic value's interval reaches two standard errors each way; an exact one has no width.
+    """
+    ends = []
+    for end, sign in (("low", -1), ("high", 1)):
+        moved = {}
+        for name in (name for name in names if dataset[name].dtype.kind == "f"):
+            array = found = dataset[name]
+            if f"{name}_error" in dataset:
+                found = array + sign * 2 * dataset[f"{name}_error"].fillna(0)
+            if (bound := dataset.get(f"{name}_{end}")) is not None:
+                analytic = array["solver"] == "analytic" if "solver" in array.coords else False
+                found = found.where(bound.isnull() | analytic, bound)
+            moved[name] = array.copy(data=found.transpose(*array.dims).to_numpy())
+        ends.append(dataset.assign(moved))
+    return ends
+
+
+def best_along(array: xr.DataArray, dims: Sequence[str], least: bool = False) -> xr.Dataset:
+    """The best value along `dims`, and where it is. Of tied points, the lowest along each.
+
+    `least` says that lower is better, which is known without it for the built-in results.
+    """
     dims = list(dict.fromkeys(name_in(dim, array.dims, "dimension") for dim in dims))
     array = reading.ordered(array.compute(), leave=set(map(str, array.dims)) - set(dims))
-    sign = -1 if lower_is_better(str(array.name)) else 1
+    sign = -1 if least or lower_is_better(str(array.name)) else 1
     where = (sign * array).fillna(-np.inf).argmax(dims)
     assert isinstance(where, dict)
     best = array.isel(where)
     found = {f"best_{dim}": best[dim].where(best.notnull()).variable for dim in dims}
+    for dim in dims:
+        found[f"best_{dim}"].attrs = array[dim].attrs
     return xr.Dataset(found | {str(array.name): best.drop_vars(dims)})
 
 
@@ -122,36 +165,43 @@ def required_snr(
     ergodic_throughput: float | None = None,
     min_ergodic_rate: float | None = None,
     units: str = RATE,
+    **others: float,
 ) -> xr.DataArray:
     """The transmit SNR, or the LED power, at which a result first reaches its target.
 
     >>> required_snr(ds, ber=3.8e-3)
 
     Give one target: a largest `outage` or `ber`, or a least rate, in bit/s/Hz unless `units` is
-    "Mbit/s". Between swept values, rates are interpolated linearly, and outage and BER by their
-    logarithm; both against dB, or against the logarithm of the power.
+    "Mbit/s". Any other result may be named too, such as `ser`, `coverage_probability` or a metric
+    of your own, whose target is a least value. Between swept values, rates are interpolated
+    linearly, and outage and BER by their logarithm; both against dB, or against the logarithm of
+    the power.
 
     The result is `required_snr_db`, or `required_led_power_w` for a sweep of the power, and keeps
     every other dimension. It has two more coordinates:
 
-    status   `reached`, `never` (the value is NaN), or `already` (met at the lowest swept value,
-             which is therefore an upper bound)
+    status   `reached`, `never` (the value is NaN), `already` (met at the lowest swept value,
+             which is therefore an upper bound), or `absent` (the point has fewer users)
     lost_at  where a curve that turns back first misses the target again; NaN if it never does
     """
     asked = [throughput, sum_rate, outage, ber]
     asked += [ergodic_rate, ergodic_sum_rate, ergodic_throughput, min_ergodic_rate]
     given = [pair for pair in zip(TARGETS, asked, strict=True) if pair[1] is not None]
+    given += others.items()
     if len(given) != 1:
-        raise StudyError(f"give exactly one of {', '.join(TARGETS)}")
+        raise StudyError(f"give exactly one of {', '.join(TARGETS)}, or of the other results")
     return level_for(dataset, *given[0], units)
 
 
-def level_for(dataset: xr.Dataset, name: str, wanted: object, units: str = RATE) -> xr.DataArray:
-    """`required_snr` for a result by its name."""
-    dataset, falling = reading.as_dataset(dataset), lower_is_better(name)
+def level_for(
+    dataset: xr.Dataset, name: str, wanted: object, units: str = RATE, least: bool = False
+) -> xr.DataArray:
+    """`required_snr` for a result by its name. `least` says that its target is a largest value."""
+    dataset, probability = reading.as_dataset(dataset), lower_is_better(name)
+    falling = probability or least
     try:
         target = values.number(wanted)
-        if target < 0 or (falling and target > 1):
+        if (name in TARGETS and target < 0) or (probability and not 0 <= target <= 1):
             raise ValueError(f"{target:g} is out of range")
     except ValueError as error:
         raise StudyError(f"{name}: {error}") from None
@@ -160,10 +210,12 @@ def level_for(dataset: xr.Dataset, name: str, wanted: object, units: str = RATE)
         raise StudyError(f"the dataset has no {name} swept over snr_db or led_power_w")
     curve = in_units(dataset, [name], units)[name].compute().sortby(dim).transpose(..., dim)
     y = curve.to_numpy()
-    curves = _Curves(curve[dim].to_numpy(), y, dim == "led_power_w", falling)
-    met = y <= target if falling else y >= target - 1e-12 * target
+    curves = _Curves(curve[dim].to_numpy(), y, dim == "led_power_w", probability)
+    met = y <= target if falling else y >= target - 1e-12 * abs(target)
     lost = ~met & np.logical_or.accumulate(met, axis=-1)
     status = np.where(met.any(axis=-1), np.where(met[..., 0], "already", "reached"), "never")
+    if "user" in curve.coords and reading.is_numeric(dataset, "user"):
+        status = np.where(np.isnan(y).all(axis=-1), "absent", status)
 
     result = curve.isel({dim: 0}, drop=True).copy(data=curves.crossing(met, target))
     unit, label = dataset[dim].attrs["units"], dataset[dim].attrs["long_name"]
