@@ -29,6 +29,10 @@ onstart:
     PLAN.start()
 
 
+onsuccess:
+    PLAN.succeed()
+
+
 onerror:
     PLAN.fail()
 

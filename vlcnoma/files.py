@@ -1,9 +1,11 @@
 """Where the package's files live, and how they are written and fingerprinted."""
 
+import errno
 import hashlib
 import json
 import os
 import re
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,6 +18,7 @@ PACKAGE = Path(__file__).resolve().parent
 BUNDLE = PACKAGE / "_bundle" if (PACKAGE / "_bundle").is_dir() else PACKAGE.parent
 PARTIAL = ".partial"
 FIGURE_INDEX = "figures.json"  # In each folder of figures: their captions, by name.
+_LEAST_FREE_BYTES = 20_000_000  # With less, a disk counts as too full for caches and logs.
 _IMPORT = re.compile(r"^ *(?:from|import) (vlcnoma[\w.]*)(?: import (\([^)]*|.*))?", re.MULTILINE)
 
 
@@ -92,6 +95,18 @@ def read_json(path: Path) -> Any:
     return json.loads(path.read_text(encoding="utf-8"))
 
 
+def require_writable(folder: Path) -> None:
+    """Make the folder, and raise an `OSError` if it is read-only, full or over its quota."""
+    folder.mkdir(parents=True, exist_ok=True)
+    usage = shutil.disk_usage(folder)
+    if usage.total and usage.free < _LEAST_FREE_BYTES:  # Some network drives report no size.
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(folder))
+    # A full disk still takes an empty file, and a quota may show only once the data is sent.
+    with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+        probe.write(os.urandom(8192))
+        os.fsync(probe.fileno())
+
+
 @cache
 def cache_home() -> Path:
     """A writable folder for caches: the user's own, or else a private temporary one."""
@@ -100,8 +115,7 @@ def cache_home() -> Path:
     with suppress(OSError, RuntimeError):
         usual = user_cache_path()
         if usual.is_absolute():
-            (usual / "vlcnoma").mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=usual / "vlcnoma").close()
+            require_writable(usual / "vlcnoma")
             return usual
     with suppress(OSError):
         # Cached kernels are code, so nobody else may be able to write there.

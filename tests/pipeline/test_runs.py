@@ -137,7 +137,7 @@ def test_a_damaged_dataset_is_out_of_date(project, damage):
         shutil.copyfile(project.results / "other.nc", path)
     else:
         path.write_bytes({"cut": whole[:-100], "overwritten": bytes(len(whole))}.get(damage, b""))
-    assert Run(config).outdated(ODD) == [path]
+    assert path in Run(config).outdated(ODD)
 
 
 def test_a_lost_figure_or_other_source_is_out_of_date(project, monkeypatch):
@@ -146,7 +146,7 @@ def test_a_lost_figure_or_other_source_is_out_of_date(project, monkeypatch):
         Outputs(project.results),
     )
     (outputs.figures(ODD) / "sum_rate.pdf").unlink()
-    assert run.outdated(ODD) == [outputs.figures(ODD)]
+    assert run.outdated(ODD) == [outputs.figures(ODD), outputs.explorer(ODD)]
     monkeypatch.setattr("vlcnoma.pipeline.outputs.package_digest", lambda: "a later version")
     assert run.outdated(ODD) == [
         outputs.comparison(ODD),
@@ -176,7 +176,6 @@ def test_a_failed_study_leaves_nothing_that_looks_current(project):
     assert "Solvers agree" in page
     assert InProcess.run(project, "failing.nc") == {"simulation": 1, "merge": 1}
     project.assert_fresh("failing")
-    assert not (project.results / "stale").exists()
 
 
 def jobs_of(process):

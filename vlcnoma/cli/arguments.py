@@ -17,8 +17,8 @@ from snakemake import cli as snakemake
 from snakemake.common.configfile import load_configfile
 
 from vlcnoma.errors import StudyError
-from vlcnoma.files import BUNDLE, digest
-from vlcnoma.pipeline.config import read_config
+from vlcnoma.files import BUNDLE, digest, require_writable
+from vlcnoma.pipeline.config import as_typed, read_config
 from vlcnoma.pipeline.store import keep
 
 _SNAKEFILE = BUNDLE / "Snakefile"
@@ -45,16 +45,28 @@ def snakemake_options(
     own, rest = _own_parser().parse_known_args(arguments)
     given = ["--snakefile", str(_SNAKEFILE), f"--workflow-profile={_profile(own.workflow_profile)}"]
     inherited = os.environ.pop("SNAKEMAKE_PROFILE", "")
-    given += [f"--profile={_profile(name)}" for name in own.profile or filter(None, [inherited])]
+    profiles = ["default", *(own.profile or filter(None, [inherited]))]  # The last one wins.
+    given += [f"--profile={_profile(name)}" for name in profiles if name != "none"]
     parser, options = _parse([*given, *rest])
     if Path(options.snakefile).resolve() != _SNAKEFILE:
         raise StudyError("--snakefile: vlcnoma run has its own; call snakemake to use another")
+    for name in ("cores", "jobs"):
+        if (number := getattr(options, name)) is not None and number < 1:
+            raise StudyError(f"--{name}: {number} is out of range; allowed: 1 or more")
     settings = _settings(options.configfile, options.config) | _settings(own.configfile, own.config)
     settings |= _named(studies, results, settings, moved=bool(options.directory))
     config = read_config(settings)
     home = Path(options.directory or "").absolute()
     if not studies and not all((home / path).exists() for path in config.studies):
         raise StudyError(f"{config.studies[0]} does not exist; name the study files to run")
+    try:
+        require_writable(home / ".snakemake")
+    except OSError:  # Snakemake must write where it works, so it works among the results.
+        settings |= {"studies": [str(home / path) for path in config.studies]}
+        settings |= {"results": str(home / config.results)}
+        files = [target for target in options.targets if Path(target).name != target]
+        options.targets = [str(home / t) if t in files else t for t in options.targets]
+        home = options.directory = home / config.results / ".plan" / "work"
     # The file lies in Snakemake's own folder, which a cluster's nodes share.
     text = json.dumps(settings, default=str)
     file = home / ".snakemake" / "vlcnoma" / f"{digest(text)}.json"
@@ -68,7 +80,7 @@ def _own_parser() -> ArgumentParser:
     parser.add_argument("--config", "-C", nargs="*", action="extend", default=[])
     parser.add_argument("--configfile", "--configfiles", nargs="+", action="extend", default=[])
     parser.add_argument("--profile", action="append", default=[])
-    parser.add_argument("--workflow-profile", default="default")
+    parser.add_argument("--workflow-profile", default="none")
     return parser
 
 
@@ -100,7 +112,7 @@ def _settings(files: list[Any], pairs: list[str] | None) -> dict[str, Any]:
     try:
         for file in files:
             found |= load_configfile(str(file))
-        return found | snakemake.parse_config(pairs)
+        return as_typed(found | snakemake.parse_config(pairs), files, pairs or ())
     except Exception as error:  # Snakemake raises several kinds, each with a clear message.
         raise StudyError(f"config: {error}") from None
 

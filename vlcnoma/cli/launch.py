@@ -8,6 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from types import FrameType
 
+from platformdirs import user_cache_path
+
 from vlcnoma.cli.summary import summarise
 from vlcnoma.cli.terminal import Terminal
 from vlcnoma.files import cache_home
@@ -19,9 +21,9 @@ _INTERRUPTED = 128 + signal.SIGINT
 def launch(studies: list[Path], results: Path | None, arguments: list[str], verbose: bool) -> int:
     """Returns the exit status."""
     began, home = time.monotonic(), cache_home()
-    os.environ["XDG_CACHE_HOME"] = str(home)
-    if not os.access(os.path.expanduser("~"), os.W_OK):  # noqa: PTH111 (Path.home may raise.)
+    if home != user_cache_path():  # The home folder is missing, read-only or full.
         os.environ.setdefault("MPLCONFIGDIR", str(home / "matplotlib"))
+    os.environ["XDG_CACHE_HOME"] = str(home)
     from snakemake.cli import args_to_api
 
     from vlcnoma.cli.arguments import runs_jobs, snakemake_options
@@ -72,4 +74,5 @@ class _Interrupt:
             with suppress(OSError):
                 job.terminate()
         if self.armed:
+            self.disarm()  # Another Ctrl-C must not cut short the cancelling of queued jobs.
             raise KeyboardInterrupt

@@ -13,7 +13,7 @@ from vlcnoma.pipeline.snakefile import Plan
 
 # Lines. With these, one study's summary stays within twenty.
 _MOST_WARNINGS = 5
-_MOST_OF_A_CAUSE = 3
+_MOST_OF_A_CAUSE = 8
 _MOST_NOTES = 2
 
 
@@ -61,10 +61,19 @@ def _outcome(plan: Plan, name: str, ran: bool) -> str:
         return "not finished"
     found = [f"{'done' if ran else 'up to date'}, {outputs.dataset(name)}"]
     with suppress(OSError, ValueError):
-        count = read_json(outputs.comparison(name))["comparisons"]
-        if count and outputs.passed(name).exists():
-            found.append(f"the solvers agree in {count:,} comparisons")
+        if outputs.passed(name).exists():
+            found += _agreement(read_json(outputs.comparison(name)))
     return "; ".join(found)
+
+
+def _agreement(counts: dict[str, int]) -> list[str]:
+    """Only a comparison that could have failed counts as agreement."""
+    phrases = {
+        "agreements": "the solvers agree in {:,} comparisons",
+        "inconclusive": "{:,} comparisons were too imprecise to fail",
+        "same_code": "in {:,} comparisons both solvers run the same code",
+    }
+    return [phrase.format(counts[kind]) for kind, phrase in phrases.items() if counts.get(kind)]
 
 
 def _from_chunks(terminal: Terminal) -> list[str]:

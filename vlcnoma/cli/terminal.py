@@ -1,6 +1,7 @@
 """While Snakemake runs: its output goes to a log, and the terminal shows one progress bar."""
 
 import os
+import signal
 import sys
 import tempfile
 import threading
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import IO, Any, Self
 
 from vlcnoma.cli.studies import duration
+from vlcnoma.pipeline.pipes import Forgiving
 from vlcnoma.pipeline.snakefile import Plan, Watcher
 
 _FORMAT = "vlcnoma {percentage:3.0f}%|{bar}| {elapsed}, {desc}"
@@ -31,7 +33,9 @@ class Terminal(Watcher):
     def __enter__(self) -> Self:
         if self.quiet:
             self._early = self._undo.enter_context(tempfile.TemporaryFile())
-            self._screen = self._undo.enter_context(os.fdopen(os.dup(2), "w", errors="replace"))
+            screen = self._undo.enter_context(os.fdopen(os.dup(2), "w", errors="replace"))
+            self._screen: Any = Forgiving(screen)
+            self._undo.callback(self._screen.flush)
             before = os.dup(1)
             self._undo.callback(os.close, before)
             self._undo.callback(_send, before, self._screen.fileno())
@@ -64,6 +68,8 @@ class Terminal(Watcher):
 
     def started(self, seconds: dict[Any, float]) -> None:
         self.costs = seconds
+        # Snakemake would wait for every queued job, so a plain `kill` now acts as Ctrl-C.
+        signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
         if not (self.quiet and self.plan):
             return
         progress = Progress(self.plan.workflow, seconds)
@@ -75,6 +81,12 @@ class Terminal(Watcher):
             work = duration(progress.total)
             print(f"Running {len(seconds):,} jobs, about {work} of work.", file=self._screen)
             self._screen.flush()
+
+    def say(self, text: str) -> None:
+        super().say(text)
+        if self.quiet:  # That went to the log. On a terminal, write over the bar's line.
+            clear = "\r\x1b[K" if self._screen.isatty() else ""
+            print(f"{clear}note: {text}", file=self._screen, flush=True)
 
     def _draw(self, progress: "Progress", screen: IO[str]) -> None:
         from tqdm import tqdm

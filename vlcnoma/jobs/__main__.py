@@ -16,7 +16,8 @@ from pathlib import Path
 
 from vlcnoma.errors import ChunkError, StudyError, StudyWarning
 from vlcnoma.files import read_json, source_digest, write_text
-from vlcnoma.pipeline.outputs import Outputs, Stamp, checksum, shown_key
+from vlcnoma.pipeline.outputs import Outputs, Stamp, checksum
+from vlcnoma.pipeline.pipes import forgiving_streams
 
 
 def _require(own: bool, what: Path) -> None:
@@ -51,8 +52,7 @@ def merge(key: str, output: Path) -> None:
     outputs.put_stamp(Stamp(), "merge", name)
     # A job outlives a run that is killed, and the next run may want another study of this name.
     merge_chunks(study, chunks, store, output, lambda: _require(checksum(plan) == version, plan))
-    outputs.put_stamp(Stamp(key, checksum=checksum(output)), "merge", name)
-    outputs.replaced(output)
+    outputs.finish("merge", key, name)
 
 
 def _own_dataset(key: str, outputs: Outputs, name: str) -> Path:
@@ -63,21 +63,18 @@ def _own_dataset(key: str, outputs: Outputs, name: str) -> Path:
 def _finish(rule: str, key: str, outputs: Outputs, name: str, notes: list[str]) -> None:
     for note in notes:
         print(f"{name}: {note}")
-    outputs.put_stamp(Stamp(shown_key(key), tuple(notes)), rule, name)
+    outputs.finish(rule, outputs.derived_key(name, key), name, notes)
 
 
 def compare(key: str, output: Path) -> None:
     from vlcnoma.datasets import agreement
     from vlcnoma.datasets.dataset import open_dataset
+    from vlcnoma.jobs.notes import dataset_notes
 
-    outputs, name, notes = Outputs(output.parents[1]), output.stem, []
+    outputs, name = Outputs(output.parents[1]), output.stem
     dataset = open_dataset(_own_dataset(key, outputs, name))
     write_text(output, json.dumps(agreement.compare(dataset), indent=1))
-    if "feasible" in dataset and (count := int((~dataset["feasible"]).sum())):
-        cases = dataset["feasible"].size
-        where = f" in {count:,} of {cases:,} cases" if count < cases else ""
-        notes.append(f"no feasible design{where}: none meets the limits, so the results are NaN")
-    _finish("compare", key, outputs, name, notes)
+    _finish("compare", key, outputs, name, list(dataset_notes(dataset)))
 
 
 def verdict(key: str, output: Path) -> None:
@@ -89,6 +86,11 @@ def verdict(key: str, output: Path) -> None:
         head = f"the solvers disagree at {found['disagreements']} points of {name}.nc"
         raise ChunkError("\n  ".join([f"{head}, which is kept:", *found["points"]]))
     notes = []
+    if found["far_apart"]:
+        notes.append(
+            f"{found['far_apart']:,} simulated values are far from the analytic ones, though the "
+            f"bound allows it; more trials would tell. One is {found['far_apart_points'][0]}"
+        )
     if found["sparse"]:
         notes.append(
             f"{found['sparse']} points have too few scheduled trials to say much; "
@@ -119,8 +121,7 @@ def published(key: str, output: Path) -> None:
     from vlcnoma.tasks.published import published_values
 
     write_text(output, json.dumps(published_values(), indent=1))
-    stamp = Stamp(source_digest("vlcnoma.tasks.published"))
-    Outputs(output.parents[2]).put_stamp(stamp, "published")
+    Outputs(output.parents[2]).finish("published", source_digest("vlcnoma.tasks.published"))
 
 
 def report(key: str, output: Path) -> None:
@@ -134,8 +135,7 @@ def report(key: str, output: Path) -> None:
         for name, own in sorted(contents["keys"].items())
     }
     write_report(output, stored, contents["notes"])
-    outputs.put_stamp(Stamp(key), "report")
-    outputs.replaced(output)
+    outputs.finish("report_page", key)
 
 
 _JOBS: list[Callable[[str, Path], None]]
@@ -149,6 +149,8 @@ def main(name: str, key: str, output: str) -> None:
         next(job for job in _JOBS if job.__name__ == name)(key, Path(output))
     except (ChunkError, StudyError, OSError, RuntimeError, MemoryError) as error:
         message = f"vlcnoma: cannot make {output}: {str(error) or 'out of memory'}"
+        if isinstance(error, StudyError):  # The user's own mistake, which needs no word from us.
+            message = f"vlcnoma: error: {error}"
         print(message, flush=True)
         sys.exit(message)
     except KeyboardInterrupt:
@@ -164,5 +166,6 @@ if __name__ == "__main__":
     # Importing and compiling make millions of lasting objects. Scanning them for garbage, along
     # the way and once more at exit, would slow a short job.
     gc.set_threshold(200_000)
-    main(*sys.argv[1:])
+    with forgiving_streams():
+        main(*sys.argv[1:])
     gc.freeze()

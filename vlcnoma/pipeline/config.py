@@ -2,9 +2,13 @@
 
 import os
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import yaml
 
 from vlcnoma.errors import StudyError, nearest
 from vlcnoma.study import values
@@ -27,7 +31,7 @@ class Config:
 
 
 def _path(given: Any) -> Path:
-    if given is None or "\0" in str(given):
+    if given is None or isinstance(given, list | dict) or "\0" in str(given):
         raise ValueError(f"{given!r} must be a path")
     return Path(os.path.normpath(Path(str(given)).expanduser()))
 
@@ -65,6 +69,29 @@ def read_config(raw: dict[str, Any]) -> Config:
             problems.error((key,), str(error))
     problems.check()
     return Config(**found)
+
+
+def as_typed(
+    settings: dict[str, Any], files: Iterable[str | Path], pairs: Iterable[str]
+) -> dict[str, Any]:
+    """Undo Snakemake's guesses, by which `2024_01` is the number 202401 and `007` is 7.
+
+    `settings` is what it made of these config files and then of these `--config` pairs.
+    """
+    typed: dict[str, Any] = {}
+    for file in files:
+        with suppress(yaml.YAMLError):  # JSON that YAML does not take has no such numbers.
+            typed |= yaml.load(Path(file).read_bytes(), yaml.BaseLoader) or {}
+    # Text from a file is already right, and may have come from a template.
+    typed = {key: text for key, text in typed.items() if not isinstance(settings.get(key), str)}
+    for key, _, text in (pair.partition("=") for pair in pairs):
+        typed[key] = settings[key] if isinstance(settings[key], list) else text.strip("'\"")
+    return {
+        key: value
+        if value is None or typed.get(key, value) == str(value)
+        else typed.get(key, value)
+        for key, value in settings.items()
+    }
 
 
 def study_files(paths: tuple[Path, ...]) -> dict[str, Path]:

@@ -22,7 +22,7 @@ class Contents:
 
     @property
     def key(self) -> str:
-        return shown_key(digest([self.keys, self.notes]))
+        return shown_key(digest(vars(self)))
 
     def show(self, name: str, source: Source) -> None:
         self.keys[name], self.warnings[name] = source.key, source.warnings

@@ -11,6 +11,7 @@ from vlcnoma.model.parameters import spot_names
 from vlcnoma.model.schemes import SCHEMES, Scheme
 from vlcnoma.study.layout import dimensions, variables
 from vlcnoma.study.study import Study
+from vlcnoma.tasks.room_table import RoomTable
 from vlcnoma.tasks.task import Work
 
 # What compression leaves of numbers that differ (0.3 to 0.5 in our studies), and of mere repeats.
@@ -35,6 +36,12 @@ class Footprint:
         self._point = packed / copies / grid_size(study.grid)
 
     def chunk(self, work: Work) -> float:
+        if isinstance(work.task, RoomTable):  # Stored as it is, in single precision.
+            from vlcnoma.solvers.reflections.mesh import choose_nodes, count_layers
+
+            lighting = work.task.lighting
+            numbers = math.prod(choose_nodes(lighting).shape) * count_layers(lighting)
+            return _CHUNK_FILES + 4 * numbers
         swept = sum(map(len, work.grid.values()))
         return _CHUNK_FILES + self._point * grid_size(work.grid) + _AXIS_VALUE / 2 * swept
 

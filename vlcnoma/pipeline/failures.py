@@ -16,8 +16,8 @@ class Failure(NamedTuple):
     log: Path
 
 
-def describe_failures(jobs: Iterable[Any], run: Run) -> list[Failure]:
-    """From Snakemake's failed jobs."""
+def describe_failures(jobs: Iterable[Any], run: Run, causes: dict[Any, str]) -> list[Failure]:
+    """From Snakemake's failed jobs. `causes` is what Slurm or Snakemake said of some of them."""
     users: dict[str, list[str]] = {}
     for name, chunks in run.planned.items():
         for chunk in chunks:
@@ -26,17 +26,19 @@ def describe_failures(jobs: Iterable[Any], run: Run) -> list[Failure]:
     for job in jobs:
         study, log = job.wildcards.get("study"), Path(str(job.log[0]))
         studies = [study] if study else users.get(job.wildcards.get("chunk"), [])
-        found.append(Failure(job.rule.name, studies, cause_in(log), log))
+        found.append(Failure(job.rule.name, studies, cause_in(log, causes.get(job)), log))
     return sorted(found, key=lambda failure: failure.log)
 
 
-def cause_in(log: Path) -> list[str]:
-    """A job's own message, which ends its log, or else the last line of a traceback."""
+def cause_in(log: Path, from_outside: str | None = None) -> list[str]:
+    """A job's own message, or the last line of its traceback, or else what others said of it."""
     try:
         lines = log.read_text(encoding="utf-8", errors="replace").strip().splitlines()
     except OSError:
         lines = []
     for index, line in enumerate(lines):
-        if line.startswith("vlcnoma: cannot make "):
-            return [line.removeprefix("vlcnoma: "), *lines[index + 1 :]]
-    return lines[-1:] if any(line.startswith("Traceback") for line in lines) else [_SILENT]
+        if line.startswith(("vlcnoma: cannot make ", "vlcnoma: error: ")):
+            return [line.removeprefix("vlcnoma: ").removeprefix("error: "), *lines[index + 1 :]]
+    if any(line.startswith("Traceback") for line in lines):
+        return lines[-1:]
+    return [*(from_outside or _SILENT).splitlines(), *(f"its log ends: {x}" for x in lines[-1:])]

@@ -11,24 +11,25 @@ import os
 import socket
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from vlcnoma.errors import StudyError
+from vlcnoma.pipeline.pipes import note
 
 BEAT_SECONDS = 2.0
 SILENT_BEATS = 8  # After so many without a change, the holder counts as dead.
 
 
 @contextmanager
-def locked(results: Path) -> Iterator[None]:
-    """Hold the folder, or raise a `StudyError` that says who does."""
+def locked(results: Path, say: Callable[[str], None] = note) -> Iterator[None]:
+    """Hold the folder, or raise a `StudyError` that says who does. `say` explains a wait."""
     holder, done = results / ".plan" / "holder", threading.Event()
     holder.parent.mkdir(parents=True, exist_ok=True)
     with holder.with_name("lock").open("a") as lock:
-        own = _claim(holder, _system_lock(lock, holder))
+        own = _claim(holder, _system_lock(lock, holder), say)
         beating = threading.Thread(target=_beat, args=(holder, own, done), daemon=True)
         beating.start()
         try:
@@ -53,7 +54,7 @@ def _system_lock(lock: IO[str], holder: Path) -> bool:
     return True
 
 
-def _claim(holder: Path, system_lock: bool) -> str:
+def _claim(holder: Path, system_lock: bool, say: Callable[[str], None]) -> str:
     """Create the holder's file, and return its text: the machine, and a line for people."""
     machine, user = socket.gethostname(), str(os.getuid())
     with suppress(KeyError, OSError):
@@ -69,8 +70,13 @@ def _claim(holder: Path, system_lock: bool) -> str:
             return own
         # On its own machine, a living holder would have had the system's lock.
         dead = system_lock and _read(holder).partition("\n")[0] == machine
-        if not dead and _beats(holder):
-            raise _in_use(holder)
+        if not dead:
+            wait = (
+                f"Waiting up to {BEAT_SECONDS * SILENT_BEATS:.0f} s to see whether it still runs."
+            )
+            say(f"another run had {holder.parents[1]} ({_who(holder)}). {wait}")
+            if _beats(holder):
+                raise _in_use(holder)
         holder.unlink(missing_ok=True)
 
 
@@ -95,13 +101,16 @@ def _beat(holder: Path, own: str, done: threading.Event) -> None:
 def _read(holder: Path) -> str:
     try:
         return holder.read_text(encoding="utf-8", errors="replace")
-    except FileNotFoundError:
+    except OSError:  # It is gone, which NFS may report as a stale handle.
         return ""
 
 
+def _who(holder: Path) -> str:
+    return "".join(_read(holder).splitlines()[1:2]) or "it has only just begun"
+
+
 def _in_use(holder: Path) -> StudyError:
-    who = "".join(_read(holder).splitlines()[1:2]) or "it has only just begun"
     return StudyError(
-        f"{holder.parents[1]} is locked by another run ({who}). "
+        f"{holder.parents[1]} is locked by another run ({_who(holder)}). "
         "Wait until it ends, or use another results folder."
     )

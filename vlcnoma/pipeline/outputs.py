@@ -5,8 +5,10 @@ folder did to the results. Stamps lie with the results.
 """
 
 import json
+import os
 import shutil
 import zlib
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -14,8 +16,8 @@ from typing import NamedTuple
 
 from vlcnoma.files import (
     BUNDLE,
-    FIGURE_INDEX,
     PACKAGE,
+    PARTIAL,
     digest,
     file_digest,
     package_digest,
@@ -29,7 +31,7 @@ class Stamp(NamedTuple):
 
     key: str = ""  # A hash of all that the output was made from.
     notes: tuple[str, ...] = ()  # What the user should hear about it.
-    checksum: int = 0  # Of a dataset's file.
+    checksum: int = 0  # Of the files that the job wrote.
 
 
 class Outputs:
@@ -74,17 +76,40 @@ class Outputs:
     def notes(self, name: str) -> list[str]:
         return [note for rule in ("compare", "figures") for note in self.stamp(rule, name).notes]
 
+    def made_by(self, rule: str, name: str = "all") -> list[Path]:
+        """The files and folders that a job leaves, in the order in which they are checksummed."""
+        return {
+            "merge": [self.dataset(name)],
+            "compare": [self.comparison(name)],
+            "verdict": [self.passed(name)],
+            "figures": [self.figures(name), self.explorer(name)],
+            "published": [self.published],
+            "report_page": [self.report],
+        }.get(rule, [])
+
+    def finish(self, rule: str, key: str, name: str = "all", notes: Iterable[str] = ()) -> None:
+        """Stamp a job's outputs, once they are complete."""
+        self.put_stamp(Stamp(key, tuple(notes), checksum(*self.made_by(rule, name))), rule, name)
+
+    def is_current(self, rule: str, key: str, name: str = "all") -> bool:
+        """Whether a job's outputs were made from what has this key, and have not changed since."""
+        stamp = self.stamp(rule, name)
+        with suppress(OSError):
+            return stamp.key == key and stamp.checksum == checksum(*self.made_by(rule, name))
+        return False
+
+    def derived_key(self, name: str, key: str) -> str:
+        """The key of what is made from a dataset. It changes if someone edits the file."""
+        with suppress(OSError):
+            return shown_key(digest([key, checksum(self.dataset(name))]))
+        return "no dataset"
+
     def outdated(self, name: str, key: str) -> list[Path]:
-        """The study's outputs that are missing, or were not made from the dataset of this key."""
-        shown = shown_key(key)
-        compared, drawn = (self.stamp(rule, name).key == shown for rule in ("compare", "figures"))
-        current = {
-            self.dataset(name): self.stamp("merge", name).key == key and self._whole(name),
-            self.comparison(name): compared,
-            self.figures(name): drawn and _complete(self.figures(name)),
-            self.explorer(name): drawn,
-        }
-        return [path for path, good in current.items() if not (good and path.exists())]
+        """The study's outputs that are missing, damaged, or not from the dataset of this key."""
+        derived = self.derived_key(name, key)
+        current = {"merge": self.stamp("merge", name).key == key and self._whole(name)}
+        current |= {rule: self.is_current(rule, derived, name) for rule in ("compare", "figures")}
+        return [path for rule in current if not current[rule] for path in self.made_by(rule, name)]
 
     def edited(self, name: str) -> bool:
         """Whether the dataset's file has changed since the merge wrote it."""
@@ -101,25 +126,40 @@ class Outputs:
             return is_whole(self.dataset(name), read_json(self.resolved(name))["study"])
         return False
 
+    def of_study(self, name: str) -> list[Path]:
+        rules = "merge", "compare", "verdict", "figures"
+        return [path for rule in rules for path in self.made_by(rule, name)]
+
     def withdraw(self, name: str) -> None:
-        """Before a dataset is made again: set the old one aside, and delete what came from it."""
-        remove(self.passed(name), self.comparison(name), self.figures(name), self.explorer(name))
-        self.set_aside(self.dataset(name))
+        """Before a dataset is made again: set the old one aside, with all that came from it."""
+        self.set_aside(*self.of_study(name))
 
-    def set_aside(self, path: Path) -> None:
-        if path.is_file():
-            self.stale.mkdir(exist_ok=True)
-            path.replace(self.stale / path.name)
+    def set_aside(self, *paths: Path) -> None:
+        """Move outputs to stale/, where they neither look current nor are lost if the run fails."""
+        for path in filter(Path.exists, paths):
+            copy = self.stale / path.relative_to(self.results)
+            if path == self.report and copy.exists():  # That one is from the last successful run.
+                remove(path)
+                continue
+            remove(copy)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(path, copy)
 
-    def replaced(self, path: Path) -> None:
-        """Drop the copy that was set aside, now that there is a new one."""
-        (self.stale / path.name).unlink(missing_ok=True)
-        with suppress(OSError):
-            self.stale.rmdir()
+    def replaced(self, *paths: Path) -> None:
+        """Drop the copies that were set aside, of those outputs that have been made again."""
+        remove(*(self.stale / path.relative_to(self.results) for path in paths if path.exists()))
+        for folder, _, _ in os.walk(self.stale, topdown=False):
+            with suppress(OSError):  # Unless it still holds something.
+                Path(folder).rmdir()
+
+    def clear_partial_files(self) -> None:
+        """Delete what killed jobs left half written. Only the holder of the lock may do so."""
+        for folder in (".", "figures", "explore", "checks/**", "chunks/*", ".plan/**"):
+            remove(*self.results.glob(f"{folder}/.*{PARTIAL}"))
 
 
 def shown_key(key: str) -> str:
-    """The key of what is made from a dataset, which any of the source may change."""
+    """The key of an output that shows something, which any of the source may change."""
     return digest([key, package_digest(), _templates()])
 
 
@@ -129,11 +169,17 @@ def _templates() -> list[str]:
     return [file_digest(file) for file in files if file.is_file() and file.suffix[:3] != ".py"]
 
 
-def checksum(path: Path) -> int:
+def checksum(*paths: Path) -> int:
+    """Of these files, and of the names and contents of the visible files in these folders."""
     found = 0
-    with path.open("rb") as file:
-        while block := file.read(1 << 22):
-            found = zlib.crc32(block, found)
+    for path in paths:
+        if path.is_dir():
+            inside = sorted(path.glob("[!.]*"))
+            found = zlib.crc32(digest([[f.name, checksum(f)] for f in inside]).encode(), found)
+            continue
+        with path.open("rb") as file:
+            while block := file.read(1 << 22):
+                found = zlib.crc32(block, found)
     return found
 
 
@@ -143,12 +189,3 @@ def remove(*paths: Path) -> None:
             shutil.rmtree(path, ignore_errors=True)
         else:
             path.unlink(missing_ok=True)
-
-
-def _complete(figures: Path) -> bool:
-    """Whether a folder of figures still has every file that its index lists."""
-    try:
-        stems = read_json(figures / FIGURE_INDEX)
-    except (OSError, ValueError):
-        return False
-    return all((figures / f"{stem}.{kind}").exists() for stem in stems for kind in ("png", "pdf"))

@@ -60,6 +60,15 @@ def _names_as_text(evaluate: Callable[..., Any]) -> Callable[..., Any]:
     return value
 
 
+def supervise(plugin: Any, causes: dict[Any, str], say: Callable[[str], None]) -> None:
+    """If this is the Slurm plugin, have it submit and watch jobs through our `Executor`."""
+    if plugin.name == "slurm":
+        from vlcnoma.pipeline.cluster import Executor
+
+        own = {"causes": causes, "say_once": staticmethod(cache(say))}
+        plugin.executor = type("Executor", (Executor,), own)
+
+
 def check_paths(executor: type, *paths: Path) -> None:
     """Stop at once where the plugin's two layers of shell would change a path."""
     if not executor.__module__.startswith(_PLUGIN):

@@ -6,25 +6,27 @@ function, since only then is it known whether jobs will run, and so whether to l
 
 import atexit
 import shlex
+import signal
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
 from vlcnoma.errors import StudyError
-from vlcnoma.files import BUNDLE, PACKAGE, PARTIAL, source_digest
+from vlcnoma.files import BUNDLE, PACKAGE, source_digest
 from vlcnoma.model.grid import grid_size
 from vlcnoma.model.schemes import SOLVERS
-from vlcnoma.pipeline import slurm
+from vlcnoma.pipeline import repairs, slurm
 from vlcnoma.pipeline.chunk import Chunk
-from vlcnoma.pipeline.config import read_config
+from vlcnoma.pipeline.config import as_typed, read_config
 from vlcnoma.pipeline.disk import Footprint, require_space
 from vlcnoma.pipeline.failures import Failure, describe_failures
 from vlcnoma.pipeline.lock import locked
 from vlcnoma.pipeline.outputs import Outputs, remove
+from vlcnoma.pipeline.pipes import note
 from vlcnoma.pipeline.planner import JOB_START, resources
 from vlcnoma.pipeline.run import Run
 from vlcnoma.pipeline.source import last_record
@@ -49,6 +51,10 @@ class Watcher:
     def started(self, seconds: dict[Any, float]) -> None:
         """These jobs will run, at about these costs."""
 
+    def say(self, text: str) -> None:
+        """The user should know this now, and not only at the end: why the run waits, mostly."""
+        note(text)
+
 
 class Plan:
     """Only the main process plans. A cluster job reads its chunk's description from the store."""
@@ -57,9 +63,13 @@ class Plan:
 
     def __init__(self, workflow: Any, raw_config: dict[str, Any]) -> None:
         slurm.repair()
+        repairs.ignore_file_times()
+        repairs.default_to_all_cores(workflow)
         self.workflow, self.main = workflow, workflow.is_main_process
         try:
-            config = read_config(raw_config)
+            pairs = workflow.config_settings.config_args or ()
+            files = BUNDLE / "config" / "config.yaml", *workflow.overwrite_configfiles
+            config = read_config(as_typed(raw_config, files, pairs))
             if self.main:
                 self.run = Run(config)
         except StudyError as error:
@@ -74,6 +84,7 @@ class Plan:
         self.job = _job_command()
         self.reporting = False  # Whether the report is among the targets.
         self.failures: list[Failure] = []
+        self.causes: dict[Any, str] = {}  # Why jobs failed, where their own logs cannot tell.
 
     @cached_property
     def executing(self) -> bool:
@@ -85,10 +96,12 @@ class Plan:
         workflow.execution_settings.no_hooks = False
         with self._plain_errors():
             slurm.check_paths(workflow.executor_plugin.executor, BUNDLE, self.results)
+            slurm.supervise(workflow.executor_plugin, self.causes, self.watcher.say)
+            repairs.record_rejections(self.causes)
             held = ExitStack()
-            held.enter_context(locked(self.results))
+            held.enter_context(locked(self.results, self.watcher.say))
             atexit.register(held.close)
-            remove(*self.results.glob(f".*{PARTIAL}"))
+            self.outputs.clear_partial_files()
             self.watcher.locked(self)
         return True
 
@@ -150,16 +163,16 @@ class Plan:
     def report_inputs(self, wildcards: Any) -> list[str]:
         """What this run adds to the report. It also shows what other runs left, if current."""
         if self.executing and not self.reporting:
-            for name, note in self.run.contents.notes.items():
-                print(f"note: {name}: {note}", file=sys.stderr)
+            for name, reason in self.run.contents.notes.items():
+                note(f"{name}: {reason}")
         self.reporting = True
-        if self.outputs.stamp("report").key != self.run.contents.key:
+        if not self.outputs.is_current("report_page", self.run.contents.key):
             self._force(self.outputs.report)
         patterns = "{}.nc", "figures/{}", "explore/{}.html", "checks/{}.json"
         found = [path for pattern in patterns for path in self.each(pattern)]
         if any(source.study.grid["room_length_m"] != [None] for source in self.sources.values()):
             found.append(str(self.outputs.published))
-            if self.outputs.stamp("published").key != source_digest("vlcnoma.tasks.published"):
+            if not self.outputs.is_current("published", source_digest("vlcnoma.tasks.published")):
                 self._force(self.outputs.published)
         return found
 
@@ -167,7 +180,7 @@ class Plan:
         return self.run.contents.key
 
     def start(self) -> None:
-        """Write the jobs' plans, and take away every output that they are about to replace."""
+        """Write the jobs' plans, and set aside every output that they are about to replace."""
         if not self.executing:
             return
         jobs = list(self.workflow.dag.needrun_jobs())
@@ -181,11 +194,18 @@ class Plan:
             for name in merged:
                 self.outputs.withdraw(name)
             for job in jobs:
-                if job.rule.name in ("compare", "verdict"):
-                    remove(self.outputs.passed(job.wildcards.study))
-                if job.rule.name in ("merge", "report_page"):
-                    self.outputs.set_aside(self.outputs.report)
+                rule, name = job.rule.name, job.wildcards.get("study", "all")
+                if replaced := self.outputs.made_by(rule, name):
+                    self.outputs.set_aside(*replaced)
+                    if rule != "verdict":
+                        self.outputs.set_aside(self.outputs.report)
+                if rule == "compare":
+                    self.outputs.set_aside(self.outputs.passed(name))
                 remove(*map(Path, map(str, job.log)))
+        # A closed terminal ends the run as Ctrl-C does, unless `nohup` started it.
+        if signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+            with suppress(ValueError):  # Only the main thread may ask for that.
+                signal.signal(signal.SIGHUP, signal.getsignal(signal.SIGINT))
         self.watcher.started({job: self._seconds(job) for job in jobs})
 
     def _bytes(self, jobs: list[Any], merged: list[str]) -> float:
@@ -203,19 +223,30 @@ class Plan:
         name = job.wildcards.get("study")
         return start + each * (grid_size(self.sources[name].study.grid) if name else 0)
 
+    def succeed(self) -> None:
+        """Only now are the outputs that were set aside of no more use."""
+        if self.executing:
+            for name in self.run.planned:
+                self.outputs.replaced(*self.outputs.of_study(name))
+            self.outputs.replaced(self.outputs.report, self.outputs.published)
+
     def fail(self) -> None:
         """After a failed job, write the report of the studies that did finish."""
         if not self.executing:
             return
-        self.failures = describe_failures(self.workflow.scheduler.failed, self.run)
+        self.failures = describe_failures(self.workflow.scheduler.failed, self.run, self.causes)
+        self.outputs.clear_partial_files()
+        unfinished = [n for n, own in self.sources.items() if self.outputs.outdated(n, own.key)]
+        for name in self.sources:
+            if name not in unfinished and self.outputs.passed(name).exists():
+                self.outputs.replaced(*self.outputs.of_study(name))
         if not (self.reporting and self.failures) or self.outputs.report.exists():
             return
         contents = self.run.contents
-        for name, source in self.sources.items():
-            if self.outputs.outdated(name, source.key):
-                own = [failure for failure in self.failures if name in failure.studies]
-                note = f"It failed: {own[0].cause[0]} (see {own[0].log})." if own else ""
-                contents.leave_out(name, note or "The run ended before it was finished.")
+        for name in unfinished:
+            own = [failure for failure in self.failures if name in failure.studies]
+            reason = f"It failed: {own[0].cause[0]} (see {own[0].log})." if own else ""
+            contents.leave_out(name, reason or "The run ended before it was finished.")
         if all(failure.rule != "report_page" for failure in self.failures):
             with self._plain_errors():
                 contents.write(self.outputs)
