@@ -1,101 +1,64 @@
-"""NumPy arrays as a step sees them. They are C-contiguous, and nothing checks their bounds.
+"""NumPy arrays as a step sees them. They are C-contiguous.
 
 An array that has a value for each slot has the lanes as its last axis. Indexing follows NumPy:
 
     gain[user]              a row: one value in each lane
+    gain[-1]                the last row
     leds[led, 0]            one number
     table[index]            with lanes in `index`, each lane looks up its own entry
+
+But an index that the step computes must not be negative. Machine code checks no bounds; with
+NUMBA_DISABLE_JIT=1, an index outside its axis raises an IndexError.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba.core import cgutils
 
-from vlcnoma.solvers.engine.lanes import (
-    BUILDER,
-    WIDTH,
-    Lanes,
-    Value,
-    call,
-    element_type,
-    emit_value,
-)
+from vlcnoma.solvers.engine.backend import BACKEND, WIDTH
+from vlcnoma.solvers.engine.lanes import Lanes, Value, code_as
 
-_WHOLE = ir.IntType(32)
+_INT32, _INT64, _FLOAT32 = np.dtype(np.int32), np.dtype(np.int64), np.dtype(np.float32)
 
 
 class Array:
-    def __init__(self, address: Any, shape: list[Value], dtype: np.dtype) -> None:
-        self.shape, self.dtype = shape, dtype
-        self._element = element_type(dtype)
-        self._data = BUILDER.get().inttoptr(address, self._element.as_pointer())
+    __iter__ = None  # Python would index it without end. A step loops with `count`.
+
+    def __init__(self, data: Any, shape: list[Any], dtype: np.dtype) -> None:
+        self.data, self.dtype = data, dtype
+        self.shape = [Value(size, _INT64, False) for size in shape]
+
+    def __repr__(self) -> str:
+        return str(self.data)
 
     def __getitem__(self, index: Any) -> Lanes:
         offset, row = self._offset(index)
-        if offset.wide:
-            return Value(self.runs(_one_by_one(offset), 1), self.dtype)
-        return Value(BUILDER.get().load(self._place(offset, row), align=4), self.dtype)
+        code = BACKEND.get().read(self.data, offset.code, row)
+        return Value(code, self.dtype, row or offset.wide)
 
     def __setitem__(self, index: Any, value: Lanes) -> None:
         offset, row = self._offset(index)
         if offset.wide:
             raise TypeError("lanes cannot write to places of their own")
-        BUILDER.get().store(emit_value(value, self.dtype, row), self._place(offset, row), align=4)
+        BACKEND.get().write(self.data, offset.code, row, code_as(value, self.dtype, row))
 
     def _offset(self, index: Any) -> tuple[Value, bool]:
         """In elements, and whether the index is that of a row."""
         parts = index if isinstance(index, tuple) else (index,)
-        if len(parts) not in (len(self.shape) - 1, len(self.shape)):
+        row = len(parts) == len(self.shape) - 1
+        if not row and len(parts) != len(self.shape):
             raise IndexError(f"{len(parts)} indices for {len(self.shape)} axes")
-        offset: Lanes = Value(ir.IntType(64)(0), np.int64)
+        offset: Lanes = 0
         for part, size in zip(parts, self.shape, strict=False):
+            if not isinstance(part, Value) and part < 0:
+                part = size + part
+            wide = isinstance(part, Value) and part.wide
+            if wide and row:
+                raise IndexError("lanes cannot choose rows: add `lane_numbers()` as the last index")
+            BACKEND.get().check_index(code_as(part, _INT32 if wide else _INT64, wide), size.code)
             offset = offset * size + part
-        row = len(parts) < len(self.shape)
         return offset * WIDTH if row else offset, row
-
-    def _place(self, offset: Value, row: bool) -> Any:
-        builder = BUILDER.get()
-        place = builder.gep(self._data, [offset.code], inbounds=True)
-        kind = ir.VectorType(self._element, WIDTH) if row else self._element
-        return builder.bitcast(place, kind.as_pointer())
-
-    def runs(self, offsets: list[Value], length: int, shift: Lanes = 0) -> Any:
-        """One long vector of the `length` elements from each offset + shift on.
-
-        Plain loads were faster than the gather instruction where we measured, and exist everywhere.
-        """
-        builder, kind = BUILDER.get(), ir.VectorType(self._element, length).as_pointer()
-        start = builder.gep(self._data, [emit_value(shift, np.dtype(np.int64), False)])
-        places = [builder.bitcast(builder.gep(start, [each.code]), kind) for each in offsets]
-        runs = [builder.load(place, align=4) for place in places]
-        while len(runs) > 1:
-            pairs = zip(runs[::2], runs[1::2], strict=True)
-            runs = [
-                _shuffled(first, range(2 * first.type.count), second) for first, second in pairs
-            ]
-        return runs[0]
-
-
-def _shuffled(vector: Any, order: Iterable[int], second: Any = None) -> Any:
-    places = list(order)
-    mask = ir.VectorType(_WHOLE, len(places))(places)
-    return BUILDER.get().shuffle_vector(vector, second or vector, mask)
-
-
-def _one_by_one(index: Value) -> list[Value]:
-    """Each lane's int32, which is not negative. The way through memory is the fastest."""
-    builder = BUILDER.get()
-    place = cgutils.alloca_once(builder, index.code.type)
-    builder.store(index.code, place)
-    first = builder.bitcast(place, _WHOLE.as_pointer())
-    # An atomic load is an ordinary one that the compiler does not turn back into a shuffle.
-    loads = (
-        builder.load_atomic(builder.gep(first, [_WHOLE(i)]), "monotonic", 4) for i in range(WIDTH)
-    )
-    return [Value(each, np.uint32).astype(np.int64) for each in loads]
 
 
 def rows_in(array: Any) -> Lanes:
@@ -105,9 +68,7 @@ def rows_in(array: Any) -> Lanes:
 
 def prefetch(table: Any, index: Lanes) -> None:
     """Start to bring a number into the cache, without waiting for it."""
-    reading, to_second_level, data = _WHOLE(0), _WHOLE(2), _WHOLE(1)
-    place = table._place(index.astype(np.int64), False)
-    call("llvm.prefetch.p0", ir.VoidType(), place, reading, to_second_level, data)
+    BACKEND.get().prefetch(table.data, code_as(index, _INT64, False))
 
 
 def interpolated(
@@ -118,21 +79,7 @@ def interpolated(
     A cell's 2ⁿ corners lie side by side from table[index] on, the first share's axis running
     fastest. Each (step, share) in `apart` adds an axis whose other corners lie `step` further on.
     """
-    builder, offsets = BUILDER.get(), _one_by_one(index)
-
-    def between(low: Any, high: Any, share: Lanes) -> Any:
-        size = low.type.count
-        weights = _shuffled(share.code, (place * WIDTH // size for place in range(size)))
-        return call(f"llvm.fma.v{size}f32", low.type, weights, builder.fsub(high, low), low)
-
-    def across(shift: Lanes, axes: Sequence[tuple[Lanes, Lanes]]) -> Any:
-        if not axes:
-            return table.runs(offsets, 1 << len(shares), shift)
-        (step, share), *others = axes
-        return between(across(shift, others), across(shift + step, others), share)
-
-    corners = across(0, apart)
-    for share in shares:
-        low, high = (_shuffled(corners, range(side, corners.type.count, 2)) for side in (0, 1))
-        corners = between(low, high, share)
-    return Value(corners, np.float32)
+    near = [code_as(share, _FLOAT32, True) for share in shares]
+    far = [(code_as(step, _INT64, False), code_as(share, _FLOAT32, True)) for step, share in apart]
+    code = BACKEND.get().interpolate(table.data, code_as(index, _INT32, True), near, far)
+    return Value(code, _FLOAT32, True)

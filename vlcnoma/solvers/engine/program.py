@@ -3,6 +3,7 @@
 import time
 from typing import Any
 
+import numba
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
@@ -10,13 +11,14 @@ from numpy.typing import NDArray
 
 from vlcnoma.jit import kernel
 from vlcnoma.model.question import Advance, silent
-from vlcnoma.solvers.engine.lanes import WIDTH
-from vlcnoma.solvers.engine.steps import STEP_TYPE, WORD, Step, pack
+from vlcnoma.solvers.engine.backend import WIDTH
+from vlcnoma.solvers.engine.compiler import WORD
+from vlcnoma.solvers.engine.steps import STEP_TYPE, Step, pack
 
 BLOCK = 4096  # Slots whose random numbers follow from one seeding, so a run starts at a multiple.
 # `Program.tile` holds a tile's first slot, and the lanes from START to STOP − 1 that count.
 SLOT, START, STOP = 0, 1, 2
-_PAUSE_SECONDS = 0.05  # Python hears of progress, and of Ctrl-C, about this often.
+_PAUSE_SECONDS = 0.05  # Python reports progress, and notices Ctrl-C, about this often.
 
 
 class Program:
@@ -25,28 +27,41 @@ class Program:
     def __init__(self) -> None:
         self.tile = np.zeros(3, np.int64)
         self._calls: list[tuple[int, int]] = []  # The addresses of code and arguments.
-        self._kept: list[Any] = []  # What those addresses point to.
-        self._batch = 4 * WIDTH
+        self._words: list[NDArray] = []  # The packed arguments, at those addresses.
+        self._steps: list[tuple[Step, tuple]] = []
+        self._compiled = not numba.config.DISABLE_JIT
+        self._batch = 4 * WIDTH if self._compiled else WIDTH
 
     def add(self, step: Step, *arguments: Any) -> None:
         """Run `step(*arguments)` on every tile, after the steps that were added before it."""
-        words: list[int] = []
-        kind = pack(arguments, words)
-        packed = np.array(words, np.int64)
-        self._calls.append((step.address(kind), packed.ctypes.data))
-        self._kept.append((packed, arguments))
+        self._steps.append((step, arguments))
+        if self._compiled:
+            words: list[int] = []
+            kind = pack(arguments, words)
+            self._words.append(np.array(words, np.int64))
+            self._calls.append((step.address(kind), self._words[-1].ctypes.data))
 
     def run(self, slots: range, advance: Advance, share: float = 1.0) -> None:
-        """`share` is the part that this run has in the work that `advance` hears of."""
+        """`share` is the part that this run has in the work that `advance` is told of."""
         calls = np.array(self._calls, np.int64).reshape(-1, 2)
         start = slots.start - slots.start % BLOCK
         while start < slots.stop:
             stop, begun = min(start + self._batch, slots.stop), time.perf_counter()
-            _run(calls, self.tile, start, stop, slots.start, WIDTH)
+            if self._compiled:
+                _run(calls, self.tile, start, stop, slots.start, WIDTH)
+            else:
+                self._interpret(start, stop, slots.start)
             if stop < slots.stop and time.perf_counter() - begun < _PAUSE_SECONDS / 2:
                 self._batch *= 4
             advance(share * max(stop - max(start, slots.start), 0) / len(slots))
             start = stop
+
+    def _interpret(self, start: int, stop: int, first: int) -> None:
+        """As `_run`."""
+        for slot in range(start, stop, WIDTH):
+            self.tile[:] = slot, max(first - slot, 0), min(stop - slot, WIDTH)
+            for step, arguments in self._steps:
+                step.interpret(arguments)
 
 
 def run_once(step: Step, *arguments: Any) -> None:

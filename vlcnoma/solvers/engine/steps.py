@@ -9,7 +9,6 @@ All steps have one signature in machine code. They take the address of their arg
 """
 
 import struct
-import sys
 from collections.abc import Callable, Iterator
 from types import FunctionType
 from typing import Any, NamedTuple
@@ -23,9 +22,11 @@ from numba.np.numpy_support import from_dtype
 from vlcnoma.files import digest
 from vlcnoma.jit import compile_once, device
 from vlcnoma.solvers.engine.arrays import Array
-from vlcnoma.solvers.engine.lanes import BUILDER, WIDTH, Value, element_type
+from vlcnoma.solvers.engine.backend import BACKEND, WIDTH, Backend, Rehearsal
+from vlcnoma.solvers.engine.compiler import WORD, Compiler
+from vlcnoma.solvers.engine.interpreter import Interpreter
+from vlcnoma.solvers.engine.lanes import Value
 
-WORD = ir.IntType(64)
 STEP_TYPE = ir.FunctionType(ir.VoidType(), [WORD.as_pointer()])
 
 
@@ -66,6 +67,11 @@ class Step:
         self.function = function
         self.variants: dict[Kind, Any] = {}  # Each returns the address of its machine code.
 
+    def interpret(self, arguments: tuple) -> None:
+        """Run it on one tile, without compiling it."""
+        with np.errstate(all="ignore"):  # Lanes that nothing reads may hold anything.
+            self._run_on(Interpreter(_leaves(arguments)), pack(arguments, []))
+
     def address(self, kind: Kind) -> int:
         if kind not in self.variants:  # If two threads get here, both use the first one's code.
             self.variants.setdefault(kind, self._compile(kind))
@@ -77,13 +83,9 @@ class Step:
         def emit(context: Any, outer: Any, *_: Any) -> Any:
             function = ir.Function(outer.module, STEP_TYPE, name)
             function.linkage = "internal"
-            builder = ir.IRBuilder(function.append_basic_block())
-            token = BUILDER.set(builder)
-            try:
-                self._write(context, kind, _words(builder, function.args[0]))
-            finally:
-                BUILDER.reset(token)
-            builder.ret_void()
+            compiler = Compiler(function)
+            self._write(context, kind, compiler)
+            compiler.builder.ret_void()
             return outer.ptrtoint(function, WORD)
 
         # Numba's cache cannot hold a closure, so each variant has globals and a name of its own.
@@ -93,22 +95,36 @@ class Step:
         modules = [self.function.__module__, __name__, *sorted(kind.modules())]
         return compile_once(locate, (), modules)
 
-    def _write(self, context: Any, kind: Kind, words: Iterator[Any]) -> None:
-        self.function(*_as_lanes(kind, words))
+    def _write(self, context: Any, kind: Kind, compiler: Compiler) -> None:
+        self._run_on(Rehearsal(), kind)
+        self._run_on(compiler, kind)
+
+    def _run_on(self, backend: Backend, kind: Kind) -> None:
+        token = BACKEND.set(backend)
+        try:
+            self.function(*_as_lanes(kind, backend))
+        finally:
+            BACKEND.reset(token)
+        if len(backend.blocks) > 1:
+            raise TypeError("a step cannot leave `count` or `when` by `break` or `return`")
 
 
 class ScalarStep(Step):
     """An ordinary Numba function, for work in which each slot goes its own way."""
 
-    def _write(self, context: Any, kind: Kind, words: Iterator[Any]) -> None:
+    def interpret(self, arguments: tuple) -> None:
+        self.function(*arguments)
+
+    def _write(self, context: Any, kind: Kind, compiler: Compiler) -> None:
         compiled: Any = device(self.function)
         kinds, values = zip(
-            *(_as_numba(context, each, words) for each in kind.members), strict=True
+            *(_as_numba(context, each, compiler) for each in kind.members), strict=True
         )
         compiled.compile(kinds)
         result = compiled.overloads[kinds]
         context.add_linking_libs([result.library])
-        context.call_internal_no_propagate(BUILDER.get(), result.fndesc, result.signature, values)
+        builder = compiler.builder
+        context.call_internal_no_propagate(builder, result.fndesc, result.signature, values)
 
 
 _machine_code: Any = None
@@ -118,42 +134,41 @@ def _locate() -> int:
     return _machine_code()
 
 
-def _words(builder: Any, packed: Any) -> Iterator[Any]:
-    for index in range(sys.maxsize):
-        yield builder.load(builder.gep(packed, [WORD(index)]))
+def _leaves(argument: Any) -> Iterator[Any]:
+    """The arrays and numbers in an argument."""
+    if isinstance(argument, tuple):
+        for member in argument:
+            yield from _leaves(member)
+    elif argument is not None:
+        yield argument
 
 
-def _number(word: Any, dtype: np.dtype) -> Any:
-    builder, bits = BUILDER.get(), 1 if dtype.kind == "b" else 8 * dtype.itemsize
-    return builder.bitcast(builder.trunc(word, ir.IntType(bits)), element_type(dtype))
-
-
-def _as_lanes(kind: Kind, words: Iterator[Any]) -> Any:
+def _as_lanes(kind: Kind, backend: Any) -> Any:
     """The reverse of `pack`, for a `Step`."""
-    if kind.holder is np.ndarray:
-        address, shape = next(words), [Value(next(words), np.int64) for _ in range(kind.axes)]
-        return Array(address, shape, np.dtype(kind.dtype))
-    if kind.holder is np.generic:
-        return Value(_number(next(words), np.dtype(kind.dtype)), kind.dtype)
     if issubclass(kind.holder, tuple):
-        return tuple.__new__(kind.holder, [_as_lanes(each, words) for each in kind.members])
-    return None
+        return tuple.__new__(kind.holder, [_as_lanes(each, backend) for each in kind.members])
+    if kind.holder is type(None):
+        return None
+    dtype = np.dtype(kind.dtype)
+    if kind.holder is np.generic:
+        return Value(backend.next_number(dtype), dtype, False)
+    data, shape = backend.next_array(dtype, kind.axes)
+    return Array(data, shape, dtype)
 
 
-def _as_numba(context: Any, kind: Kind, words: Iterator[Any]) -> tuple[Any, Any]:
+def _as_numba(context: Any, kind: Kind, compiler: Compiler) -> tuple[Any, Any]:
     """The reverse of `pack`, for a `ScalarStep`: Numba's type, and a value of it."""
-    builder = BUILDER.get()
+    builder = compiler.builder
     if issubclass(kind.holder, tuple):
         kinds, values = zip(
-            *(_as_numba(context, each, words) for each in kind.members), strict=True
+            *(_as_numba(context, each, compiler) for each in kind.members), strict=True
         )
         together = types.BaseTuple.from_types(kinds, kind.holder)
         return together, context.make_tuple(builder, together, values)
     dtype = np.dtype(kind.dtype)
     if kind.holder is np.generic:
-        return from_dtype(dtype), _number(next(words), dtype)
-    data = builder.inttoptr(next(words), element_type(dtype).as_pointer())
-    shape, strides = [next(words) for _ in range(kind.axes)], [WORD(dtype.itemsize)]
+        return from_dtype(dtype), compiler.next_number(dtype)
+    (data, shape), strides = compiler.next_array(dtype, kind.axes), [WORD(dtype.itemsize)]
     for size in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], size))
     array_type = types.Array(from_dtype(dtype), kind.axes, "C")
