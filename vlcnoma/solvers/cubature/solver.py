@@ -119,9 +119,7 @@ def _in_parts(
     size, parts = max(MOST_ENTRIES // (3 * max(roles, cells)), 1), []
     for start in range(0, cases, size):
         part = _some_cases(question, slice(start, start + size))
-        parts.append(
-            method(scene, scheme, part, rough, portion(advance, len(part.thresholds) / cases))
-        )
+        parts.append(method(scene, scheme, part, rough, portion(advance, len(part.levels) / cases)))
     return along_cases(parts)
 
 

@@ -28,9 +28,7 @@ def _scheme_seconds(work: Workload, name: str) -> float:
     on_mean, thresholds = scheme.angle_in(scene) == "mean", _LEVELS * work.cases + 2
     if scheme.placed:
         cone = 8e-8 + (scene.geometry == "turned") * (3e-7 + 1e-8 * _tilt_pieces(scene))
-        return roles * (2e-4 + work.positions * thresholds * cone) + 3e-4 * (
-            scene.geometry == "turned"
-        )
+        return roles * (2e-4 + work.spots * thresholds * cone) + 3e-4 * (scene.geometry == "turned")
     if scheme.grouped:
         bands = work.designs(name) / work.distance_thresholds
         integral = _integral(scene) * (1 + work.distance_thresholds / 12)
