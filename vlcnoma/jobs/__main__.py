@@ -40,7 +40,7 @@ def chunk(key: str, output: Path) -> None:
 def merge(key: str, output: Path) -> None:
     from vlcnoma.pipeline.merge import merge as merge_chunks
     from vlcnoma.pipeline.source import Record, dataset_key
-    from vlcnoma.pipeline.store import Store
+    from vlcnoma.pipeline.store import Orders, Store
     from vlcnoma.study.study import Study
 
     store, outputs, name = Store(output.parent), Outputs(output.parent), output.stem
@@ -48,7 +48,7 @@ def merge(key: str, output: Path) -> None:
     version = checksum(plan)
     study = Study(**read_json(plan)["study"])
     _require(dataset_key(study) == key, plan)
-    chunks = map(store.ordered, Record(**read_json(outputs.record(name))).chunks)
+    chunks = Orders(store, Record(**read_json(outputs.record(name))).chunks)
     outputs.put_stamp(Stamp(), "merge", name)
     # A job outlives a run that is killed, and the next run may want another study of this name.
     merge_chunks(study, chunks, store, output, lambda: _require(checksum(plan) == version, plan))

@@ -10,6 +10,7 @@ from vlcnoma.model.grid import grid_size
 from vlcnoma.model.parameters import spot_names
 from vlcnoma.model.schemes import SCHEMES, Scheme
 from vlcnoma.study.layout import dimensions, variables
+from vlcnoma.study.parts import parts
 from vlcnoma.study.study import Study
 from vlcnoma.tasks.room_table import RoomTable
 from vlcnoma.tasks.task import Work
@@ -33,7 +34,8 @@ class Footprint:
         self.dataset = packed + _AXIS_VALUE * swept + _STUDY_FILES
         # A dataset has each result from both solvers and as an interval; a chunk has it once.
         copies = sizes.get("solver", 1) + 2 * study.simulates + study.uses_cubature
-        self._point = packed / copies / grid_size(study.grid)
+        points = sum(grid_size(part.study.grid) for part in parts(study))
+        self._point = packed / copies / points
 
     def chunk(self, work: Work) -> float:
         if isinstance(work.task, RoomTable):  # Stored as it is, in single precision.
@@ -55,7 +57,7 @@ def _kept(study: Study, scheme: Scheme) -> float:
     used |= dict.fromkeys(spot_names(study.roles), scheme.placed)
     used["distance_threshold"] = scheme.grouped
     used["angle_threshold"] = scheme.grouped and scheme.angle != "none"
-    repeats = math.prod(len(study.grid[name]) for name, own in used.items() if not own)
+    repeats = math.prod(len(study.grid[name]) for name in study.swept if not used.get(name, True))
     return max(_COMPRESSED / repeats, _REPEATED)
 
 

@@ -1,20 +1,22 @@
 """Read stored chunks: into a study's dataset, or as the inputs of another chunk."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from vlcnoma.datasets.dataset import writing
 from vlcnoma.errors import ChunkError
 from vlcnoma.model.grid import Arrays, grid_size
 from vlcnoma.model.question import silent
-from vlcnoma.pipeline.assemble import fill, slabs
+from vlcnoma.pipeline.assemble import block, fill_part, slabs
 from vlcnoma.pipeline.boxes import Coverage
 from vlcnoma.pipeline.chunk import Chunk
 from vlcnoma.pipeline.gather import Piece, gather
 from vlcnoma.pipeline.store import Store
 from vlcnoma.pipeline.stream import Stream, slab_size
+from vlcnoma.study.parts import Part, parts
 from vlcnoma.study.study import Study
 from vlcnoma.tasks.catalogue import family_hash, list_tasks
 from vlcnoma.tasks.task import Work
@@ -29,9 +31,18 @@ def merge(
 ) -> None:
     """Stream the dataset to a file, so that memory does not grow with the grid.
 
-    `last_check` is called just before the file appears, and may raise to prevent that.
+    `chunks` is gone through once for each part of the study. `last_check` is called just
+    before the file appears, and may raise to prevent that.
     """
-    cuts, streams = list(slabs(study)), {}
+    with writing(study, path, block(study)) as sink:
+        for part in parts(study):
+            _merge_part(part, chunks, store, sink)
+        last_check()
+
+
+def _merge_part(part: Part, chunks: Iterable[Chunk], store: Store, sink: Mapping[str, Any]) -> None:
+    study = part.study
+    cuts, streams = list(slabs(study, part.repeats)), {}
     with ExitStack() as stack:
         for task in list_tasks(study):
             work = task.work(study)
@@ -41,10 +52,7 @@ def merge(
         for chunk in chunks:
             if chunk.family in streams:
                 streams[chunk.family].add(chunk)
-        block = {name: cut.stop - cut.start for name, cut in cuts[0].items()}
-        with writing(study, path, block) as sink:
-            fill(study, lambda work: streams[family_hash(work.task)].slab(work), sink)
-            last_check()
+        fill_part(part, lambda work: streams[family_hash(work.task)].slab(work), sink)
 
 
 def compute_chunk(chunk: Chunk, inputs: list[Chunk], store: Store) -> None:

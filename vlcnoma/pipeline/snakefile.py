@@ -170,7 +170,8 @@ class Plan:
             self._force(self.outputs.report)
         patterns = "{}.nc", "figures/{}", "explore/{}.html", "checks/{}.json"
         found = [path for pattern in patterns for path in self.each(pattern)]
-        if any(source.study.grid["room_length_m"] != [None] for source in self.sources.values()):
+        setups = (setup for source in self.sources.values() for _, setup in source.study.setups)
+        if any(setup.grid["room_length_m"] != [None] for setup in setups):
             found.append(str(self.outputs.published))
             if not self.outputs.is_current("published", source_digest("vlcnoma.tasks.published")):
                 self._force(self.outputs.published)

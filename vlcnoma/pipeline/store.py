@@ -9,6 +9,8 @@ import io
 import json
 import zipfile
 import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -85,6 +87,17 @@ class Store:
         if chunk.name != name:
             raise ChunkError(f"the plan for chunk {name} describes another; start the run again")
         return chunk
+
+
+@dataclass(frozen=True)
+class Orders:
+    """The plan's chunks of these names. Each pass reads them anew, as all may not fit in memory."""
+
+    store: Store
+    names: list[str]
+
+    def __iter__(self) -> Iterator[Chunk]:
+        return map(self.store.ordered, self.names)
 
 
 def keep(path: Path, text: str) -> None:
