@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from vlcnoma import physics
 from vlcnoma.errors import StudyError, nearest
-from vlcnoma.model import channel
 from vlcnoma.model.grid import Point, points
 from vlcnoma.model.parameters import of_topic
 from vlcnoma.model.parameters import parameters as declared
 from vlcnoma.model.room_gain import line_of_sight
-from vlcnoma.model.scene import lambertian_order, scene_at
+from vlcnoma.model.scene import scene_at
+from vlcnoma.physics import channel
 
 _DEFAULT = {name: parameter.default for name, parameter in declared().items()}
 _OF_A_ROOM = (
@@ -67,9 +68,17 @@ def channel_gain(
         np.nan if concentrator_index is None else _array("concentrator_index", concentrator_index),
     )
     _broadcast(d, angle, fov, height, beam, area, passed, index)
-    order = np.vectorize(lambertian_order, otypes=[float])(beam)
-    optics = np.exp(channel.log_optics_gain(index, passed, fov / 2))
-    return (channel.gain(d, angle, fov, height, order, area) * optics)[()]
+    # The receiver is at (d, 0) and faces the LED. In this one plane, a turn past 180° sees nothing.
+    pose = d, 0.0, np.clip(angle, -90, 270), 180.0
+    gain = physics.line_of_sight(
+        *pose,
+        [(0.0, 0.0)],
+        height_m=height[..., None],
+        lambertian_order=physics.lambertian_order(beam)[..., None],
+        fov_half_angle_deg=np.asarray(fov)[..., None] / 2,
+        detector_area_cm2=area[..., None],
+    )
+    return (gain[..., 0] * physics.optics_gain(fov / 2, index, passed))[()]
 
 
 def room_gain(

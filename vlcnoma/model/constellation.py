@@ -9,12 +9,13 @@ signals together stay within half that spacing:
 Otherwise the constellations overlap, and the bit error rate has a floor that no power removes.
 """
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from vlcnoma.physics.error_rates import half_spacing
 
 MAX_OMA_BITS = 16  # In the symbol of one user under OMA: the number of roles times its bits.
 
@@ -25,11 +26,6 @@ class Overlap(NamedTuple):
     role: int  # The index of a role, never 0, whose share is too large.
     largest_share: float  # Below it the split works; 0 if changing this share alone cannot do it.
     scale: float  # The split also works with all shares but the weakest's times less than this.
-
-
-def half_spacing(bits: int) -> float:
-    """d = √(3/(M² − 1)), for M = 2^bits levels."""
-    return math.sqrt(3 / (4**bits - 1))
 
 
 def overlaps(shares: ArrayLike, bits: Sequence[int]) -> NDArray:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 # What a change of the parameter costs: a new pass over users, drawn or integrated (scene), a new
 # pick among the same users (design), or only a new gain to exceed (decoding).
 Stage = Literal["scene", "design", "decoding"]
-Kind = Literal["real", "whole", "choice", "samples", "layout"]
+Kind = Literal["real", "whole", "choice", "samples", "layout", "flag"]
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Parameter:
     note: str = ""
     endless: str = ""  # A word that may stand for "no limit" in place of a number.
     topic: str = ""  # The docs' table that lists it.
+    takes_function: bool = False  # Whether a user's own function may stand for a choice.
 
     @property
     def numeric(self) -> bool:
@@ -40,7 +41,9 @@ class Parameter:
     def allowed(self) -> str:
         """The allowed values, in words."""
         if self.kind == "choice":
-            return ", ".join(self.choices)
+            return ", ".join(self.choices) + ", or your own function" * self.takes_function
+        if self.kind == "flag":
+            return "true or false"
         if self.kind == "samples":
             return "a CSV file, or {file: …, column: …}"
         if self.kind == "layout":

@@ -10,4 +10,5 @@ def rare_events_apply(scheme: str, scene: Scene, power_rule: str) -> bool:
     """A role must fail just when its user's own report shows too little light, from one LED."""
     one_led = not scene.room or (len(scene.room.leds_m) == 1 and not scene.lighting)
     true_reports = scheme == "placed" or not scene.noisy
-    return scheme in RARE_SCHEMES and one_led and true_reports and power_rule == "fixed"
+    simple = one_led and true_reports and not scene.plain_gains
+    return scheme in RARE_SCHEMES and simple and power_rule == "fixed"

@@ -2,13 +2,15 @@
 
 import json
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, Literal
 
+from vlcnoma import physics
+from vlcnoma.model.functions import Call
 from vlcnoma.model.grid import Arrays, Point
 from vlcnoma.model.parameters import REFLECTIVITIES
-from vlcnoma.model.room import Lighting, Room, room_at
+from vlcnoma.model.room import Lighting, Room, led_drop_m, led_height_m, room_at
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,25 @@ class Body:
     radius_m: float
     distance_m: float
     height_m: float  # Of its top, above the receiver.
+
+
+@dataclass(frozen=True)
+class Ring:
+    """The detectors of an angle-diversity receiver, as `physics.detectors` places them."""
+
+    count: int
+    tilt_deg: float
+    radius_m: float
+    center: bool
+    combining: str
+
+
+@dataclass(frozen=True)
+class Delay:
+    """How a user has changed since it reported."""
+
+    correlation: float  # Of the normal numbers behind the deviation now and then; 1 if no change.
+    walk_m: float  # It was this far away in the direction ω, as far as the walls allow.
 
 
 def _posture(mean: float, deviation: Law) -> tuple[Law, Law, float]:
@@ -71,12 +92,30 @@ class Scene:
     body: Body | None = None
     room: Room | None = None
     lighting: Lighting | None = None  # Set only where some light is reflected.
-    # The table of that light. A task puts it here before it asks a solver.
+    ring: Ring | None = None
+    delay: Delay | None = None
+    fixed_heading_deg: float | None = None  # In a room, in place of a random ω.
+    positions_m: tuple[tuple[float, float], ...] = ()  # Of all users, from the room's corner.
+    # These two are set by `model.questions.ready_scene`. A channel function, and a ring's choice of
+    # detector, can depend on the link budget. The scene then has its one case, as in `Budget`.
+    channel: Call | None = None
+    budget: tuple[float, ...] = ()
+    # The table of the reflected light. A task puts it here before it asks a solver.
     reflected: Arrays | None = field(default=None, compare=False, repr=False)
 
     @property
     def noisy(self) -> bool:
         return self.distance_noise_m > 0 or self.angle_noise_deg > 0
+
+    @property
+    def plain_gains(self) -> bool:
+        """Whether only `solvers.plain` knows its gains: no exact form or vector kernel does."""
+        return bool(self.ring or self.delay or self.channel) or self.fixed_heading_deg is not None
+
+    @property
+    def leds_m(self) -> tuple[tuple[float, float], ...]:
+        """Without a room, the one LED is at the origin, and a user at (d, 0)."""
+        return self.room.leds_m if self.room else ((0.0, 0.0),)
 
     @property
     def geometry(self) -> Literal["plane", "turned", "room"]:
@@ -96,8 +135,12 @@ class Scene:
 
 
 def lambertian_order(half_angle_deg: float) -> float:
-    """m = −1/log₂ cos(half angle)."""
-    return -1 / math.log2(math.cos(math.radians(half_angle_deg)))
+    return float(physics.lambertian_order(half_angle_deg))
+
+
+def beam_order(point: Point) -> float:
+    """m, from whichever of the two parameters of the beam is set."""
+    return point["lambertian_order"] or lambertian_order(point["led_half_angle_deg"])
 
 
 def mean_angle_range(point: Point) -> tuple[float, float]:
@@ -117,20 +160,35 @@ def is_possible(point: Point) -> bool:
     low, high = mean_angle_range(point)
     body = point["body_radius_m"] < point["body_distance_m"]
     room = room_at(point)
-    lit = not room or all(x <= room.length_m and y <= room.width_m for x, y in room.leds_m)
-    return low <= high and point["distance_min_m"] < point["distance_max_m"] and body and lit
+    inside = not room or all(
+        0 <= x <= room.length_m and 0 <= y <= room.width_m
+        for x, y in (*room.leds_m, *_positions(point, room))
+    )
+    ring = point["ring_radius_m"] * bool(point["ring_detectors"]) < led_height_m(point)
+    detectors = ring and bool(point["ring_detectors"] or point["center_detector"])
+    distances = point["distance_min_m"] < point["distance_max_m"]
+    return low <= high and distances and body and inside and detectors
+
+
+def _positions(point: Point, room: Room | None) -> tuple[tuple[float, float], ...]:
+    if not (room and point.get("user_positions_m")):
+        return ()
+    return room.from_corner(json.loads(point["user_positions_m"]))
 
 
 def scene_at(point: Point) -> Scene:
     """The scene of one grid point. A `_samples` value holds its law's knots as JSON."""
     room, distances = room_at(point), (point["distance_min_m"], point["distance_max_m"])
     mean_angle, deviation, spread = POSTURES.get(point["posture"]) or _custom_posture(point)
+    if point["tilt_deg"] is not None:
+        mean_angle, deviation, spread = _posture(90 + point["tilt_deg"], Law("uniform", 0.0, 0.0))
+    positions = _positions(point, room)
     body = Body(point["body_radius_m"], point["body_distance_m"], point["body_height_m"])
     return Scene(
-        users=int(point["users"]),
-        height_m=point["height_m"],
+        users=len(positions) or int(point["users"]),
+        height_m=led_height_m(point),
         distance_range_m=(0.0, room.half_diagonal_m) if room else distances,
-        order=lambertian_order(point["led_half_angle_deg"]),
+        order=beam_order(point),
         half_fov_deg=half_fov_deg(point),
         distance=_law(point, "distance", *distances),
         mean_angle=mean_angle,
@@ -141,11 +199,33 @@ def scene_at(point: Point) -> Scene:
         body=body if body.radius_m > 0 else None,
         room=room,
         lighting=lighting_at(point),
+        ring=_ring(point),
+        delay=_delay(point, deviation, room),
+        fixed_heading_deg=point["fixed_heading_deg"] if room else None,
+        positions_m=positions,
+        channel=None if point["channel"] == "lambertian" else Call("channel", point["channel"]),
     )
 
 
+def _ring(point: Point) -> Ring | None:
+    if not point["ring_detectors"]:
+        return None
+    sizes = int(point["ring_detectors"]), point["ring_tilt_deg"], point["ring_radius_m"]
+    return Ring(*sizes, bool(point["center_detector"]), point["combining"])
+
+
+def _delay(point: Point, deviation: Law, room: Room | None) -> Delay | None:
+    age_ms, turning = point["feedback_delay_ms"], deviation.low < deviation.high
+    correlation = float(physics.tilt_correlation(age_ms * turning, point["coherence_time_ms"]))
+    walk_m = point["speed_m_s"] * age_ms / 1000 if room else 0.0
+    return Delay(correlation, walk_m) if correlation < 1 or walk_m else None
+
+
 # The parameters that `lighting_at` reads, besides those of the topic "room".
-LIGHTING_ALSO = ("height_m", "led_half_angle_deg", "fov_deg", "fov_half_angle_deg")
+LIGHTING_ALSO = (
+    *("height_m", "led_half_angle_deg", "lambertian_order"),
+    *("fov_deg", "fov_half_angle_deg", "channel"),
+)
 
 
 def lighting_at(point: Point) -> Lighting | None:
@@ -154,11 +234,12 @@ def lighting_at(point: Point) -> Lighting | None:
     if room is None or not (wall or ceiling or floor) or point["bounces"] == 0:
         return None
     return Lighting(
-        room=room,
-        height_m=point["height_m"],
+        # A channel function is given each LED's light apart, which is how `cells` keeps it.
+        room=replace(room, cells=room.cells or point["channel"] != "lambertian", centered=False),
+        height_m=led_height_m(point),
         receiver_height_m=point["receiver_height_m"],
-        led_drop_m=point["led_drop_m"],
-        order=lambertian_order(point["led_half_angle_deg"]),
+        led_drop_m=led_drop_m(point),
+        order=beam_order(point),
         half_fov_deg=half_fov_deg(point),
         wall_reflectivity=wall,
         ceiling_reflectivity=ceiling,

@@ -31,7 +31,7 @@ class Scheme:
 
     def design(self, served: tuple[str, ...]) -> tuple[str, ...]:
         """The design parameters that this scheme reads."""
-        if self.ranked:
+        if self.ranked or not served:
             return tuple(f"{role}_rank" for role in served)
         if self.placed:
             return spot_names(served)
@@ -44,7 +44,9 @@ class Scheme:
 
     def has_quadrature(self, scene: Scene) -> bool:
         """Whether the first question has an exact form here. Elsewhere `analytic` is a cubature."""
-        if scene.room or scene.body or (scene.noisy and not self.placed):
+        if scene.room or scene.body or scene.ring or scene.channel:
+            return False
+        if not self.placed and (scene.noisy or (scene.delay and self.angle == "actual")):
             return False
         return scene.geometry == "plane" or self.angle_in(scene) != "mean"
 
@@ -56,5 +58,5 @@ SCHEMES = {
     "two_bit": Scheme("Two bits", "group", "actual"),
     "two_bit_mean": Scheme("Two bits, mean angle", "group", "mean"),
     "one_bit": Scheme("One bit", "group", "none"),
-    "placed": Scheme("Placed", "spot", "none"),
+    "placed": Scheme("Fixed positions", "spot", "none"),
 }
