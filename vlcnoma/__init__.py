@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from vlcnoma import forking as _forking  # noqa: F401  (It guards forks from the first import on.)
+from vlcnoma import forking as _forking  # noqa: F401  (It guards forks from the first import on.)
 from vlcnoma.errors import StudyError, StudyWarning
 
 if TYPE_CHECKING:
