@@ -1,6 +1,7 @@
 """The commands and their options. Each loads its libraries only when it runs."""
 
 import io
+import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -12,6 +13,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from vlcnoma import __version__
 from vlcnoma.cli.errors import plain_errors
+from vlcnoma.cli.query import File
 from vlcnoma.cli.show import COMMANDS
 from vlcnoma.files import BUNDLE
 
@@ -143,6 +145,31 @@ def prune(
 
     with plain_errors():
         delete_unused(studies, results, {"trials": trials, "seed": seed}, dry_run)
+
+
+@app.command()
+def unpack(
+    file: File,
+    folder: Annotated[Path, Argument(help="Where to write the study; made if missing.")],
+) -> None:
+    """Write the study that made a dataset, with its measured distributions and own functions.
+
+    It runs nothing, replaces no file, and writes only inside the folder.
+    """
+    from vlcnoma.cli.rows import about
+    from vlcnoma.datasets.dataset import open_dataset
+    from vlcnoma.presentation.unpack import Unpacked
+
+    with plain_errors():
+        with open_dataset(file) as dataset, about(file):
+            unpacked = Unpacked(dataset, file.stem)
+        for path in unpacked.write(folder):
+            print(f"wrote {path}")
+        for warning in unpacked.warnings:
+            print(f"warning: {file}: {warning}", file=sys.stderr)
+        if len(unpacked.files) > 1:
+            print("The study runs those Python files. If they are not yours, read them first.")
+        print(f"Next: vlcnoma run {shlex.quote(str(folder / unpacked.study_file))}")
 
 
 for command in COMMANDS:

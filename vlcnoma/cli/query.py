@@ -66,5 +66,5 @@ def query(
     from vlcnoma.study.values import as_list
 
     best, wide = ([dim for given in each or [] for dim in as_list(given)] for each in (best, wide))
-    with plain_errors():
+    with plain_errors(only_prints=True):
         answer(file, terms or [], Request(output.value, best, snr_for, wide, units, least))

@@ -18,6 +18,8 @@ from vlcnoma.pipeline.outputs import remove
 from vlcnoma.pipeline.planner import JOB_START, outline
 from vlcnoma.pipeline.run import Run
 
+_MOST_SETUPS = 12  # How many of a study's cases `check` describes.
+
 
 def _config(studies: list[Path], **overrides: Any) -> Config:
     defaults = yaml.safe_load((BUNDLE / "config" / "config.yaml").read_bytes())
@@ -33,8 +35,8 @@ def duration(time: float) -> str:
 
 
 def describe(studies: list[Path]) -> None:
+    from vlcnoma.datasets.dataset import describe_setups
     from vlcnoma.study.resolve import load_study
-    from vlcnoma.study.summary import budget_line
 
     config, errors = _config(studies), []
     for path in study_files(config.studies).values():
@@ -51,8 +53,11 @@ def describe(studies: list[Path]) -> None:
             f"Chunk jobs: {len(works):,}. Time: about {duration(time)} on one core, plus figures. "
             f"Disk: about {in_words(Footprint(study).total(works))}."
         )
-        if budget := budget_line(study):
-            print(f"  {budget}")
+        for line in describe_setups(study, _MOST_SETUPS):
+            print(f"  {line}")
+        files = dict.fromkeys(file for own in study.functions.values() for file in own["modules"])
+        if files:
+            print(f"  It runs the Python code in {', '.join(str(path.parent / f) for f in files)}.")
         for warning in warnings:
             print(f"warning: {warning}", file=sys.stderr)
     if errors:

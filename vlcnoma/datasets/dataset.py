@@ -17,18 +17,40 @@ from vlcnoma.files import replacing
 from vlcnoma.model.grid import Arrays, tiles
 from vlcnoma.study.layout import Variable, coordinates, dimensions, variables
 from vlcnoma.study.study import Raw, Study
+from vlcnoma.study.summary import describe
 
 if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
+_FLAG = {"dtype": "bool"}  # A flag is stored as a byte; with this, xarray reads it back as a flag.
 _FEW = 1000  # Numbers. A smaller variable gains nothing by compression.
 _BLOCK = 50_000  # Numbers that are compressed together, unless one slab has more.
+
+
+def describe_setups(study: Study, most: int = 1) -> list[str]:
+    """The set-up in plain sentences. Of several, those after the first say only what differs."""
+    (_, first), *others = study.setups
+    described_first = describe(first)
+    if not others:
+        return described_first
+    lines: list[str] = []
+    for case, setup in study.setups[:most]:
+        name = ", ".join([f"the case {case}"] * bool(case) + setup.schemes * bool(study.by_scheme))
+        own = (
+            [line for line in describe(setup) if line not in described_first]
+            if lines
+            else described_first
+        )
+        lines += [f"For {name}:" + " as for the first." * (not own), *(f"  {line}" for line in own)]
+    left = len(others) + 1 - most
+    return lines + [f"Other set-ups, not described here: {left}."] * (left > 0)
 
 
 def _attributes(study: Study) -> dict[str, str | int]:
     found: dict[str, str | int] = {
         "title": study.title,
+        "setup": "\n".join(describe_setups(study)),
         "format_version": FORMAT_VERSION,
         "seed": study.seed,
         "trials": study.trials,
@@ -40,8 +62,13 @@ def _attributes(study: Study) -> dict[str, str | int]:
     return found | {"fingerprint": fingerprint(found)}
 
 
-def _described(variable: Variable) -> dict[str, str]:
-    return {"units": variable.units, "long_name": variable.long_name}
+def _described(study: Study, name: str, variable: Variable) -> dict[str, str]:
+    found = {"units": variable.units, "long_name": variable.long_name}
+    if name in study.typed_units:
+        found["typed_units"] = study.typed_units[name]
+    if name == "access" and any(key.endswith("_time_share") for key in study.over):
+        found["time_shares"] = "best"  # A single variable no longer knows its study.
+    return found
 
 
 def _text_encoding(name: str) -> dict[str, str]:
@@ -65,15 +92,16 @@ def empty_arrays(study: Study) -> Arrays:
 def in_memory(study: Study, arrays: Arrays) -> "xr.Dataset":
     import xarray as xr
 
-    def wrapped(variable: Variable, values: Any) -> xr.Variable:
+    def wrapped(name: str, variable: Variable, values: Any) -> xr.Variable:
         """`fastpath` spares xarray's checks of each array, which take longer than a short curve."""
-        return xr.Variable(variable.dims, np.asarray(values), _described(variable), fastpath=True)
+        described = _described(study, name, variable)
+        return xr.Variable(variable.dims, np.asarray(values), described, fastpath=True)
 
-    labels = {name: wrapped(*each) for name, each in coordinates(study).items()}
+    labels = {name: wrapped(name, *each) for name, each in coordinates(study).items()}
     for name, label in labels.items():
         if label.dtype.kind == "U":
             label.encoding = _text_encoding(name)
-    data = {name: wrapped(each, arrays[name]) for name, each in variables(study).items()}
+    data = {name: wrapped(name, each, arrays[name]) for name, each in variables(study).items()}
     return xr.Dataset(data, labels, _attributes(study))
 
 
@@ -94,19 +122,23 @@ def writing(study: Study, path: Path, slab: Mapping[str, int]) -> Iterator[Mappi
         for name, size in sizes.items():
             file.createDimension(name, size)
         for name, (variable, values) in labels.items():
-            _write_coordinate(file, name, variable, np.array(values))
+            described = _described(study, name, variable)
+            _write_coordinate(file, name, variable.dims, np.array(values), described)
         for name, variable in variables(study).items():
-            flag = variable.dtype == "bool"  # Stored as bytes, which xarray reads back as flags.
+            flag = variable.dtype == "bool"
             kind = "i1" if flag else variable.dtype
             stored = file.createVariable(
                 name, kind, variable.dims, **_packing(variable, sizes, slab)
             )
-            stored.setncatts(_described(variable) | ({"dtype": "bool"} if flag else {}))
+            stored.setncatts(_described(study, name, variable) | (_FLAG if flag else {}))
         yield file.variables
 
 
-def _write_coordinate(file: Any, name: str, variable: Variable, array: np.ndarray) -> None:
-    dims, attributes = variable.dims, _described(variable)
+def _write_coordinate(
+    file: Any, name: str, dims: tuple[str, ...], array: np.ndarray, attributes: dict[str, str]
+) -> None:
+    if array.dtype.kind == "b":
+        array, attributes = array.astype("i1"), attributes | _FLAG
     if array.dtype.kind == "U":
         array = np.char.encode(array[..., None], "utf-8").view("S1")
         dims += (file.createDimension(_text_encoding(name)["char_dim_name"], array.shape[-1]).name,)
@@ -185,4 +217,8 @@ def open_dataset(path: Path) -> "xr.Dataset":
 
 
 def stored_study(dataset: "xr.Dataset") -> Study:
-    return Study(**json.loads(dataset.attrs["study"]))
+    try:
+        return Study(**json.loads(dataset.attrs["study"]))
+    except (TypeError, ValueError, RecursionError) as error:
+        cause = "it is damaged, or from a later vlcnoma"
+        raise StudyError(f"its `study` attribute cannot be read; {cause} ({error})") from None
