@@ -108,7 +108,7 @@ def test_parameters_are_those_that_the_study_uses(table):
 
 def test_symbols_are_of_real_parameters_and_differ():
     declared = {*parameters(), *parameters(())}
-    assert symbols(()).keys() & declared
+    assert symbols(()).keys() <= declared
     every = symbols(("weak", "strong"))
     assert len(set(every.values())) == len(every)
 

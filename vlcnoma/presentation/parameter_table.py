@@ -15,6 +15,9 @@ from vlcnoma.presentation.reading import dimension_labels, reads, study_if_any
 from vlcnoma.presentation.units import in_shown_unit
 from vlcnoma.study.study import Study
 
+# At its default, each of these adds nothing to the model. The same goes for a default of 0.
+_PLAIN_BY_DEFAULT = "channel", "led_model", "origin", "posture"
+
 
 class Row(NamedTuple):
     symbol: Symbol
@@ -74,11 +77,11 @@ def parameters_in_latex(dataset: xr.Dataset) -> str:
 
 
 def _plays_a_part(dataset: xr.Dataset, study: Study, name: str) -> bool:
-    """Not one that no scheme reads, nor an effect that is left switched off at 0."""
+    """Not one that no scheme reads, nor an effect that is left switched off."""
     schemes = dimension_labels(dataset, "scheme") if "scheme" in dataset.coords else study.schemes
     declared = parameters(study.roles).get(name)
-    if declared and declared.default == 0 and name != "distance_min_m":
-        return bool((dataset[name] != 0).any())
+    if declared and (declared.default == 0 or name in _PLAIN_BY_DEFAULT):
+        return name == "distance_min_m" or bool((dataset[name] != declared.default).any())
     return any(reads(scheme, name, study) for scheme in schemes)
 
 
