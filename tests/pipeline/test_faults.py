@@ -152,7 +152,7 @@ def test_a_job_refuses_a_plan_that_is_not_its_own(tmp_path, monkeypatch):
     key = outputs.stamp("merge", "s").key
     outputs.dataset("s").unlink()
     monkeypatch.setattr(
-        "vlcnoma.pipeline.merge.fill", lambda *_: outputs.resolved("s").write_text("")
+        "vlcnoma.pipeline.merge.fill_part", lambda *_: outputs.resolved("s").write_text("")
     )
     with pytest.raises(ChunkError, match="not from the run"):  # Replaced while the job ran.
         jobs.merge(key, outputs.dataset("s"))
