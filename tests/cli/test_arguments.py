@@ -75,3 +75,33 @@ def test_only_a_run_of_jobs_is_kept_quiet():
     for words in ("-n", "--report", "--dag", "--summary", "--unlock", "--list-rules"):
         assert not runs_jobs(told(words)[0])
     assert runs_jobs(told("--report r.html --report-after-run --forceall")[0])
+
+
+@pytest.mark.parametrize("name", ["2024_01", "007", "1e3", "1.10", "true", "a #b", "1:30"])
+def test_a_path_stays_as_it_was_typed(name):
+    def settings(*words):
+        return json.loads(snakemake_options([], None, list(words))[1].configfile[0].read_text())
+
+    Path(name).mkdir()
+    wanted = {"studies": name, "results": name}
+    assert settings("--config", f"studies={name}", f"results={name}") == wanted
+    if "#" not in name:
+        Path("z.yaml").write_text(f"studies: [{name}]\nresults: {name}")
+        assert settings("--configfile", "z.yaml") == wanted | {"studies": [name]}
+
+
+def test_a_users_profile_overrides_ours():
+    Path("default/config.yaml").write_text("{cores: 1, scheduler: ilp}")
+    options = told("--profile ./default")[0]
+    assert (options.cores, options.scheduler, options.keep_going) == (1, "ilp", True)
+    assert told("--cores 3 --profile ./default")[0].cores == 3
+    with pytest.raises(StudyError, match="--cores: 0 is out of range"):
+        told("--cores 0")
+
+
+def test_snakemake_works_among_the_results_if_it_cannot_write_here(tmp_path):
+    Path(".snakemake").touch()  # Permissions would not stop root.
+    options, settings = told("out/mine.nc", results="out")
+    assert options.directory == tmp_path / "out/.plan/work"
+    assert settings == {"studies": [f"{tmp_path}/mine.yaml"], "results": f"{tmp_path}/out"}
+    assert options.targets == [f"{tmp_path}/out/mine.nc"]
