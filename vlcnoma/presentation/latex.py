@@ -50,7 +50,7 @@ def escape(text: str) -> str:
 
 
 def symbol(given: Symbol) -> str:
-    letter, below = _LETTER.sub(_math, given.letter), given.subscript
+    letter, below = " ".join(map(_math, _LETTER.finditer(given.letter))), given.subscript
     if below in _MATH:
         return f"${letter}_{{{_MATH[below]}}}$"
     return rf"${letter}_{{\mbox{{\scriptsize {escape(below)}}}}}$" if below else f"${letter}$"

@@ -84,13 +84,13 @@ class Unpacked:
 
     def _add_from_notebook(self, label: str, function: StoredFunction) -> str:
         """Such a function has only its own text, without the names that it takes from outside."""
-        source, name = textwrap.dedent(function["source"]), None
+        source, name = textwrap.dedent(function["source"]), ""
         path = f"own_{function['kind']}_{_plain_name(label)}.py"
         with suppress(SyntaxError, ValueError, RecursionError):
             match ast.parse(source).body:
                 case [ast.FunctionDef(name=name)]:
                     lacking = "any imports, variables or helper functions that it uses"
-        if name is None:
+        if not name:
             source, name = textwrap.indent(source, "# ", lambda line: True), "own_function"
             lacking = f"a definition; write it as `def {name}`"
         self.warnings.append(
