@@ -124,7 +124,8 @@ def fork(work):
 AT_EACH_LOCK = """
 from numba.core.compiler_lock import global_compiler_lock
 from llvmlite.binding import ffi
-import vlcnoma.jit
+import numpy, vlcnoma.jit
+from vlcnoma.solvers.reflections import table
 
 def dawdle():
     if threading.current_thread() is not threading.main_thread():
@@ -145,8 +146,12 @@ def in_llvm():
 def importing():
     exec("import slow; slow.finished", {"__name__": "vlcnoma.importer"})
 
+def building():
+    table.build = lambda *_: dawdle() or {"gain": numpy.zeros(1)}
+    table.table_for("a room")
+
 vlcnoma.jit.Slow = Slow
-for work in compiling, in_llvm, importing, lambda: Slow().value:
+for work in compiling, in_llvm, importing, building, lambda: Slow().value:
     inside = threading.Event()
     threading.Thread(target=work).start()
     inside.wait()

@@ -1,8 +1,5 @@
 """Turned receivers, rooms and placed users, against a plain NumPy simulation and their limits."""
 
-import os
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -337,19 +334,3 @@ def test_reflected_light_adds_to_gains_and_reports(mode, beam):
         np.testing.assert_allclose(added[-1], 0.07, atol=1e-5)
         assert np.abs(added[0, ..., None] - layers).min(axis=-1).max() < 1e-5
     assert (after["mean_angle", 0][0] == -1).mean() > 0.95
-
-
-@pytest.mark.slow
-def test_another_processor_gives_the_same_counts(tmp_path):
-    """The plainest one of this family has narrower vectors, no gathers and no fused multiply."""
-    keys = SCENES["joint"] | {"led_positions_m": [[1, 1], [4, 1]], "posture": "sitting"}
-    script = f"""import vlcnoma
-for keys in {{}}, {SCENES["turned"]}, {keys}:
-    found = vlcnoma.evaluate(solvers="simulation", trials=20000, snr_db=range(120, 200, 5), **keys)
-    print(found.throughput.values.tolist())"""
-    plain = {"NUMBA_CPU_NAME": "generic", "VLCNOMA_CACHE": str(tmp_path)}
-    own, other = (
-        subprocess.check_output([sys.executable, "-c", script], env=os.environ | more)
-        for more in ({}, plain)
-    )
-    assert own == other

@@ -232,20 +232,9 @@ def count(stop: Lanes, start: Lanes = 0) -> Iterator[Lanes]:
     return _turns(BACKEND.get().loop(*ends))
 
 
-class when:
-    """`for _ in when(condition):` is a step's `if`. It must be one condition for all lanes."""
-
-    def __init__(self, condition: Lanes) -> None:
-        self._turns = _turns(BACKEND.get().branch(code_as(condition, _BOOL, False)))
-
-    def __iter__(self) -> Iterator[Lanes]:
-        return self._turns
-
-    def __enter__(self) -> None:
-        next(self._turns)
-
-    def __exit__(self, *_: object) -> None:
-        next(self._turns, None)
+def when(condition: Lanes) -> Iterator[Lanes]:
+    """A step's `if`: `for _ in when(condition):` takes one turn or none, alike for all lanes."""
+    return _turns(BACKEND.get().branch(code_as(condition, _BOOL, False)))
 
 
 def _turns(indices: Iterator[Any]) -> Iterator[Lanes]:

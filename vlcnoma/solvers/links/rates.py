@@ -21,7 +21,7 @@ from vlcnoma.solvers.links.tiles import Place, Scratch, places, run
 def _log_sinr(log_share: Lanes, log_others: Lanes, log_snr: Lanes, disturbed: Lanes) -> Lanes:
     """`disturbed` is false where I is known to be 0, which saves work."""
     sinr = Variable(log_share + log_snr)
-    with when(disturbed):
+    for _ in when(disturbed):
         sinr.set(log_share - log_add(-log_snr, log_others))
     return sinr
 
@@ -86,7 +86,7 @@ def _hear(
         for role in count(roles):
             own, share, last = snr.at(place, role), place.read(log_shares, role), role == roles - 1
             sinr = _log_sinr(share, others[role], own, ~last | (residual > SOME))
-            with when(with_rates):
+            for _ in when(with_rates):
                 rates[role, *place] = _rate(cases, place, sinr)
             needed = where(by_need & ~last, SOME, cases.log_target[role, place.case])
             fails = Variable(sinr < needed)
@@ -94,7 +94,7 @@ def _hear(
                 # A message that its own, weaker user hears needs no second look.
                 share = place.read(log_shares, n)
                 doubt = ~fails & (failed[n, *place] > 0) & (share > SOME)
-                with when(how_many(doubt) > 0):
+                for _ in when(how_many(doubt) > 0):
                     sinr = share - log_add(-own, others[n])
                     fails.set(sinr < cases.log_target[n, place.case], only=doubt)
             failed[role, *place] = fails.astype(np.uint8)
@@ -104,12 +104,12 @@ def _interference(log_shares: NDArray, place: Place, log_residual: Lanes, others
     """ln I_n into `others[n]`."""
     last = others.shape[0] - 1
     others[last] = NONE
-    with when(last > 0):
+    for _ in when(last > 0):
         others[last - 1] = place.read(log_shares, last)
     for back in count(last, 1):
         n = last - back
         others[n - 1] = log_add(others[n], place.read(log_shares, n))
-    with when(log_residual > SOME):
+    for _ in when(log_residual > SOME):
         earlier = Variable(NONE, others.dtype)
         for n in count(last):
             earlier.set(log_add(earlier, place.read(log_shares, n)))

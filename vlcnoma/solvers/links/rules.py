@@ -89,7 +89,7 @@ def _targets_first(cases: Cases, snr: Snr, shares: NDArray) -> None:
         residual = cases.log_residual[place.case]
         for role in count(last):
             noise = Variable(-snr.at(place, role))
-            with when((role > 0) & (residual > SOME)):
+            for _ in when((role > 0) & (residual > SOME)):
                 spent.set(log_add(spent, shares[role - 1, *place]))
                 noise.set(log_add(noise, spent + residual))
             target, kept = cases.log_target[role, place.case], cases.log_kept[role, place.case]
@@ -103,7 +103,7 @@ def _targets_first(cases: Cases, snr: Snr, shares: NDArray) -> None:
 def _noise(cases: Cases, snr: Snr, place: Place, role: Lanes) -> Lanes:
     """n = 1/s + ρ."""
     noise, residual = Variable(-snr.at(place, role)), cases.log_residual[place.case]
-    with when(residual > SOME):
+    for _ in when(residual > SOME):
         noise.set(log_add(noise, residual))
     return noise
 

@@ -87,7 +87,7 @@ def _over_noise(picks: Picks, log_peak_snr: NDArray, log_shot: NDArray, relative
             gain, shot = place.read(picks.gain, role), log_shot[place.case]
             total = gain if picks.total is None else place.read(picks.total, role)
             own = Variable(0, gain.dtype)
-            with when(shot > SOME):
+            for _ in when(shot > SOME):
                 own.set(log_one_plus(shot + total))
             noise = own
             if picks.interference is not None:

@@ -113,14 +113,14 @@ def tail(z: Lanes) -> Lanes:
     It has one form for small z and one for large z, and works out only those that a lane needs.
     """
     form, found = _PRECISIONS[z.dtype], Variable(0, z.dtype)
-    with when(how_many(z < form.last_z) > 0):
+    for _ in when(how_many(z < form.last_z) > 0):
         small = z < _SMALL_Z
-        with when(how_many(small) > 0):
+        for _ in when(how_many(small) > 0):
             near = lesser(z, _SMALL_Z)
             slope = _fitted(_central_slope, form.small_degree, 0, _SMALL_Z**2, near * near)
             found.set(fma(near, slope, 0.5), only=small)
         large = ~small & (z < form.last_z)
-        with when(how_many(large) > 0):
+        for _ in when(how_many(large) > 0):
             near = lesser(z, form.last_z)
             t, ends = 4 / (4 + near), (4 / (4 + form.last_z), 4 / (4 + _SMALL_Z))
             factor = t * _fitted(_scaled_tail, form.tail_degree, *ends, t)

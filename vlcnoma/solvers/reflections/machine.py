@@ -1,17 +1,22 @@
 """What the lookup needs and Numba has no words for: short vectors, and scratch on the stack."""
 
+from functools import partial
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from vlcnoma.solvers.engine.interpreter import fused_multiply_add
 
 ROWS = 256  # The most poses that are looked up at once.
 
 
 @intrinsic
-def on_stack(_: Any, kind: Any) -> Any:
+def _on_stack(_: Any, kind: Any) -> Any:
     """A pointer to ROWS numbers that last until the caller returns. Kernels have no heap."""
 
     def emit(context: Any, builder: Any, *_: Any) -> Any:
@@ -53,4 +58,16 @@ def _blend(width: int) -> Any:
     return intrinsic(lambda _, values, at, steps, past: (result(values, at, steps, past), emit))
 
 
-blend_two, blend_four = _blend(2), _blend(4)
+def _blend_on_numpy(width: int, values: NDArray, at: int, steps: tuple, past: tuple) -> NDArray:
+    if not steps:
+        return values[at + np.arange(width)]
+    first, second = (
+        _blend_on_numpy(width, values, start, steps[1:], past[1:]) for start in (at, at + steps[0])
+    )
+    return fused_multiply_add(past[0], second - first, first)
+
+
+on_stack: Any = partial(np.empty, ROWS) if config.DISABLE_JIT else _on_stack
+blend_two, blend_four = (
+    partial(_blend_on_numpy, width) if config.DISABLE_JIT else _blend(width) for width in (2, 4)
+)

@@ -4,6 +4,7 @@ The gain is relative: g = h/h₀ = E·2πℓ²/(m + 1), where E (W/m²) is the r
 receiver under LEDs of 1 W, ℓ their height above it (m), and m their Lambertian order.
 """
 
+import os
 import threading
 from collections import OrderedDict
 
@@ -31,6 +32,17 @@ _PATIENCE_S = 0.2  # How long a thread waits for another's table between calls o
 _kept: OrderedDict[Lighting, Arrays] = OrderedDict()  # The last is the latest used.
 _building: set[Lighting] = set()
 _changed = threading.Condition()
+
+
+def _forget_other_threads() -> None:
+    """A forked child must not wait for a table that a thread of its parent was building."""
+    global _changed
+    _changed = threading.Condition()
+    _building.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_other_threads)
 
 
 def table_for(lighting: Lighting, advance: Advance = silent) -> Arrays:
@@ -61,7 +73,7 @@ def table_for(lighting: Lighting, advance: Advance = silent) -> Arrays:
         return table
     finally:
         with _changed:
-            _building.remove(lighting)
+            _building.discard(lighting)
             _changed.notify_all()
 
 

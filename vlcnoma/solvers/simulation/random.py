@@ -53,7 +53,7 @@ def splitmix(key: Lanes, index: Lanes) -> Lanes:
 @Step
 def _seed(stream: Stream, key: NDArray, half: int) -> None:
     slot = stream.tile[SLOT]
-    with when(slot % BLOCK == 0):
+    for _ in when(slot % BLOCK == 0):
         first = (2 * (slot // BLOCK) + half) * GENERATORS + 1
         for turn in count(GENERATORS // WIDTH):
             index = lane_numbers().astype(uint64) + (first + turn * WIDTH)

@@ -172,13 +172,13 @@ def _interpolate(
     users = rows_in(turn.first)
     for coming in count(users + ahead):
         if per_tilt is not None:
-            with when((coming < users) & (ahead > 0)):
+            for _ in when((coming < users) & (ahead > 0)):
                 for lane in count(WIDTH):
                     first = turn.first[coming, lane].astype(np.int64)
                     for offset in (0, 7, per_tilt, per_tilt + 7):  # The ends of both runs.
                         prefetch(cells, first + offset)
         user = coming - ahead
-        with when(user >= 0):
+        for _ in when(user >= 0):
             shares = floor.past_y[user], floor.past_x[user], turn.past_heading[user]
             further = [] if per_tilt is None else [(per_tilt, turn.past_tilt[user])]
             out[0, user] = interpolated(cells, turn.first[user], shares, further)
