@@ -113,6 +113,14 @@ class Scene:
         return bool(self.ring or self.delay or self.channel) or self.fixed_heading_deg is not None
 
     @property
+    def fixed_pose(self) -> bool:
+        """Whether a placed user has the same gains in every slot."""
+        if self.channel or any(law.low < law.high for law in (self.mean_angle, self.deviation)):
+            return False
+        flat = self.mean_angle.low + self.deviation.low == 90 and not (self.body or self.ring)
+        return flat or self.heading_spread_deg == 0 or self.fixed_heading_deg is not None
+
+    @property
     def leds_m(self) -> tuple[tuple[float, float], ...]:
         """Without a room, the one LED is at the origin, and a user at (d, 0)."""
         return self.room.leds_m if self.room else ((0.0, 0.0),)

@@ -142,11 +142,15 @@ def received_snr(
     array([False, False,  True])
     """
     gain = np.asarray(gain, float)
-    with np.errstate(over="ignore", divide="ignore"):
-        signal, noise = gain * gain, np.divide(1.0, transmit_snr)
-        if np.ndim(interference) or interference:
-            noise = noise + (amplitude**2 + distortion) * np.asarray(interference)
-        if distortion:
-            noise = noise + distortion * signal
-        snr = signal * (amplitude**2 / noise)
-    return np.where(gain > 0, np.clip(snr, LEAST_SNR, MOST_SNR), 0.0)
+    with np.errstate(over="ignore"):
+        # The root of γ goes in before squaring, since h² alone may be too small for a float.
+        snr = np.minimum(np.square(gain * np.sqrt(transmit_snr)), MOST_SNR)
+        others = np.ndim(interference) or interference
+        if others or distortion or amplitude != 1:
+            noise = 1 + distortion * snr if distortion else 1.0
+            if others:
+                noise = noise + np.multiply(transmit_snr, interference) * (
+                    amplitude**2 + distortion
+                )
+            snr = amplitude**2 * snr / noise
+    return np.maximum(snr, LEAST_SNR * (gain > 0))

@@ -112,6 +112,18 @@ def combining_weights(gain: ArrayLike, combining: str = "best") -> NDArray:
     raise ValueError(f"{combining!r} is no way to combine; valid: best, equal_gain, max_ratio")
 
 
+def combined_gain(gain: NDArray, combining: str) -> NDArray:
+    """Σ_j w_j·g_j with the weights of `combining_weights`, for gains by [detector, …]."""
+    if len(gain) == 1:
+        return gain[0]
+    if combining == "equal_gain":
+        return gain.sum(axis=0) / np.sqrt(len(gain))
+    most = gain.max(axis=0)
+    if combining == "best":
+        return most
+    return most * np.sqrt(np.square(gain / (most + (most == 0))).sum(axis=0))
+
+
 def tilt_correlation(feedback_delay_ms: ArrayLike, coherence_time_ms: ArrayLike) -> Any:
     """How much a receiver's tilt now has in common with its tilt when it reported: 0.05^(t/T_c).
 
