@@ -93,7 +93,7 @@ def test_values(load, typed, name, meant):
         ("parameters: {weak_rank: [1, 10]}", "must come after"),
         ("parameters: {weak_rank: 20, strong_rank: -1}", "need 21 users"),
         ("parameters: {strong_rank: 0}", "no rank 0"),
-        ("parameters: {weak_power_share: 0.9}", "takes what the others leave"),
+        ("parameters: {weak_time_share: 0.9}", "takes what the others leave"),
         ("parameters: {distance_min_m: [0, 10]}", "must be below distance_max_m"),
         ("parameters: {mean_angle_max_deg: 20}", "must not exceed"),
         ("parameters: {deviation_law: gaussian}", "needs deviation_std_deg"),

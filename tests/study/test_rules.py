@@ -21,6 +21,8 @@ BER = {"metrics": "ber", "weak_target_rate": 0.1}
 
 def warnings_of(over=None, **keys):
     problems = Problems()
+    if "tilt_deg" not in keys:
+        keys.setdefault("posture", "custom")  # Leaving it out has a warning of its own.
     keys |= {"optimize": {"over": over}} if over else {}
     resolve(study_keys({}, keys, problems, Path()), problems)
     return problems.warnings
@@ -86,7 +88,7 @@ def warnings_of(over=None, **keys):
         ({"room_length_m": 5, "room_widht_m": 5}, "did you mean room_width_m"),
         ({"far_distance_m": 1}, "far is not among the roles .weak, strong.; list it in served"),
         ({"served": ["Far", "Near"], "far_rnk": 1}, "did you mean Far_rank"),
-        ({"served": ["Far", "Near"], "Far_power_share": 0.9}, "takes what the others leave"),
+        ({"served": ["Far", "Near"], "Far_time_share": 0.9}, "takes what the others leave"),
     ],
     ids=lambda value: str(value)[-40:],
 )

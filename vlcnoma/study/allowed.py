@@ -58,6 +58,10 @@ def hint(parameter: Parameter, value: float) -> str:
         return f" (if it is not in metres, type its unit, as in {value:g} cm)"
     if name == "led_power_w" and value <= 0:
         return f" (is it in dBm? Write {value:g} dBm)"
+    if name == "led_peak_ratio":
+        return " (an LED's peak power must be above its mean)"
+    if name == "tilt_deg" and 90 < value <= 180:
+        return f" (it counts from flat, so φ = {value:g}° is a tilt of {value - 90:g}°)"
     if name == "noise_density_a2_hz" and value < 0:
-        return " (it is linear, as in 1e-21, and not in dB)"
+        return f" (is it in dB? Write {value:g} dBm/Hz or {value:g} dBW/Hz)"
     return ""

@@ -120,6 +120,7 @@ class Parameters:
         if parts and values.count_values(parts) > 1:
             raise ValueError(_needs_one_value(divisor, "swept", parameter))
         self.divided_by[parameter.name] = divisor
+        self.typed_units.setdefault(parameter.name, units)
         return value, units, (values.expand(parts)[0] if parts else self.found[divisor]) or 1
 
     def _check_size(self) -> None:
@@ -130,6 +131,13 @@ class Parameters:
             place = "parameters", max(sizes, key=sizes.__getitem__).lower()
             self._problems.error(place, f"the grid is {factors}; allowed: {MAX_POINTS:,} points")
             self.refused |= {name for name in self._sweeps if sizes[name] > _MOST_UNCHECKED}
+        for name in sizes.keys() - self.refused:
+            if sizes[name] > values.MAX_VALUES:
+                message = (
+                    f"has {sizes[name]:,} values; allowed: {values.MAX_VALUES:,} of one parameter"
+                )
+                self._problems.error(("parameters", name.lower()), message)
+                self.refused.add(name)
 
 
 def _needs_one_value(divisor: str, varied: str, parameter: Parameter) -> str:

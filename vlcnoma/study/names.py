@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from difflib import get_close_matches
 
+from vlcnoma.errors import closest
 from vlcnoma.model.parameter import Parameter
 from vlcnoma.model.parameters import DEFAULT_ROLES, parameters
 from vlcnoma.study.problems import Problems
@@ -13,14 +13,9 @@ from vlcnoma.study.study import Raw
 from vlcnoma.study.vocabulary import ALIASES, NOT_MODELLED, REMARKS, TOPIC_WORDS
 
 ROLE_ENDINGS = (
-    *("_rank", "_bits", "_target_rate", "_power_share"),
+    *("_rank", "_bits", "_target_rate", "_power_share", "_time_share"),
     *("_distance_m", "_x_m", "_y_m"),
 )
-# Two ways to give one value, and how they differ.
-RIVALS = {
-    ("snr_db", "led_power_w"): "the transmit SNR follows from the power and the noise",
-    ("fov_deg", "fov_half_angle_deg"): "fov_deg is the full angle, twice the other",
-}
 _MEANT = {alias: name for name, aliases in ALIASES.items() for alias in aliases.split()}
 _UNIT = re.compile(
     r"_(m|cm|mm|m2|mm2|cm2|deg|rad|db|dbm|dbw|w|mw|hz|khz|mhz|ghz|a|ma|ua|k|s|ms|a2|lm|mbps)$"
@@ -77,17 +72,16 @@ def _guess(key: str, table: Mapping[str, Parameter], served: tuple[str, ...]) ->
     same = [name for name in table if _UNIT.sub("", name) == stem]
     begun = [name for name in table if len(key) > 3 and name.startswith(key)]
     ended = [name for name in table if name.endswith((f"_{key}", f"_{key}_m"))]
-    close = get_close_matches(key, [*table, *StudyFile.model_fields], n=1, cutoff=0.82)
+    close = closest(key, [*table, *StudyFile.model_fields])
     role = next((key.removesuffix(end) for end in ROLE_ENDINGS if key.endswith(end)), "")
     lacking = next((text for words, text in NOT_MODELLED.items() if re.search(words, key)), "")
     if lacking and not (alias or same or close):
         return "", f"unknown key; {lacking}"
-    if role and not alias and role not in map(word, served):
-        alike = get_close_matches(key, table, n=1, cutoff=0.85)
-        if role in DEFAULT_ROLES or not alike:
-            roles = ", ".join(served)
-            return "", f"unknown key; {role} is not among the roles ({roles}); list it in served"
-    candidates = [_MEANT[alias]] if alias else same or begun or ended or close
+    stranger = role and not alias and role not in map(word, served)
+    if stranger and (role in DEFAULT_ROLES or not close):
+        roles = ", ".join(served)
+        return "", f"unknown key; {role} is not among the roles ({roles}); list it in served"
+    candidates = [_MEANT[alias]] if alias else same or begun or ended or [close] * bool(close)
     if not candidates:
         return "", f"unknown key; {_likely_group(stem, table)}"
     meant = table[candidates[0]].name if candidates[0] in table else candidates[0]

@@ -30,6 +30,7 @@ __all__ = [
     "word",
 ]
 
+MAX_VALUES = 10**6  # Of one parameter. A longer axis cannot be merged in 2 GB of memory.
 Part = float | Span | NDArray  # One stretch of a sweep.
 
 

@@ -1,7 +1,7 @@
 """Warnings about studies that are valid, but probably not what was meant."""
 
 from vlcnoma.model.parameters import of_stage, spot_names
-from vlcnoma.study.cautions import geometry, idle, link, magnitudes, measured
+from vlcnoma.study.cautions import everyone, geometry, idle, link, magnitudes, measured, misread
 from vlcnoma.study.extent import Extent
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.samples.source import Measured
@@ -11,6 +11,14 @@ RARELY_SCHEDULED = (
     "sum_rate counts scheduled slots only, so maximising it over thresholds or ranks rewards "
     "designs that almost never transmit; set min_schedule_probability, or maximise throughput"
 )
+_OF_LIGHT = {"received_power", "illuminance"}
+
+
+def _has_targets(extent: Extent, written: set[str]) -> bool:
+    """Whether outage at a target rate is of interest. A study of bit errors, say, types none."""
+    study = extent.study
+    goal = study.optimize and study.optimize["maximize"] in ("throughput", "sum_rate")
+    return bool(goal or not study.metrics or written & {*extent.target_rates})
 
 
 def warn_of_mistakes(
@@ -25,13 +33,20 @@ def warn_of_mistakes(
     scales = [*magnitudes.wrong_units(extent, written), *measured.wrong_scales(extent, laws)]
     found = [*scales, *unused.items(), *measured.notes(laws)]
     found += [*geometry.body_in_the_way(extent), *geometry.doubled_leds(extent)]
-    found += geometry.coarse_reflections(extent)
-    found += [*link.undecodable(extent), *link.overlapping(extent)]
+    found += [*geometry.coarse_reflections(extent), *geometry.pointless_ring(extent)]
+    found += misread.all_slips(extent, written)
+    found += [*everyone.only_roles(extent), *everyone.no_margin(extent)]
+    if _has_targets(extent, written):
+        found += [*link.undecodable(extent), *everyone.geometric_shares(extent, written)]
+    found += link.overlapping(extent)
     if "fov_deg" in written - dict(scales).keys():
         found += link.half_angle(extent)
     if "distance_samples" not in dict(scales):
         found += measured.beyond_the_range(extent, laws)
-    if all(name.endswith(("_deg", "angle_samples", "deviation_samples")) for name, _ in scales):
+    angles = all(
+        name.endswith(("_deg", "angle_samples", "deviation_samples")) for name, _ in scales
+    )
+    if angles and (_has_targets(extent, written) or set(study.metrics) - _OF_LIGHT):
         found += link.low_snr(extent)
     for name, message in found:
         problems.warn(extent.place(name), message)

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from vlcnoma.model.parameters import NOISES, REFLECTIVITIES, of_stage
+from vlcnoma.model.parameters import NOISES, REFLECTIVITIES, of_stage, of_topic
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study.checks.laws import LAW_NEEDS
 from vlcnoma.study.extent import Extent
 from vlcnoma.study.problems import Caution
-from vlcnoma.study.unused import WITHOUT_A_ROOM
+from vlcnoma.study.unused import WITHOUT_A_ROOM, unread_by_rules, unread_heights
 
 Reasons = Iterator[tuple[tuple[str, ...], str]]  # Some parameters, and why they play no part.
 
@@ -15,7 +15,7 @@ Reasons = Iterator[tuple[tuple[str, ...], str]]  # Some parameters, and why they
 def without_effect(extent: Extent, written: set[str]) -> list[Caution]:
     reasons = {
         name: reason
-        for source in (_laws, _schemes, _geometry, _link)
+        for source in (_laws, _schemes, _geometry, _devices, _link)
         for names, reason in source(extent)
         for name in names
     }
@@ -62,26 +62,62 @@ def _geometry(extent: Extent) -> Reasons:
     if not extent.is_above_zero("body_radius_m"):
         yield ("body_distance_m", "body_height_m"), "without a body; set body_radius_m"
     if not extent.has_room:
+        yield ("association",), "without a room"
         return
     if extent.ends("heading_spread_deg") != (180, 180):
         yield ("heading_spread_deg",), "in a room, where every heading is equally likely"
     if extent.most_leds == 1 and "cells" in extent.grid["led_mode"]:
         yield ("led_mode",), "with one LED"
-    if not any(map(extent.is_above_zero, REFLECTIVITIES)):
-        only_for_reflections = "bounces", "receiver_height_m", "led_drop_m"
-        reason = "while all reflectivities are 0; height_m is the LEDs' height above the receivers"
-        yield only_for_reflections[1:], reason
+    if extent.most_leds == 1 or "cells" not in extent.grid["led_mode"]:
+        yield ("association",), "unless there are several LEDs, with led_mode: cells"
+    if not extent.reflects:
+        reason = "while all reflectivities are 0"
+        if extent.led_z_m is None:
+            reason += (
+                "; height_m is the LEDs' height above the receivers. For the height from the floor "
+                "to the ceiling, give room_height_m in its place"
+            )
+        yield tuple(unread_heights(extent)), reason
         if extent.is_above_zero("bounces"):
-            yield only_for_reflections[:1], "while all reflectivities are 0"
+            yield ("bounces",), "while all reflectivities are 0"
     elif not extent.is_above_zero("bounces"):
         yield tuple(filter(extent.is_above_zero, REFLECTIVITIES)), "while bounces is 0"
 
 
+def _devices(extent: Extent) -> Reasons:
+    schemes = extent.study.schemes
+    if not extent.is_above_zero("ring_detectors"):
+        yield (
+            tuple(set(of_topic("detectors")) - {"ring_detectors", "fixed_heading_deg"}),
+            "without a ring; set ring_detectors",
+        )
+    if not extent.is_above_zero("feedback_delay_ms"):
+        yield ("coherence_time_ms", "speed_m_s"), "while feedback_delay_ms is 0"
+        return
+    turns = extent.wobbles and any(SCHEMES[name].angle == "actual" for name in schemes)
+    walks = extent.is_above_zero("speed_m_s") and schemes != ["placed"]
+    if not (turns or walks):
+        cause = (
+            "a report ages only if it holds the true angle of a receiver that strays from its mean "
+            "angle, or the position of a user who walks (speed_m_s)"
+        )
+        yield ("feedback_delay_ms",), f"on {', '.join(schemes)}: {cause}"
+    elif not turns:
+        yield ("coherence_time_ms",), "unless a scheme reports an angle that changes"
+
+
 def _link(extent: Extent) -> Reasons:
     study = extent.study
-    if "ber" not in study.metrics:
-        yield tuple(f"{role}_bits" for role in study.served), "unless metrics has ber"
-    if len(study.served) == 1 and extent.grid["power_rule"] != ["fixed"]:
-        yield ("power_rule",), "with one role"
+    if not extent.counts_errors:
+        yield tuple(extent.bits), "unless metrics has ber or ser"
+    if len(study.served) == 1:
+        rules = "power_rule", "time_rule"
+        yield tuple(rule for rule in rules if not extent.is_default(rule)), "with one role"
+    for name, rule in unread_by_rules(extent):
+        yield (name,), f"without {rule}"
+    if "clipped" not in extent.grid["led_model"]:
+        yield ("led_peak_ratio",), "without led_model: clipped"
+    if not extent.uses_lumens:
+        yield ("luminous_efficacy_lm_w",), "unless metrics has illuminance, or the power is in lm"
     if not extent.is_set("led_power_w") and "bandwidth_mhz" in study.over:
         yield ("bandwidth_mhz",), "beside snr_db, but for rates in Mbit/s"

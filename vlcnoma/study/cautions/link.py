@@ -18,13 +18,15 @@ from vlcnoma.study.extent import Extent
 from vlcnoma.study.problems import Caution
 from vlcnoma.study.summary import BUDGET
 
-_OF_MESSAGES = "_target_rate", "_power_share", "sic_residual", "rate_formula"
+_OF_MESSAGES = "target_rate", "_power_share", "sic_residual", "rate_formula"
 
 
 def half_angle(extent: Extent) -> Iterator[Caution]:
     """Papers that give watts or a concentrator mostly quote Θ, and call it the FOV."""
     fov = extent.high("fov_deg") if "fov_deg" in extent.study.over else extent.low("fov_deg")
-    if fov <= 90 and (extent.is_set("concentrator_index") or extent.is_set("led_power_w")):
+    if fov <= 90 and any(
+        map(extent.is_set, ["concentrator_index", "concentrator_gain", "led_power_w"])
+    ):
         message = (
             f"is the full angle, so {fov:g}° is ±{fov / 2:g}°. Most papers' FOV is the half "
             "angle: give that as fov_half_angle_deg"
@@ -37,7 +39,18 @@ def _messages(extent: Extent) -> Messages:
     grid = {name: values for name, values in extent.grid.items() if name.endswith(_OF_MESSAGES)}
     if grid_size(grid) > 10**5:
         grid = {name: v if len(v) < 4 else [min(v), max(v)] for name, v in grid.items()}
-    return build_messages(columns(grid, list(grid)), extent.study.roles)
+    cases = columns(grid, list(grid))
+    if not extent.study.served:  # One user stands for all.
+        return build_messages(cases | {"user_target_rate": cases["target_rate"]}, ("user",))
+    return build_messages(cases, extent.study.roles)
+
+
+def _about_share(extent: Extent, role: int, message: str) -> Caution:
+    """With two roles, the share that was typed may be the weaker one's."""
+    name, weakest = (f"{extent.study.served[index]}_power_share" for index in (role, 0))
+    if len(extent.study.served) == 2 and extent.is_set(weakest):
+        return weakest, f"leaves {name} {message}"
+    return name, message
 
 
 def _is_chosen(extent: Extent, *endings: str) -> bool:
@@ -66,16 +79,16 @@ def undecodable(extent: Extent) -> Iterator[Caution]:
     most = (own + stronger) / (1 + sinr)
     what = "the share" if index == len(study.served) - 2 else "the stronger roles' total share"
     message = f"at {stronger:.4g}, {start}; the largest that works for {what} is just below"
-    yield f"{study.served[index + 1]}_power_share", f"{message} {most:.4g}{aside}"
+    yield _about_share(extent, index + 1, f"{message} {most:.4g}{aside}")
 
 
 def overlapping(extent: Extent) -> Iterator[Caution]:
     """More bits always bring the levels closer, so only each role's most are tried."""
     study = extent.study
     fixed = "fixed" in extent.grid["power_rule"] and not _is_chosen(extent, "_power_share")
-    if "ber" not in study.metrics or not fixed or len(study.served) < 2:
+    if not extent.counts_errors or not fixed or len(study.served) < 2:
         return
-    names = [f"{role}_bits" for role in study.served]
+    names = extent.bits
     bits = [int((extent.low if name in study.over else extent.high)(name)) for name in names]
     shares = _messages(extent).power_share
     failing = shares[overlaps(shares, bits)]
@@ -91,13 +104,15 @@ def overlapping(extent: Extent) -> Iterator[Caution]:
         f"at {failing[0, overlap.role]:.4g}, the constellations of {' + '.join(map(str, bits))} "
         f"bits overlap, so ber has a floor that no power removes; {cure}"
     )
-    yield f"{study.served[overlap.role]}_power_share", message
+    yield _about_share(extent, overlap.role, message)
 
 
 def low_snr(extent: Extent) -> Iterator[Caution]:
     """Warn if not even the best-placed user, served alone, reaches the lowest rate."""
     study = extent.study
     if set(study.over) - set(of_stage("design", study.roles)):
+        return
+    if extent.is_set("received_snr_db") or not extent.is_default("channel"):
         return
     messages, cases = _messages(extent), extent.corners(BUDGET)
     least = log_sinr(messages).min()
@@ -129,17 +144,24 @@ def _log_gains(extent: Extent, area_cm2: NDArray) -> tuple[NDArray, NDArray]:
 
     Each is the most over the beams, heights and optics. In a room the first is an upper bound.
     """
-    distances, height = _distances(extent), np.array(extent.grid["height_m"])
-    beams = np.linspace(*extent.ends("led_half_angle_deg"), 2 if len(height) > 10**4 else 85)
+    distances, height = _distances(extent), np.geomspace(*extent.led_heights_m, 33)
+    orders = set(
+        map(lambertian_order, np.unique(np.linspace(*extent.ends("led_half_angle_deg"), 85)))
+    )
+    if extent.is_set("lambertian_order"):
+        orders = set(np.geomspace(*extent.ends("lambertian_order"), 85))
     half_fov = extent.low("fov_deg") / 2
     if extent.is_set("fov_half_angle_deg"):
         half_fov = extent.low("fov_half_angle_deg")
     index = extent.high("concentrator_index") if extent.is_set("concentrator_index") else np.nan
     optics = log_optics_gain(index, extent.high("filter_gain"), half_fov) + np.log(area_cm2)
+    if extent.is_set("concentrator_gain"):
+        optics += math.log(extent.high("concentrator_gain"))
+    optics += math.log(extent.high("ring_detectors") + 1) / 2
     near, far = (
         max(
             (log_peak_gain(m, height, 1) - (m + 2) * np.log(np.hypot(1, d / height))).max()
-            for m in map(lambertian_order, set(beams.tolist()))
+            for m in orders
         )
         for d in (min(distances), max(distances))
     )

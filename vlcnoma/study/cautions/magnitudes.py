@@ -12,6 +12,7 @@ _WIDE_ANGLES = "fov", "mean_angle_max", "mean_angle_center"
 _PLAUSIBLE = {
     "bandwidth_mhz": (0, 1e5, "MHz", "Hz"),
     "background_current_ua": (0.01, math.inf, "uA", "A"),
+    "coherence_time_ms": (1, math.inf, "ms", "s"),
     "temperature_k": (60, math.inf, "K", "°C"),
     "detector_area_cm2": (2e-4, math.inf, "cm2", "m2"),
 }

@@ -1,22 +1,26 @@
 """Rules that tie a study's keys together. Each must hold at every point of the grid."""
 
-from vlcnoma.study.checks import geometry, laws, link, roles
+from vlcnoma.study.checks import devices, everyone, geometry, laws, link, roles
 from vlcnoma.study.checks.checker import Checker
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.study import Study
 
 _RULES = (
-    *(geometry.room_keys, geometry.leds, geometry.spots, geometry.height, geometry.body),
-    *(laws.postures, laws.needs, laws.ranges),
-    *(link.rivals, link.budget, link.shares_beside_rules, link.bits),
-    *(roles.defaults, roles.shares, roles.ranks, roles.groups),
+    *(geometry.room_keys, link.rivals, geometry.leds, geometry.spots, geometry.users),
+    *(geometry.height, geometry.body, laws.postures, laws.needs, laws.ranges),
+    *(link.budget, link.noise, link.equal_time, devices.ring, devices.light),
 )
+_OF_ROLES = (
+    *(link.shares_beside_rules, link.bits, roles.defaults, roles.shares, roles.time_shares),
+    *(roles.ranks, roles.groups),
+)
+_OF_EVERYONE = (everyone.schemes, everyone.bits)
 
 
 def check_study(study: Study, given: set[str], refused: set[str], problems: Problems) -> None:
     """`given` are the parameters that were written, and `refused` those that could not be read."""
     checker = Checker(study, given, refused, problems)
-    for rule in _RULES:
+    for rule in (*_RULES, *(_OF_ROLES if study.served else _OF_EVERYONE)):
         rule(checker)
     for name in set(study.over) & set(study.swept):
         problems.error(("parameters", name.lower()), "is optimised, so it cannot also be swept")

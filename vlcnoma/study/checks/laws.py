@@ -1,7 +1,7 @@
 """Rules for the laws of the users' distances and angles."""
 
 from vlcnoma.model.parameters import of_topic
-from vlcnoma.model.scene import mean_angle_range
+from vlcnoma.model.scene import POSTURES, mean_angle_range
 from vlcnoma.study.checks.checker import Checker
 
 # The parameters that each law reads, besides its range.
@@ -17,17 +17,33 @@ LAW_NEEDS = {
 
 
 def postures(check: Checker) -> None:
+    if check.reads_angles:
+        return
     listed = check.grid["posture"]
-    for name in check.written(of_topic("angles")) if "custom" not in listed else ():
-        cause = f"posture {' or '.join(listed)} has its own angles"
-        check.refuse(name, f"cannot be used: {cause}; remove it, or use posture: custom")
+    owner, keys = f"posture {' or '.join(listed)}", _angle_keys(listed[0].replace("custom", "flat"))
+    if check.is_set("tilt_deg"):
+        owner, keys = "tilt_deg", _angle_keys("flat", check.low("tilt_deg"))
+    for name in check.written(of_topic("angles")):
+        cure = f"To change them, replace it by the keys that it stands for: {keys}"
+        check.refuse(name, f"cannot be used: {owner} has its own angles. {cure}")
+
+
+def _angle_keys(posture: str, tilt_deg: float = 0.0) -> str:
+    """A posture in YAML, ready to paste."""
+    mean, deviation, spread = POSTURES[posture]
+    keys = dict.fromkeys(["mean_angle_min_deg", "mean_angle_max_deg"], f"{mean.low + tilt_deg:g}")
+    keys["deviation_deg"] = f"{deviation.high:g}"
+    if deviation.std:
+        keys |= {"deviation_law": deviation.kind, "deviation_std_deg": f"{deviation.std:g}"}
+    keys["heading_spread_deg"] = f"{spread:g}"
+    return f"{{posture: custom, {', '.join(f'{key}: {value}' for key, value in keys.items())}}}"
 
 
 def needs(check: Checker) -> None:
     for (law, kind), names in LAW_NEEDS.items():
         if check.sound(law) and kind in check.grid[law]:
             for name in filter(check.missing, names):
-                check.fail([law], f"a {kind} law needs {name}")
+                check.fail([law], f"a {kind} distribution needs {name}")
 
 
 def ranges(check: Checker) -> None:

@@ -27,9 +27,25 @@ def defaults(check: Checker) -> None:
 
 
 def shares(check: Checker) -> None:
-    names = [f"{role}_power_share" for role in check.study.served[1:]]
-    if _fixed(check) and check.settled(*names) and (total := sum(map(check.high, names))) >= 1:
+    weakest, *names = (f"{role}_power_share" for role in check.study.served)
+    if not (_fixed(check) and check.sound(*names)):
+        return
+    if check.settled(*names) and (total := sum(map(check.high, names))) >= 1:
         check.fail(names, f"the power shares sum to {total:g}; allowed: below 1")
+    elif len(names) > 1 and check.written([weakest]):
+        totals = [sum(map(end, [weakest, *names])) for end in (check.low, check.high)]
+        if abs((total := max(totals, key=lambda each: abs(each - 1))) - 1) > 1e-9:
+            cure = "correct one, or remove this one: the weakest role takes what the others leave"
+            check.fail([weakest], f"the power shares sum to {total:.10g}, not to 1; {cure}")
+
+
+def time_shares(check: Checker) -> None:
+    names = check.written(f"{role}_time_share" for role in check.study.served)
+    least = {name: (check.low if name in check.study.over else check.high)(name) for name in names}
+    if (total := sum(least.values())) >= 1 - 1e-12:
+        weakest = check.study.served[0]
+        message = f"the time shares sum to {total:g}, which leaves {weakest} no time"
+        check.fail(names, f"{message}; allowed: below 1")
 
 
 def ranks(check: Checker) -> None:
@@ -53,6 +69,7 @@ def ranks(check: Checker) -> None:
         listed = " and ".join(f"{name} {rank}" for name, rank in zip(names, worst, strict=True))
         helps = worst[-1] > 0 and users_needed(np.array([*worst[:-1], -1])) <= users
         hint = f"; {names[-1]}: -1 picks the strongest, however many there are" * bool(helps)
+        hint += ". To serve every user, write served: all"
         check.fail(["users", *names], f"{listed} need {needed} users, but users is {users}{hint}")
 
 
