@@ -28,6 +28,7 @@ _SLURM_IS_BUSY = re.compile(r"timed out|temporarily una|Unable to contact")
 # Of squeue's reasons why a job is pending: those that waiting does not cure, and the usual ones.
 _NEVER_STARTS = re.compile(r"Partition(Time|Node)Limit|Max\w+PerJob|MaxMemPer|Invalid|BadConstr")
 _USUAL_WAIT = ("", "None", "Priority", "Resources", "Prolog")
+_USUAL_STATES = (None, "PENDING", "CONFIGURING", "RUNNING", "COMPLETING")
 _CURES = {
     "TIMEOUT": "It ran out of time; lower chunk_seconds, or choose a partition that allows more.",
     "OUT_OF_MEMORY": "It ran out of memory; ask for more with --set-resources RULE:mem_mb=N.",
@@ -35,7 +36,7 @@ _CURES = {
 _query_job_status = plugin.query_job_status
 
 
-class Executor(plugin.Executor):  # type: ignore[misc]
+class Executor(plugin.Executor):
     # `slurm.supervise` sets these two, since it is Snakemake that makes the instance.
     causes: dict[Any, str]  # Gets the reason for each failed job.
     say_once: Callable[[str], None]  # Tells the user why the run waits.
@@ -138,6 +139,8 @@ class Executor(plugin.Executor):  # type: ignore[misc]
             return f"Slurm can never start the job ({reason}); {cure}."
         if state == "PENDING" and reason not in _USUAL_WAIT:
             self.say_once(f"jobs wait in the queue; Slurm's reason is {reason}.")
+        if state not in _USUAL_STATES:
+            self.say_once(f"the run waits for jobs that Slurm shows as {state}.")
         if self._unheard[number] >= MOST_CHECKS_UNHEARD:
             cause = f"sacct and squeue told nothing of the job in {MOST_CHECKS_UNHEARD} checks."
             if self._states is None:

@@ -171,7 +171,8 @@ class Plan:
         patterns = "{}.nc", "figures/{}", "explore/{}.html", "checks/{}.json"
         found = [path for pattern in patterns for path in self.each(pattern)]
         setups = (setup for source in self.sources.values() for _, setup in source.study.setups)
-        if any(setup.grid["room_length_m"] != [None] for setup in setups):
+        rooms = any(setup.grid["room_length_m"] != [None] for setup in setups)
+        if rooms or self.outputs.published.exists():  # The report shows it if it is there.
             found.append(str(self.outputs.published))
             if not self.outputs.is_current("published", source_digest("vlcnoma.tasks.published")):
                 self._force(self.outputs.published)
