@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
@@ -10,7 +11,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from harness import Project, environment, small
+from harness import BIN, Project, environment, small
 
 pytestmark = pytest.mark.slurm
 # The executor plugin drops SLURM_CONF, so the file has to be here.
@@ -41,7 +42,7 @@ def configuration(scratch):
         "SlurmdParameters": "config_overrides",
         "ReturnToService": 2,
         "NodeName": f"{host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000",
-        "PartitionName": "all Nodes=ALL State=UP",
+        "PartitionName": "all Nodes=ALL State=UP MaxTime=5",
     }
     for daemon in ("Slurmctld", "Slurmd"):
         settings[f"{daemon}PidFile"] = scratch / f"{daemon}.pid"
@@ -112,9 +113,30 @@ def test_slurm_gives_the_datasets_of_a_local_run(slurm, tmp_path):
     vlcnoma = python, "-c", "from vlcnoma.cli.main import app; app()"
     cold = os.environ | {"VLCNOMA_CACHE": str(tmp_path / "cache")}
     cluster.call([*vlcnoma, "run", "studies", "--", *passed], env=cold)
+    assert "the partition all allows 5 minutes" in cluster.output
     jobs = subprocess.getoutput("squeue --noheader --states all --format '%T %m %P'").splitlines()
     assert sorted(jobs) == ["COMPLETED 1300M all"] * 3 + ["COMPLETED 900M all"] * 4
     assert [chunk.rule for chunk in cluster.chunks()].count("table") == 1
     for name in ("s", "best", "room"):
         cluster.assert_fresh(name)
     assert "Solvers agree" in cluster.report()
+
+
+def test_slurms_own_words_reach_the_user_and_a_closed_terminal_cancels_the_jobs(slurm, tmp_path):
+    """This Slurm has no accounting database, so sacct fails too."""
+    cluster = Project(tmp_path)
+    cluster.write(small(figures=[]))
+    passed = "--profile slurm --slurm-init-seconds-before-status-checks 1 --default-resources"
+    command = [BIN / "vlcnoma", "run", "studies", "--", *passed.split()]
+    assert "invalid partition" in cluster.call([*command, "slurm_partition=lal"], fails=True)
+    subprocess.run(["scontrol", "update", "PartitionName=all", "State=DOWN"], check=True)
+    options = {"cwd": cluster.folder, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*command, "slurm_partition=all"], **options) as run:
+        try:
+            assert any("Slurm's reason is PartitionDown" in line for line in run.stderr)
+            run.send_signal(signal.SIGHUP)
+            assert run.wait(60) == 130
+        finally:
+            run.kill()
+    states = subprocess.getoutput("squeue --noheader --states all --format %T").split()
+    assert states == ["CANCELLED"] * 2
