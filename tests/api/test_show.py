@@ -110,6 +110,7 @@ def test_with_one_scheme_each_choice_has_a_colour_and_rates_can_be_in_megabits()
     *curves, level = lines(ax)
     assert len({line.get_color() for line in curves}) == 5
     assert len({line.get_linestyle() for line in curves}) == 2
+    assert len({line.get_marker() for line in marks(ax)}) == 5
     last = dataset.throughput.sel(solver="analytic", power_rule="targets_first", bandwidth_mhz=40)
     np.testing.assert_allclose(curves[-1].get_ydata(), 40 * last.squeeze())
     assert (ax.get_ylabel(), ax.get_xscale()) == ("Throughput (Mbit/s)", "log")

@@ -28,7 +28,7 @@ def test_terms_and_options_reach_the_figure(cli, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "name", "message"),
     [
-        (["plot"], "a.jpeg", "must end in .png, .pdf or .svg"),
+        (["plot"], "a.jpeg", "must end in .png, .pdf, .svg or .eps"),
         (["plot", "--x", "snr"], "a.png", "format1.nc: x: 'snr' is not known; did you mean snr_db"),
         (["explore"], "a.nc", "must end in .html"),
         (["explore", "fov_deg=5"], "a.html", "format1.nc: fov_deg: "),

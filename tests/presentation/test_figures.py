@@ -39,7 +39,7 @@ def test_lines_show_the_dataset():
         own = [line for line in right.lines if line.get_color() == COLOURS[scheme]]
         curve = dataset.throughput.sel(scheme=scheme, fov_deg=180, access="noma")
         assert np.array_equal(own[0].get_ydata(), curve.sel(solver="analytic"))
-        x, y = next(line for line in own if line.get_marker() == "o").get_data()
+        x, y = next(line for line in own if line.get_linestyle() == "None").get_data()
         assert 5 < len(x) < 12
         assert np.array_equal(y, curve.sel(solver="simulation", snr_db=x))
     for figure in found.values():
@@ -118,8 +118,10 @@ def test_the_default_of_a_spot_or_both_thresholds_is_a_map():
 def test_default_figures_follow_the_declared_results():
     dataset = made_up({"snr_db": [1, 2]}, metrics=["ber", "mean_snr"], schemes="full_csi")
     logs = {each.name: arrange(dataset, each).log for each in list_figures(dataset)}
-    linear = dict.fromkeys(["sum_rate", "throughput", "mean_snr_db"], False)
-    assert logs == linear | {"outage": True, "ber": True}
+    assert list(logs.items()) == [("ber", True), ("mean_snr_db", False)]
+    typed = {"snr_db": [1, 2], "weak_target_rate": 1}
+    names = [each.name for each in list_figures(made_up(typed, metrics="ber", schemes="full_csi"))]
+    assert names == ["ber", "sum_rate", "throughput", "outage"]
 
 
 def test_the_stored_keys_of_a_figure_reach_its_files(tmp_path):
@@ -131,4 +133,4 @@ def test_the_stored_keys_of_a_figure_reach_its_files(tmp_path):
     assert (tmp_path / "a/throughput.png").read_bytes().startswith(b"\x89PNG")
     assert b"/Type3" not in (tmp_path / "a/throughput.pdf").read_bytes()
     captions = json.loads((tmp_path / "a/figures.json").read_text())
-    assert captions == {"throughput": "Throughput against: LED power. Shown: Full CSI."}
+    assert captions == {"throughput": "Throughput against LED power. Shown: Full CSI."}

@@ -1,10 +1,10 @@
 """Draw a dataset, or write its explorer, from Python."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import xarray as xr
 
@@ -19,16 +19,18 @@ Source = xr.Dataset | xr.DataArray | str | os.PathLike[str]
 
 
 def plot(
-    dataset: Source,
+    dataset: Source | Mapping[str, Source],
     variable: str | Sequence[str] | None = None,
     *,
     ax: "Axes | None" = None,
+    csv: str | os.PathLike[str] | None = None,
     **keys: Any,
 ) -> "Figure":
     """Draw the workflow's figure of a dataset, of any selection of one, or of its file.
 
     >>> plot(ds, "outage", x="snr_db", columns="user", select={"access": "noma"})
     >>> plot(ds.throughput.sel(fov_deg=100)).savefig("throughput.pdf")
+    >>> plot({"Office": office, "Hall": hall}, "sum_rate")
 
     Analytic values are lines, and simulated ones are marks with their intervals. The other
     arguments are the keys of a study's `figures`:
@@ -37,29 +39,51 @@ def plot(
     against      a result for the horizontal axis; each curve then runs along `x`
     columns, rows, color, together
                  dimensions for panels, for colours, and to step through as line styles
-    select       the value or values to keep, by dimension
+    select       the value or values to keep, by dimension; `user` also takes "mean" and "worst"
     log          a logarithmic scale; the default for outage and BER
-    units        "Mbit/s" for rates, where the dataset has a bandwidth
-    reference    a level to mark: a number, or {"value": …, "label": …}
+    units        "Mbit/s" for rates, or units by name: {"led_power_w": "dBm"}
+    reference    a value to mark: a number, or {"value": …, "label": …}
     optimum      on a map, mark the best design; it is searched for if the dataset has none
-    title        drawn above the panels
+    tornado      bars from the base case; the default for a study with `one_at_a_time`
+    style        "ieee" for a journal, or the name of a Matplotlib style
+    size         the width, or (width, height), in inches
+    title, xlabel, ylabel, clabel, xlim, ylim, clim
+                 the texts and limits of the figure, its axes and a map's colour scale
+    legend       False, "below", or a place in the first panel, such as "lower left"
+    label        the legend's name for what this call draws
+    labels       your own words for values, dimensions and variables: {"full_csi": "Proposed"}
+    math         True sets text between $ signs as mathematics
 
     Dimensions that are not placed become colours, panels and line styles; any still left stand
-    at one value, which the figure states. With `ax`, one panel is drawn into those axes.
+    at one value, which the figure states. Several datasets, given by name, make the dimension
+    `dataset`. With `ax`, one panel is drawn into those axes, and added to what they hold. `csv` is
+    a file for the numbers that are drawn.
 
-    Returns the Matplotlib figure, which a notebook shows. Neither pyplot nor the global style is
-    touched. Raises `StudyError` for bad input.
+    Returns the Matplotlib figure, which a notebook shows. Without `ax` it has a `caption`. Neither
+    pyplot nor the global style is touched. Raises `StudyError` for bad input.
     """
     from matplotlib.axes import Axes
 
     from vlcnoma.presentation.figures.arrange import arrange
     from vlcnoma.presentation.figures.compose import draw, draw_into
-    from vlcnoma.presentation.figures.request import drawable, figure_from
+    from vlcnoma.presentation.figures.request import drawable, drawable_together, figure_from
+    from vlcnoma.presentation.figures.table import write_table
 
     if not isinstance(ax, Axes | None):
         raise StudyError(f"ax: must be one Matplotlib Axes, not {type(ax).__name__}")
-    data = drawable(_opened(dataset))
-    spec = figure_from(data, {"variable": variable} | keys)
+    keys, name = {"variable": variable} | keys, ""
+    if isinstance(dataset, Mapping) and not isinstance(dataset, xr.Dataset):
+        data = drawable_together({str(k): _opened(each) for k, each in dataset.items()}, keys)
+    else:
+        data = drawable(_opened(dataset))
+        name = Path(data.encoding.get("source", "")).stem
+    spec = figure_from(data, keys)
+    if spec.formats:
+        raise StudyError("formats: is for study files; here, call savefig on the figure")
+    if ax is not None and spec.size:
+        raise StudyError("size: the axes `ax` are in your own figure, so set the size there")
+    if spec.optimum and "members" in data.attrs:
+        raise StudyError("optimum: needs a single dataset")
     layout = arrange(data, spec, one_panel=ax is not None)
     if ax is not None and len(layout.panels) > 1:
         raise StudyError("ax: holds one panel, so leave out rows and columns")
@@ -67,10 +91,10 @@ def plot(
         from vlcnoma.api.optimum import optimum_on
 
         layout = replace(layout, data=layout.data.assign(optimum_on(layout, data)))
-    if ax is None:
-        return draw(layout)
-    draw_into(ax, layout)
-    return ax.figure.figure
+    drawn = draw(layout, name) if ax is None else draw_into(ax, layout)
+    if csv is not None:
+        write_table(drawn.table, Path(csv).expanduser())
+    return cast("Figure", drawn) if ax is None else ax.figure.figure
 
 
 def explore(dataset: Source, path: str | os.PathLike[str]) -> Path:

@@ -8,8 +8,9 @@ import re
 import xarray as xr
 
 from vlcnoma.model.parameters import parameters
+from vlcnoma.model.rules import BUILT_IN
 from vlcnoma.model.schemes import SCHEMES
-from vlcnoma.presentation.reading import Choice, serves_everyone, study_if_any
+from vlcnoma.presentation.reading import Choice, at_choice, serves_everyone, study_if_any
 from vlcnoma.presentation.units import convert, shown_unit
 from vlcnoma.study.figures import Label
 
@@ -19,32 +20,15 @@ COLOURS = dict(zip(SCHEMES, PALETTE, strict=False))
 NEUTRAL = "#222222"
 _UNITS = {"1": "", "degree": "°", "deg": "°", "degrees": "°"}
 _SELF_EXPLAINING = "scheme", "access", "solver", "case", "dataset"
+_RULES = {kind: {name: rule.label for name, rule in own.items()} for kind, own in BUILT_IN.items()}
 # The field's words for a choice. Each says enough to stand alone in a legend.
-_WORDS = {
+_WORDS: dict[str, dict[str, str]] = {
     "scheme": {name: each.label for name, each in SCHEMES.items()} | {"placed": "Fixed positions"},
     "access": {"noma": "NOMA", "oma": "OMA"},
     "user": {"mean": "Mean over users", "worst": "Worst user"},
-    "power_rule": {
-        "fixed": "Fixed power allocation",
-        "gain_ratio": "GRPA",
-        "gain_difference": "NGDPA",
-        "fractional": "FTPA",
-        "geometric": "Geometric allocation",
-        "max_min": "Max–min fair",
-        "targets_first": "Target rates first",
-    },
-    "time_rule": {
-        "fixed": "Fixed time shares",
-        "max_min": "Max–min time shares",
-        "targets_first": "Time for target rates first",
-    },
-    "pairing": {
-        "none": "No pairing",
-        "near_far": "Near–far pairing",
-        "spaced": "Evenly spaced pairing",
-        "adjacent": "Adjacent pairing",
-        "random": "Random pairing",
-    },
+    **_RULES,
+    "power_rule": _RULES["power_rule"] | {"fixed": "Fixed allocation"},
+    "time_rule": _RULES["time_rule"] | {"fixed": "Fixed time shares"},
     "posture": {
         "custom": "Random vertical angle",
         "flat": "Facing up",
@@ -53,6 +37,11 @@ _WORDS = {
     },
     "led_mode": {"joint": "Joint transmission", "cells": "One cell per LED"},
     "led_model": {"linear": "Linear LED", "clipped": "Clipping LED"},
+    "combining": {
+        "best": "Selection combining",
+        "equal_gain": "Equal-gain combining",
+        "max_ratio": "Maximal-ratio combining",
+    },
     "rate_formula": {
         "imdd": "IM/DD capacity bound",
         "half_shannon": "Half the Shannon rate",
@@ -128,7 +117,7 @@ def value_label(coordinate: xr.DataArray, value: Label) -> str:
     text, dim = value_text(coordinate, value), coordinate.name
     if dim in _SELF_EXPLAINING or value in _words(coordinate):
         return text
-    if dim in ("power_rule", "time_rule", "pairing"):  # The name of a user's own function.
+    if dim in _RULES:  # The name of a user's own function.
         return text
     if dim == "user" and not isinstance(value, str):
         return f"User {text}"
@@ -143,18 +132,20 @@ def oma_time_shares(dataset: xr.Dataset, chosen: Choice | None = None) -> str:
 
     It is empty where they vary along a dimension that is not chosen, whose values then say it.
     """
+    if "oma_time_shares" in dataset.coords:  # Of several datasets, each has its own.
+        own = at_choice(dataset["oma_time_shares"], chosen or {})
+        return str(own.values.flat[0]) if len(set(own.values.flat)) == 1 else ""
     study, found = study_if_any(dataset), {}
     over = study.over if study else {}
     for name, coordinate in dataset.coords.items():
         if name == "time_rule" or str(name).endswith("_time_share"):
-            at = coordinate.sel({d: v for d, v in (chosen or {}).items() if d in coordinate.dims})
+            at = at_choice(coordinate, chosen or {})
             values = set(at.to_series().dropna()) if at.dims else {at.item()}
             if len(values) > 1:
                 return ""
             found |= {str(name): value for value in values if value == value}  # Not NaN.
     if (rule := found.pop("time_rule", "fixed")) != "fixed":
-        built_in = {"max_min": "max–min time shares", "targets_first": "target rates first"}
-        return built_in.get(rule, f"time shares by {rule}")
+        return in_sentence(_RULES["time_rule"].get(rule, f"time shares by {rule}"))
     stated = dataset["access"].attrs.get("time_shares") if "access" in dataset.coords else None
     if stated == "best" or any(name.endswith("_time_share") for name in over):
         return "best time shares"
@@ -167,7 +158,7 @@ def has_one_cell(dataset: xr.Dataset, chosen: Choice) -> bool:
     mode = dataset.coords.get("led_mode")
     if mode is None or serves_everyone(dataset):
         return False
-    return bool((mode.sel({d: v for d, v in chosen.items() if d in mode.dims}) == "cells").all())
+    return bool((at_choice(mode, chosen) == "cells").all())
 
 
 def choice_labels(dataset: xr.Dataset, chosen: Choice, beside: Choice | None = None) -> list[str]:
@@ -199,6 +190,12 @@ def label_places(dim: str, labels: list[Label]) -> list[int]:
 
 def label_colours(dim: str, labels: list[Label]) -> list[str]:
     return [PALETTE[place % len(PALETTE)] for place in label_places(dim, labels)]
+
+
+def in_sentence(name: str) -> str:
+    """A name as it stands inside a sentence: "Transmit SNR" loses its capital, "FOV" does not."""
+    proper = name.startswith(("Lambertian", "Jain"))
+    return name[0].lower() + name[1:] if name[1:2].islower() and not proper else name
 
 
 def _capital(text: str) -> str:

@@ -79,6 +79,11 @@ def dimension_labels(dataset: xr.Dataset | xr.DataArray, dim: str) -> list[Label
     return np.atleast_1d(dataset[dim].values).tolist()
 
 
+def at_choice(data: Data, chosen: Choice) -> Data:
+    """The selection, along those of the dimensions that `data` has."""
+    return data.sel({dim: value for dim, value in chosen.items() if dim in data.dims})
+
+
 def is_numeric(dataset: xr.Dataset, dim: str) -> bool:
     return dataset[dim].dtype.kind in "iuf"
 
@@ -216,6 +221,18 @@ def estimates(dataset: xr.Dataset, name: str) -> Estimates:
     return Estimates(**parts, **(ends if has_interval else {}))
 
 
+def best_estimate(dataset: xr.Dataset, name: str) -> tuple[xr.DataArray, str]:
+    """The analytic value where there is one, and else the simulated; with words that say which."""
+    found = estimates(dataset, name)
+    arrays = [each for each in (found.analytic, found.simulation, found.value) if each is not None]
+    array, kinds = arrays[0].fillna(arrays[-1]), []
+    if found.analytic is not None and found.analytic.notnull().any():
+        kinds.append(analytic_kind(dataset, name))
+    if found.simulation is not None and (not kinds or array.count() > arrays[0].count()):
+        kinds.append("simulated")
+    return array.astype(float).rename(name).assign_attrs(dataset[name].attrs), ", or ".join(kinds)
+
+
 def reads(scheme: str, parameter: str, study: Study | None) -> bool:
     """False for a design parameter that a scheme ignores, as `full_csi` does the thresholds."""
     if not study or scheme not in SCHEMES or parameter not in of_stage("design", study.roles):
@@ -289,10 +306,8 @@ def read_room(dataset: xr.Dataset, chosen: Choice) -> Room | None:
     study, point = study_if_any(dataset), {}
     for name in of_topic("room"):
         value = study.parameters.get(name) if study else None
-        if name in chosen:
-            value = chosen[name]
-        elif name in dataset.coords and dataset[name].size == 1:
-            value = dataset[name].item()
+        if name in dataset.coords and (at := at_choice(dataset[name], chosen)).size == 1:
+            value = None if at.isnull().any() or at.item() == "" else at.item()
         unknown = isinstance(value, list) or (study and name in study.over)
         if unknown and name in PLAN_PARAMETERS:
             return None

@@ -1,4 +1,4 @@
-"""Write a dataset's figures as PNG and vector PDF, with an index of their captions."""
+"""Write a dataset's figures as PNG and vector PDF, with their numbers and captions."""
 
 import json
 import shutil
@@ -11,6 +11,7 @@ from vlcnoma.files import FIGURE_INDEX, PARTIAL
 from vlcnoma.presentation.figures.arrange import arrange
 from vlcnoma.presentation.figures.compose import draw
 from vlcnoma.presentation.figures.defaults import default_figures
+from vlcnoma.presentation.figures.table import write_table
 from vlcnoma.study.figures import Figure
 
 
@@ -30,11 +31,11 @@ def render(dataset: xr.Dataset, folder: Path) -> None:
     try:
         captions = {}
         for spec in list_figures(dataset):
-            layout = arrange(dataset, spec)
-            figure = draw(layout)
-            figure.savefig(partial / f"{spec.name}.png")
-            figure.savefig(partial / f"{spec.name}.pdf", metadata={"CreationDate": None})
-            captions[spec.name] = layout.caption()
+            figure = draw(arrange(dataset, spec), folder.name)
+            for ending in dict.fromkeys(["png", "pdf", *spec.formats]):
+                figure.savefig(partial / f"{spec.name}.{ending}")
+            write_table(figure.table, partial / f"{spec.name}.csv")
+            captions[spec.name] = figure.caption
         (partial / FIGURE_INDEX).write_text(json.dumps(captions), encoding="utf-8")
         shutil.rmtree(folder, ignore_errors=True)
         partial.rename(folder)

@@ -1,11 +1,14 @@
 """Check the keys of a figure against any dataset or part of one, as a study's are checked."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import xarray as xr
 
 from vlcnoma.errors import StudyError
 from vlcnoma.presentation import reading
+from vlcnoma.presentation.figures.defaults import asked_results
+from vlcnoma.presentation.figures.several import combined
 from vlcnoma.study import values
 from vlcnoma.study.figures import BadKey, Contents, Figure, match, resolve_figure
 from vlcnoma.study.layout import Variable
@@ -21,14 +24,38 @@ def drawable(given: object) -> xr.Dataset:
     return dataset
 
 
-def figure_from(dataset: xr.Dataset, keys: Mapping[str, object]) -> Figure:
-    """Raises `StudyError` with each bad key and its cause."""
-    problems, names = Problems(), reading.main_variables(dataset)
+def by_importance(dataset: xr.Dataset) -> list[str]:
+    """The variables, with the one that a figure shows by default first."""
+    names, study = reading.main_variables(dataset), reading.study_if_any(dataset)
     if not names:
         raise StudyError("the dataset holds no numbers to draw")
-    study = reading.study_if_any(dataset)
-    goal = study.optimize["maximize"] if study and study.optimize else None
-    default = {"variable": goal if goal in names else names[0]}
+    return [name for name in asked_results(study) if name in names] + names if study else names
+
+
+def drawable_together(given: Mapping[str, object], keys: Mapping[str, Any]) -> xr.Dataset:
+    """Several datasets as one, with the variables that `keys` ask for, or that all have."""
+    if not given:
+        raise StudyError("needs at least one dataset")
+    members, names = {}, []
+    for label, each in given.items():
+        try:
+            members[label] = dataset = reading.as_dataset(each)
+            asked = [*values.as_list(keys.get("variable") or []), keys.get("against")]
+            names = [values.choice(name, map(str, dataset)) for name in filter(None, asked)]
+        except ValueError as error:
+            raise StudyError(f"the dataset {label!r}: {error}") from None
+    if not keys.get("variable"):
+        first = by_importance(next(iter(members.values())))
+        shared = [name for name in first if all(name in each for each in members.values())]
+        if not shared:
+            raise StudyError("the datasets have no variable in common")
+        names.insert(0, shared[0])
+    return combined(members, names)
+
+
+def figure_from(dataset: xr.Dataset, keys: Mapping[str, object]) -> Figure:
+    """Raises `StudyError` with each bad key and its cause."""
+    problems, default = Problems(), {"variable": by_importance(dataset)[0]}
     asked = {key: value for key, value in keys.items() if value is not None}
     figure = validate(Figure, default | asked, problems, ())
     problems.check()
@@ -70,4 +97,5 @@ def _contents(dataset: xr.Dataset) -> Contents:
         {str(dim): reading.dimension_labels(dataset, str(dim)) for dim in dataset.dims},
         units,
         bool(study and study.optimize),
+        {str(name): each.item() for name, each in dataset.coords.items() if not each.dims},
     )
