@@ -3,7 +3,7 @@
 import logging
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,8 +15,9 @@ from vlcnoma.study.cautions import RARELY_SCHEDULED
 from vlcnoma.study.overrides import study_keys
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.reference import parameters_in_words
-from vlcnoma.study.resolve import read_study, resolve
-from vlcnoma.study.study import Raw
+from vlcnoma.study.resolve import IS_A_DATASET, read_study, resolve
+from vlcnoma.study.study import Raw, Study
+from vlcnoma.tasks.catalogue import try_functions
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -64,8 +65,11 @@ evaluate.__doc__ = f"{evaluate.__doc__}\n{parameters_in_words()}"
 
 def optimize(
     over: Mapping[str, Sequence[float]],
-    maximize: str = "throughput",
+    maximize: str | Callable[..., Any] | None = None,
     *,
+    minimize: str | Callable[..., Any] | None = None,
+    at_least: Mapping[Any, Limit | Mapping[str, Limit]] | None = None,
+    at_most: Mapping[Any, Limit | Mapping[str, Limit]] | None = None,
     max_outage: Limit | Mapping[str, Limit] = None,
     min_schedule_probability: Limit = None,
     min_fairness: Limit = None,
@@ -85,21 +89,23 @@ def optimize(
 
     >>> optimize({"distance_threshold": (0, 1), "angle_threshold": (0, 1)}, schemes="two_bit")
 
-    `over` gives (low, high) for each parameter to choose. `maximize` is `throughput`, `sum_rate`,
-    `ergodic_sum_rate`, `ergodic_throughput`, `fairness`, or `min_ergodic_rate` (the worst role's).
+    `over` gives (low, high) for each parameter to choose, a function's own among them. The goal,
+    `maximize` or `minimize`, is any result or an own metric, and `throughput` unless given. Of a
+    result by user, the worst user's counts.
 
-    `max_outage` (for all roles, or by role), `min_schedule_probability`, `min_fairness` and
-    `max_ber` limit the design; a list of limits is a dimension. `access` is `noma` unless given; a
-    list makes it a dimension. `confirm` also simulates each optimum, and adds a `solver` dimension.
-    The other arguments are those of `evaluate`.
+    `at_least` and `at_most` limit any results, as in `at_most={"outage": 0.01}`. A limit on a
+    result by user binds every user, unless it is a mapping by role. A list of limits is a
+    dimension. `max_outage`, `min_schedule_probability`, `min_fairness` and `max_ber` are short
+    forms. `access` is `noma` unless given; a list makes it a dimension. `confirm` also simulates
+    each optimum, and adds a `solver` dimension. The other arguments are those of `evaluate`.
 
     The result has `best_PARAMETER` for each parameter in `over`, the results there, and
     `feasible`. Where that is False the others are NaN. Among equally good designs, each
     parameter stays as near as it can to its given or default value.
     """
-    goal = _given(over=over, maximize=maximize, access=access, confirm=confirm)
+    goal = _given(over=over, maximize=maximize, minimize=minimize, access=access, confirm=confirm)
     goal |= _given(max_outage=max_outage, min_schedule_probability=min_schedule_probability)
-    goal |= _given(min_fairness=min_fairness, max_ber=max_ber)
+    goal |= _given(min_fairness=min_fairness, max_ber=max_ber, at_least=at_least, at_most=at_most)
     keys = _given(schemes=schemes, solvers=solvers, served=served, metrics=metrics)
     keys |= _given(trials=trials, seed=seed)
     return _run(None, keys | parameters | {"optimize": goal}, workers)
@@ -109,22 +115,37 @@ def _given(**keys: Any) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value is not None}
 
 
-def _run(file: Any, arguments: Raw, workers: int | None) -> "xr.Dataset":
+def ready_study(file: Any, arguments: Raw) -> Study:
+    """The study that a file, if any, and keyword arguments make. Its warnings are logged."""
+    if hasattr(file, "data_vars"):
+        raise StudyError(IS_A_DATASET)
     if not isinstance(file, str | os.PathLike | None):
         raise StudyError("the first argument must be a study file's path; give the rest by name")
-    threads, folder, problems = _threads(workers), Path(), Problems()
+    folder, problems = Path(), Problems()
     raw: Raw = {}
     if file is not None:
         path = Path(file).expanduser()
         (raw, problems), folder = read_study(path), path.parent
     keys = study_keys(raw, arguments, problems, folder)
     overridden = bool(raw and arguments) and "figures" not in arguments
-    study = resolve(keys, problems, folder, overridden=overridden)
+    study = resolve(
+        keys,
+        problems,
+        folder,
+        overridden=overridden,
+        try_out=try_functions,
+        original=raw if arguments else None,
+    )
     for message in problems.warnings:
         if message.endswith(RARELY_SCHEDULED):
-            warnings.warn(message, StudyWarning, stacklevel=3)
+            warnings.warn(message, StudyWarning, stacklevel=4)
         else:
             logging.getLogger("vlcnoma").warning("vlcnoma: %s", message)
+    return study
+
+
+def _run(file: Any, arguments: Raw, workers: int | None) -> "xr.Dataset":
+    threads, study = _threads(workers), ready_study(file, arguments)
     with progress_bar(lambda: estimate_seconds(study)) as progress:
         return solve_study(study, threads, progress)
 

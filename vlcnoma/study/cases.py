@@ -71,16 +71,16 @@ class Held(Problems):
         self.places, self.where = places, where
         self.held: list[tuple[bool, Place, str]] = []  # Whether it is an error, and what it says.
 
-    def _moved(self, place: Place) -> Place:
+    def moved(self, place: Place) -> Place:
         if place[:1] == ("parameters",) and place[1:]:
             return self.places.get(values.word(place[1]), place)
         return place
 
     def error(self, place: Place, message: str, line: int = 0) -> None:
-        self.held.append((True, self._moved(place), message))
+        self.held.append((True, self.moved(place), message))
 
     def warn(self, place: Place, message: str, line: int = 0) -> None:
-        self.held.append((False, self._moved(place), message))
+        self.held.append((False, self.moved(place), message))
 
 
 def release(setups: list[Held], problems: Problems) -> None:
@@ -97,7 +97,7 @@ def release(setups: list[Held], problems: Problems) -> None:
                 idle[place].add(id(setup))
     for (is_error, place, message), having in sharing.items():
         concerned = [setup for setup in setups if place in setup.places.values()]
-        concerned = concerned or [setup for setup in setups if setup._moved(place) == place]
+        concerned = concerned or [setup for setup in setups if setup.moved(place) == place]
         if not is_error and "no effect" in message and len(idle[place]) < len(concerned):
             continue
         if len(having) < len(concerned):

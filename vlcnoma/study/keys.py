@@ -26,8 +26,13 @@ def names_among(valid: Iterable[str]) -> Callable[[Any], list[str]]:
     )
 
 
-def one_or_more(valid: Iterable[str]) -> WithJsonSchema:
-    one = {"enum": list(valid)}
+_REFERENCE = {"type": "string", "pattern": r"\.py:\w+$"}
+FUNCTION_FORMS = [_REFERENCE, {"type": "object", "additionalProperties": _REFERENCE}]
+
+
+def one_or_more(valid: Iterable[str], or_functions: bool = False) -> WithJsonSchema:
+    one: dict[str, Any] = {"enum": list(valid)}
+    one = {"anyOf": [one, *FUNCTION_FORMS]} if or_functions else one
     return WithJsonSchema({"anyOf": [one, {"type": "array", "items": one, "uniqueItems": True}]})
 
 

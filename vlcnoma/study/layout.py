@@ -1,15 +1,12 @@
 """The dimensions and variables of a study's dataset."""
 
 import math
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from vlcnoma.model.grid import Point, points
-from vlcnoma.model.parameters import parameters
-from vlcnoma.model.results.declared import DISTRIBUTIONS, RESULTS, results_for
-from vlcnoma.model.results.limits import limits
+from vlcnoma.model.results.declared import DISTRIBUTIONS
 from vlcnoma.model.scene import mean_angle_range
 from vlcnoma.model.schemes import ACCESSES, SOLVERS
 from vlcnoma.study.study import Study
@@ -26,6 +23,8 @@ _LABELS = {
     "users_in_view": ("1", "Users in view"),
     "gain_db": ("dB", "Squared gain h²"),
 }
+# Of dimensions and variables that are neither parameters nor results.
+OWN_NAMES = *_LABELS, "slot", "scheduled_trials", "outage_is_rare", "tied", "feasible", "exact"
 
 
 class Variable(NamedTuple):
@@ -41,7 +40,7 @@ def _values(study: Study) -> dict[str, object]:
         "solver": study.solvers,
         "scheme": study.schemes,
         "access": list(ACCESSES),
-        "user": study.served,
+        "user": study.served or list(range(1, study.most_users + 1)),
         "case": list(study.cases) or None,
     }
     if study.optimize:
@@ -54,13 +53,13 @@ def _values(study: Study) -> dict[str, object]:
 
 def coordinates(study: Study) -> dict[str, tuple[Variable, Any]]:
     """Every coordinate with its values: nested lists along its dimensions, or else one value."""
-    labels, found = _descriptions(study.roles), {}
+    found = {}
     for name, value in _values(study).items():
         dims: tuple[str, ...] = (name,) if isinstance(value, list) else ()
         if name in study.parameters and not dims:
             dims, value = _fixed(study, name)
         if value is not None:
-            found[name] = Variable(dims, *labels[name]), value
+            found[name] = Variable(dims, *_description(study, name)), value
     return found
 
 
@@ -100,11 +99,16 @@ def _fixed(study: Study, name: str) -> tuple[tuple[str, ...], Any]:
     return tuple(axes), array.reshape([len(labels) for labels in axes.values()]).tolist()
 
 
-@cache
-def _descriptions(served: tuple[str, ...]) -> dict[str, tuple[str, str]]:
-    """The units and the long name of every coordinate."""
-    found = {name: (each.units, each.label) for name, each in parameters(served).items()}
-    return found | {name: ("1", each.label) for name, each in limits(served).items()} | _LABELS
+def _description(study: Study, name: str) -> tuple[str, str]:
+    """The units and the long name of a coordinate."""
+    if name in study.table:
+        return study.table[name].units, study.table[name].label
+    if limit := study.limit_kinds.get(name):
+        return next(each.units for each in study.results if each.name == limit.result), limit.label
+    if name == "user" and not study.served:
+        placed = all(setup.given["user_positions_m"] for _, setup in study.setups)
+        return "1", "User, as listed" if placed else "User, from the weakest"
+    return _LABELS[name]
 
 
 def dimensions(study: Study) -> dict[str, list[Any]]:
@@ -134,7 +138,7 @@ def variables(study: Study) -> dict[str, Variable]:
 
     # An optimised design differs between NOMA and OMA, and so does all that follows from it.
     design = ("scheme", "access") if study.optimize else ("scheme",)
-    for result in results_for(study.metrics):
+    for result in study.results:
         dims = tuple(dict.fromkeys((*design, *result.dims, *swept)))
         add_result(result.name, dims, result.units, result.label)
     each = (*design, *swept)
@@ -148,8 +152,9 @@ def variables(study: Study) -> dict[str, Variable]:
             add(f"best_{name}", each, *_best(study, name))
             add(f"tied_{name}", each, "1", f"A far other {name} is as good", "bool")
         add("tied", each, "1", "Far other values of each parameter are as good", "bool")
-        goal = RESULTS[study.optimize["maximize"]]
-        add(f"baseline_{goal.name}", each, goal.units, f"{goal.label} before optimising")
+        goal = next(found for found in study.results if found.name == study.optimize["maximize"])
+        label = f"{goal.label}{' of the worst user' * ('user' in goal.dims)} before optimising"
+        add(f"baseline_{goal.name}", each, goal.units, label)
         add("feasible", each, "1", "A design meets the constraints", "bool")
         add("exact", each, "1", "The search used the exact forms", "bool")
     for name, law in DISTRIBUTIONS.items() if study.distributions else ():
@@ -168,6 +173,6 @@ def variables(study: Study) -> dict[str, Variable]:
 
 def _best(study: Study, name: str) -> tuple[str, str]:
     """The units and the long name of a parameter's best value."""
-    parameter = parameters(study.roles)[name]
-    label = parameter.label if parameter.label[1].isupper() else parameter.label.lower()
+    parameter = study.table[name]
+    label = parameter.label if parameter.label[1:2].isupper() else parameter.label.lower()
     return parameter.units, f"Best {label}"

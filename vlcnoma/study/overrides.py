@@ -1,28 +1,40 @@
 """Lay Python's keyword arguments over the keys of a study file."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
+from vlcnoma.model.parameters import DEFAULT_ROLES
+from vlcnoma.model.schemes import SCHEMES
+from vlcnoma.study.cases import is_by_scheme
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.settings import StudyFile
-from vlcnoma.study.study import Raw
-from vlcnoma.study.values import word
+from vlcnoma.study.study import RULE_KINDS, Raw
+from vlcnoma.study.values import as_list, word
 
-# Two ways to say one thing. An argument for either replaces the file's choice of the other.
+# Ways to say one thing. An argument or a case that takes one way replaces the study's other ones.
 _RIVALS = (
-    ({"snr_db"}, {"led_power_w"}),
+    ({"snr_db"}, {"led_power_w"}, {"received_snr_db"}),
     ({"fov_deg"}, {"fov_half_angle_deg"}),
     ({"led_columns", "led_rows"}, {"led_positions_m"}),
+    ({"users"}, {"user_positions_m"}),
+    ({"height_m"}, {"room_height_m"}),
+    ({"led_half_angle_deg"}, {"lambertian_order"}),
+    ({"concentrator_index"}, {"concentrator_gain"}),
+    ({"noise_density_a2_hz"}, {"noise_variance_a2"}),
+    ({"posture"}, {"tilt_deg"}),
+    ({"cases"}, {"one_at_a_time"}),
 )
 
 
-def rivals(names: set[str], served: tuple[str, ...]) -> set[str]:
-    """The parameters that say in another way what one of these says."""
+def rivals(names: set[str], served: Sequence[str]) -> set[str]:
+    """The keys that say in another way what one of these says."""
+    shares = [tuple({f"{role}_power_share"} for role in served)] * (len(served) == 2)
     found = set[str]()
-    for one, other in _RIVALS:
-        found |= (other if names & one else set()) | (one if names & other else set())
+    for ways in (*_RIVALS, *shares):
+        found.update(*(other for one, other in permutations(ways, 2) if names & one))
     return found
 
 
@@ -32,6 +44,7 @@ def study_keys(stored: Raw, arguments: Raw, problems: Problems, folder: Path) ->
     loose = {key: value for key, value in arguments.items() if key not in keys}
     nested, before = keys.pop("parameters", None), stored.get("parameters")
     problems.forget({(key,) for key in keys})
+    stored = {key: value for key, value in stored.items() if key not in rivals(set(keys), ())}
     for each in (nested, before):
         if not isinstance(each, Mapping | None):
             return {**stored, **keys, "parameters": each}  # Its validation says what is wrong.
@@ -39,12 +52,30 @@ def study_keys(stored: Raw, arguments: Raw, problems: Problems, folder: Path) ->
         problems.error(("parameters", key), "is given twice, by name and in `parameters`")
     given = {**(nested or {}), **loose}
     replaced = {word(key) for key in given}
-    replaced |= rivals(replaced, ())
+    served = as_list({**stored, **keys}.get("served") or DEFAULT_ROLES)
+    replaced |= rivals(replaced, list(map(word, served)))
     problems.forget({("parameters", key) for key in replaced})
     if folder != Path():
         given |= {k: _from_here(v) for k, v in given.items() if word(k).endswith("_samples")}
+        given |= {k: _function_from_here(v) for k, v in given.items() if word(k) in RULE_KINDS}
+        keys |= {k: _function_from_here(v) for k, v in keys.items() if k == "metrics"}
     kept = {key: value for key, value in (before or {}).items() if key not in replaced}
+    if keys.get("schemes") is not None:
+        kept = _for_schemes(kept, set(map(word, as_list(keys["schemes"]))))
     return {**stored, **keys, "parameters": kept | given}
+
+
+def _for_schemes(written: Raw, schemes: set[str]) -> dict[str, Any]:
+    """Without the values of the schemes that an argument has left out."""
+    found = {}
+    for name, value in written.items():
+        if not is_by_scheme(value):
+            found[name] = value
+        elif own := {
+            key: item for key, item in value.items() if key in schemes or key not in SCHEMES
+        }:
+            found[name] = own
+    return found
 
 
 def _from_here(source: Any) -> Any:
@@ -54,3 +85,12 @@ def _from_here(source: Any) -> Any:
     if isinstance(source, Mapping) and "file" in source:
         return {**source, "file": _from_here(source["file"])}
     return [_from_here(item) for item in source] if isinstance(source, list | tuple) else source
+
+
+def _function_from_here(value: Any) -> Any:
+    """An argument's FILE.py:NAME is in the working folder, or else beside the study file."""
+    if isinstance(value, str):
+        return _from_here(value) if os.path.isfile(value.rpartition(":")[0]) else value  # noqa: PTH113
+    if isinstance(value, Mapping):
+        return {label: _function_from_here(item) for label, item in value.items()}
+    return list(map(_function_from_here, value)) if isinstance(value, list | tuple) else value

@@ -61,7 +61,7 @@ def _by_metric(study: Study) -> Iterator[tuple[str | None, Study]]:
     apart = [
         label
         for label in study.metrics
-        if (function := study.function("metrics", label)) and not study.optimize
+        if (function := study.function("metric", label)) and not study.optimize
         if function["file"] or function["parameters"].keys() & set(study.swept)
     ]
     yield None, replace(study, metrics=[label for label in study.metrics if label not in apart])

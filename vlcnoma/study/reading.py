@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from vlcnoma.model.parameter import Parameter
 from vlcnoma.model.parameters import parameters
 from vlcnoma.study import values
 from vlcnoma.study.cases import BASE_CASE, MAX_CASES, Change, Held, case_name, is_by_scheme
@@ -11,7 +12,6 @@ from vlcnoma.study.grid import Parameters
 from vlcnoma.study.names import known
 from vlcnoma.study.overrides import rivals
 from vlcnoma.study.problems import Problems
-from vlcnoma.study.samples.source import Measured
 from vlcnoma.study.stored import StoredLaw
 from vlcnoma.study.study import Raw
 
@@ -24,28 +24,38 @@ class Reading:
     given: set[str]
     blank: set[str]  # Written without a value.
     refused: set[str]
-    measured: dict[str, list[Measured]]
+    read: Parameters
     change: Change  # Of a case or a scheme: what it wrote.
 
 
 class Reader:
     """It reads the shared parameters when it is made, and then any changes to them."""
 
-    def __init__(self, written: Raw, served: tuple[str, ...], folder: Path, problems: Problems):
+    def __init__(
+        self,
+        written: Raw,
+        served: tuple[str, ...],
+        folder: Path,
+        problems: Problems,
+        extra: dict[str, Parameter],
+    ) -> None:
+        """`extra` declares what the user's functions add."""
         self.served, self.folder, self.problems = served, folder, problems
+        self.extra, self.table = extra, parameters(served) | extra
         self.samples: dict[str, dict[str, StoredLaw]] = {}
         self.typed_units: dict[str, str] = {}
         self.written, misspelt = self._known(written, problems)
         self.shared = self._read(self.written, problems)
+        self.parameters = self.shared.read
         self.shared.refused |= misspelt
 
     def _known(self, written: Raw, problems: Problems) -> tuple[Raw, set[str]]:
-        return known(written, self.served, ("parameters",), problems)
+        return known(written, self.served, ("parameters",), problems, self.extra)
 
     def _read(self, named: Raw, problems: Problems) -> Reading:
         given = {name: value for name, value in named.items() if not self._is_unset(name, value)}
-        read = Parameters(given, self.served, self.folder, problems)
-        self.typed_units = getattr(read, "typed_units", {}) | self.typed_units
+        read = Parameters(given, self.served, self.folder, problems, self.extra)
+        self.typed_units = read.typed_units | self.typed_units
         for name, laws in read.samples.items():
             kept = self.samples.setdefault(name, {})
             for label, law in laws.items():
@@ -53,12 +63,12 @@ class Reader:
                     label = read.found[name] = f"{label} ({len(kept) + 1})"
                 kept[label] = law
         blank, nothing = named.keys() - given.keys(), Change({}, {})
-        return Reading(read.found, set(given), blank, read.refused, read.measured, nothing)
+        return Reading(read.found, set(given), blank, read.refused, read, nothing)
 
     def _is_unset(self, name: str, value: Any) -> bool:
         """`concentrator_index: none` says what leaving it out does. But `none` is also a pairing,
         and may be the name of a file."""
-        parameter = parameters(self.served)[name]
+        parameter = self.table[name]
         is_value = parameter.kind == "samples" or "none" in parameter.choices
         return value is None or (
             isinstance(value, str) and values.word(value) == "none" and not is_value
@@ -72,6 +82,7 @@ class Reader:
             held.error(("parameters", name), "a value for each scheme belongs under `parameters`")
         named = {name: value for name, value in named.items() if not is_by_scheme(value)}
         unset = rivals({name for name in named if named[name] is not None}, self.served)
+        unset &= self.table.keys()
         unset -= {name for name in named if named[name] is not None}
         kept = {name: value for name, value in self.written.items() if name not in unset}
         reading = self._read({**kept, **named}, held)
@@ -129,7 +140,7 @@ class Reader:
     def _items(self, change: Change) -> list[Any]:
         """The single values that one entry of `one_at_a_time` lists."""
         ((key, listed),) = change.written.items()
-        table = {values.word(name): each for name, each in parameters(self.served).items()}
+        table = {values.word(name): each for name, each in self.table.items()}
         parameter = table.get(values.word(key))
         if parameter is None or parameter.numeric:
             named, _, reading = self._changed(change)

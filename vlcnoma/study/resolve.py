@@ -2,16 +2,16 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from vlcnoma.errors import StudyError
 from vlcnoma.model.grid import grid_size
 from vlcnoma.model.parameters import parameters, spot_names
-from vlcnoma.model.results.declared import METRICS
+from vlcnoma.model.results.declared import METRICS, results_for
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study import values
 from vlcnoma.study.answer import checked_answer
@@ -19,14 +19,16 @@ from vlcnoma.study.cases import Held, read_cases, release, split_by_scheme
 from vlcnoma.study.cautions import warn_of_mistakes
 from vlcnoma.study.checks import check_study
 from vlcnoma.study.figures import resolve_figures
-from vlcnoma.study.goal import metrics_needed, resolve_goal
+from vlcnoma.study.goal import check_limits, metrics_needed, resolve_goal
 from vlcnoma.study.grid import read_bounds
+from vlcnoma.study.levers import futile_searches
 from vlcnoma.study.names import ROLE_ENDINGS
+from vlcnoma.study.own.collect import OwnFunctions
 from vlcnoma.study.problems import Place, Problems
 from vlcnoma.study.reading import Reader, Reading
 from vlcnoma.study.samples.source import Measured
 from vlcnoma.study.settings import Distributions, StudyFile, validate
-from vlcnoma.study.stored import StoredPlacement
+from vlcnoma.study.stored import StoredFunction, StoredPlacement
 from vlcnoma.study.study import (
     DEFAULT_SEED,
     DEFAULT_TRIALS,
@@ -39,17 +41,22 @@ from vlcnoma.study.text import decode, read_bytes
 from vlcnoma.study.unused import unused_parameters
 from vlcnoma.study.yamlfile import read_yaml
 
+# Calls a study's own functions on a few slots, and tells of each metric whether it is by user.
+TryOut = Callable[[Study], dict[str, bool]]
 IS_A_DATASET = (
     "this is a dataset, not a study; `vlcnoma unpack FILE.nc DIR` writes the study that made it"
 )
 
 
 def load_study(
-    path: Path, trials: int = DEFAULT_TRIALS, seed: int = DEFAULT_SEED
+    path: Path,
+    trials: int = DEFAULT_TRIALS,
+    seed: int = DEFAULT_SEED,
+    try_out: TryOut | None = None,
 ) -> tuple[Study, list[str]]:
     """A study file and its warnings. `trials` and `seed` apply where the file sets none."""
     raw, problems = read_study(path)
-    return resolve(raw, problems, path.parent, trials, seed), problems.warnings
+    return resolve(raw, problems, path.parent, trials, seed, try_out=try_out), problems.warnings
 
 
 def read_study(path: Path) -> tuple[Raw, Problems]:
@@ -81,23 +88,42 @@ def resolve(
     trials: int = DEFAULT_TRIALS,
     seed: int = DEFAULT_SEED,
     overridden: bool = False,
+    try_out: TryOut | None = None,
+    original: Raw | None = None,
 ) -> Study:
-    """`overridden` says that arguments have changed the keys of a file, but not its figures."""
+    """Read and check a study's keys, and register its functions.
+
+    Where arguments have changed the keys of a file, `original` is what the file said, and
+    `overridden` is true unless they replace its figures.
+    """
+    own, before = OwnFunctions(folder, problems), len(problems.errors)
+    own.remember(original or {})
+    raw = _with_a_role_called_all(own.labelled(raw))
+    is_loaded = len(problems.errors) == before
     keys = validate(StudyFile, raw, problems, parameters())
     served = tuple(keys.served)
     failed = set(raw) - keys.model_fields_set
     written = keys.parameters or {}
     if "served" in failed:  # The roles' own keys cannot be judged.
         written = {key: item for key, item in written.items() if not key.endswith(ROLE_ENDINGS)}
+    before, functions = len(problems.errors), own.registered(served)
+    if not is_loaded or len(problems.errors) > before:
+        problems.check()  # Without the functions, their parameters would seem to be unknown keys.
+    obsolete = own.left_behind - parameters(served).keys()
+    written = {key: item for key, item in written.items() if values.word(key) not in obsolete}
     shared, of_schemes = split_by_scheme(written)
-    reader = Reader(shared, served, folder, problems)
+    settled = set(map(values.word, [*shared, *(keys.optimize.over if keys.optimize else ())]))
+    reader = Reader(shared, served, folder, problems, own.declarations(functions, served, settled))
     cases = _read_cases(keys, reader) if "served" not in failed else {}
     by_scheme = {name: reader.read_change(each, "scheme") for name, each in of_schemes.items()}
     readings = [reader.shared, *by_scheme.values(), *cases.values()]
     goal, refused = None, {name for reading in readings for name in reading.refused}
     if keys.optimize:
-        goal = resolve_goal(keys.optimize, served, problems)
-        goal["over"], unbounded = read_bounds(keys.optimize.over, served, problems)
+        results = [result.name for result in results_for(METRICS)]
+        goal = resolve_goal(keys.optimize, served, problems, [*results, *own.metrics])
+        goal["over"], unbounded = read_bounds(
+            keys.optimize.over, served, problems, reader.parameters
+        )
         refused |= unbounded
     given = {name for reading in readings for name in reading.given}
     placed = not {*given, *refused, *(goal["over"] if goal else ())}.isdisjoint(spot_names(served))
@@ -120,7 +146,9 @@ def resolve(
         style=keys.style,
         question=keys.question,
         answer=keys.answer,
-        typed_units=reader.typed_units,
+        functions=functions,
+        typed=sorted(given),
+        typed_units=reader.parameters.typed_units | reader.typed_units,
         cases={name: reading.found for name, reading in cases.items()},
         by_scheme={name: by_scheme[name].found for name in schemes if name in by_scheme},
         one_at_a_time=bool(cases) and keys.one_at_a_time is not None,
@@ -129,9 +157,9 @@ def resolve(
         else None,
     )
     wanted = {*keys.metrics, *metrics_needed(study)}
-    study = replace(study, metrics=[metric for metric in METRICS if metric in wanted])
+    study = replace(study, metrics=[metric for metric in METRICS if metric in wanted] + own.metrics)
     unused = set.intersection(*(unused_parameters(setup) for _, setup in study.setups))
-    unused -= {*given, *study.over}
+    unused -= {*given, *study.over, *study.asked_by_functions}
     study = replace(study, parameters=study.parameters | dict.fromkeys(unused))
     refused |= _refuse_blanks(reader.shared.blank - unused, served, problems)
     if cases and (points := len(cases) * grid_size(study.grid)) > MAX_POINTS:
@@ -145,15 +173,44 @@ def resolve(
         _judge(setups, problems, lambda s, held: check_study(s.study, s.given, refused, held))
     # Figures are judged against the dataset's layout, which only a sound study has.
     shaped = not (refused or failed - {"title", "caption", "trials", "seed"})
-    if shaped and len(problems.errors) == errors:
+    if study.functions and try_out and not problems.errors:
+        study = _tried(study, try_out, problems)
+    if shaped and len(problems.errors) == errors and not (study.functions and problems.errors):
+        check_limits(study, problems)
         if keys.figures is not None:
             figures = resolve_figures(study, keys.figures, problems, overridden)
             study = replace(study, figures=figures)
         study = replace(study, answer=checked_answer(study, problems, overridden))
     problems.check()
     _warn_of_escapes(raw, problems)
-    _judge(setups, problems, lambda s, held: warn_of_mistakes(s.study, s.given, s.measured, held))
+    _judge(setups, problems, _warn)
     return study
+
+
+def _with_a_role_called_all(raw: Raw) -> Raw:
+    """`all` was once the name of a role. It still is where that role has keys, as in `all_rank`."""
+    goal, cases = (
+        raw[key] if isinstance(raw.get(key), Mapping) else {} for key in ("optimize", "cases")
+    )
+    groups = raw.get("parameters"), raw.get("one_at_a_time"), goal.get("over"), *cases.values()
+    names = {values.word(key) for group in groups if isinstance(group, Mapping) for key in group}
+    is_role = names & {f"all{ending}" for ending in ROLE_ENDINGS}
+    if isinstance(outages := goal.get("max_outage"), Mapping):
+        is_role |= {"all"} & set(outages)
+    return {**raw, "served": values.as_list(raw["served"])} if is_role and "served" in raw else raw
+
+
+def _tried(study: Study, try_out: TryOut, problems: Problems) -> Study:
+    try:
+        by_user = try_out(study)
+    except StudyError as error:  # It may have several lines, with those of the user's own code.
+        raise StudyError(f"{problems.file}: {error}" if problems.file else str(error)) from None
+    metrics = [study.function("metric", label) for label in by_user if by_user[label]]
+    functions = {
+        key: function | {"by_user": function in metrics}
+        for key, function in study.functions.items()
+    }
+    return replace(study, functions=cast(dict[str, StoredFunction], functions))
 
 
 def _read_cases(keys: StudyFile, reader: Reader) -> dict[str, Reading]:
@@ -200,16 +257,26 @@ def _setups(
 ) -> list[_Setup]:
     found = []
     for case, setup in study.setups:
-        given, measured, places = set(shared.given), dict(shared.measured), {}
+        given, measured, places = set(shared.given), dict(shared.read.measured), {}
         for reading in filter(None, [by_scheme.get(setup.schemes[0]), cases.get(case or "")]):
             given = (given - reading.found.keys()) | reading.given
             measured |= {
-                name: reading.measured[name] for name in reading.given & {*reading.measured}
+                name: reading.read.measured[name]
+                for name in reading.given & {*reading.read.measured}
             }
             places |= reading.change.places
         where = [f"the case {case}"] * bool(case) + setup.schemes * bool(study.by_scheme)
         found.append(_Setup(setup, given, measured, places, ", ".join(where)))
     return found
+
+
+def _warn(setup: _Setup, held: Held) -> None:
+    warn_of_mistakes(setup.study, setup.given, setup.measured, held)
+    asked = {("parameters", values.word(name)) for name in setup.study.asked_by_functions}
+    asked |= {("optimize", "over", place[1]) for place in asked} | {held.moved(at) for at in asked}
+    held.held = [each for each in held.held if each[1] not in asked or "no effect" not in each[2]]
+    for message in futile_searches(setup.study):
+        held.warn(("optimize", "over"), message)
 
 
 def _judge(setups: list[_Setup], problems: Problems, judge: Callable[[_Setup, Held], None]) -> None:
@@ -228,6 +295,8 @@ def _warn_of_escapes(raw: Raw, problems: Problems) -> None:
 
 
 def _default_schemes(roles: int, placed: bool) -> list[str]:
+    if not roles:
+        return ["full_csi"]
     if placed:
         return ["placed"]
     return [name for name, each in SCHEMES.items() if each.ranked or (each.grouped and roles == 2)]

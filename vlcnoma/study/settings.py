@@ -35,7 +35,15 @@ REPORT_PARTS = "findings", "paper", "beyond"
 
 
 def _roles(given: Any) -> list[str]:
-    roles = values.as_list(given)
+    """`all` is no roles at all. A list is always one of roles, so `[all]` has one."""
+    roles = [values.unwrapped(role) for role in values.as_list(given)]
+    if not values.is_list(given) and values.word(given) == "all":
+        return []
+    if len(roles) == 1 and re.fullmatch(r"\d+(\.0)?", count := str(roles[0])):
+        raise ValueError(
+            f"takes names of roles, not a number; to serve {count} users at once, "
+            f"write served: all and users: {count}"
+        )
     for role in roles:
         if not (isinstance(role, str) and re.fullmatch(r"[^\W\d_]\w{0,39}", role)):
             raise ValueError(f"{shown(role)} must be a letter, then letters, digits or _")
@@ -89,14 +97,16 @@ class StudyFile(Keys):
     """Its answer, for the report. `{throughput scheme=two_bit snr_db=200}` stands for that number
     of the dataset."""
     schemes: Schemes | None = None
-    """Default: `placed` if spots are given; else the other six, or the three ranked ones for other
-    than two roles."""
+    """What the LED knows of its users. Default: `full_csi` under `served: all`; `placed` if roles
+    have positions; otherwise every scheme that can pick that many roles."""
     solvers: Solvers = list(SOLVERS)
     """`analytic`, `simulation`, or both."""
-    served: Annotated[list[str], BeforeValidator(_roles)] = list(DEFAULT_ROLES)
-    """Role names, weakest first."""
-    metrics: Annotated[list[str], BeforeValidator(_metrics), one_or_more(METRICS)] = []
-    """More results: any of `mean_snr`, `ergodic_rate` and `ber`."""
+    served: Annotated[
+        list[str], BeforeValidator(_roles, json_schema_input_type=list[str] | str)
+    ] = list(DEFAULT_ROLES)
+    """`all` serves every user. Or name roles, weakest first: one user is picked for each."""
+    metrics: Annotated[list[str], BeforeValidator(_metrics), one_or_more(METRICS, True)] = []
+    """More results: any that the table of results names, and your own as `FILE.py:NAME`."""
     rare_events: Flag = False
     """Also simulate outages too small for plain trials to show."""
     trials: Trials | None = None

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 from vlcnoma.files import digest, source_digest
+from vlcnoma.model.parameters import parameters
 from vlcnoma.model.results.declared import RESULTS
 from vlcnoma.study.layout import dimensions
 from vlcnoma.study.maps import marked_values
@@ -20,7 +21,7 @@ from vlcnoma.tasks.rare import RareOutages
 from vlcnoma.tasks.room_table import RoomTable
 from vlcnoma.tasks.search.confirm import Confirm
 from vlcnoma.tasks.search.exact import ExactSearch
-from vlcnoma.tasks.search.goal import Bounds, Goal
+from vlcnoma.tasks.search.goal import Bounds, Constraint, Goal
 from vlcnoma.tasks.search.map_optimum import MapOptimum
 from vlcnoma.tasks.search.simulated import MOST_SEARCH_TRIALS, SimulatedSearch
 from vlcnoma.tasks.search.task import Search
@@ -45,6 +46,25 @@ KINDS: dict[str, type[Task]] = {
 }
 
 
+def study_sweep(study: Study) -> Sweep:
+    """What a part asks at every point."""
+    metrics = study.solver_values("metric", study.metrics)
+    return Sweep(tuple(study.schemes), study.roles, tuple(metrics))
+
+
+def try_functions(study: Study) -> dict[str, bool]:
+    """Call each own function on a few slots, and tell of each metric whether it is by user."""
+    by_user: dict[str, bool] = {}
+    for part in parts(study):
+        if part.study.functions:
+            grid = part.study.grid
+            unset = {
+                name: [sum(ends) / 2] for name, ends in study.over.items() if grid[name] == [None]
+            }
+            by_user |= study_sweep(part.study).try_functions(grid | unset)
+    return by_user
+
+
 def list_works(study: Study) -> list[Work]:
     """All the work of a study, part by part. Work that two cases share is listed twice."""
     return [task.work(part.study) for part in parts(study) for task in list_tasks(part.study)]
@@ -52,7 +72,7 @@ def list_works(study: Study) -> list[Work]:
 
 def list_tasks(study: Study) -> list[Task]:
     """The tasks whose variables make a part's slice of the dataset, in the order of their use."""
-    sweep = Sweep(tuple(study.schemes), study.roles, tuple(study.metrics))
+    sweep = study_sweep(study)
     if study.optimize:
         return _optimising(study, study.optimize, sweep)
     by_solver: dict[str, list[Task]] = {
@@ -77,12 +97,31 @@ def _optimising(study: Study, asked: StoredGoal, sweep: Sweep) -> list[Task]:
     sweep = dataclasses.replace(
         sweep, accesses=(access,) if isinstance(access, str) else tuple(access)
     )
-    goal = Goal(asked["maximize"], tuple(Bounds(name, *ends) for name, ends in study.over.items()))
+    goal = Goal(
+        asked["maximize"],
+        tuple(_bounds(study, name, *ends) for name, ends in study.over.items()),
+        asked.get("minimizes", False),
+        tuple(Constraint(name, *limit[1:]) for name, limit in study.limit_kinds.items()),
+        _own_by_user(study),
+    )
     search: Search = ExactSearch(sweep, goal)
     if "analytic" not in study.solvers:
         search = SimulatedSearch(sweep, goal, study.seed, min(study.trials, MOST_SEARCH_TRIALS))
     confirm = Confirm(sweep, goal, search, study.seed, study.trials, asked["confirm"])
     return [search, confirm] if study.simulates else [search]
+
+
+def _bounds(study: Study, name: str, low: float, high: float) -> Bounds:
+    """A function's parameter is searched in whole numbers if its default and its bounds are."""
+    if name not in study.asked_by_functions:
+        return Bounds(name, low, high, "" if name in parameters(study.roles) else "unread")
+    is_whole = isinstance(study.table[name].default, int) and low % 1 == high % 1 == 0
+    return Bounds(name, low, high, "whole" if is_whole else "real")
+
+
+def _own_by_user(study: Study) -> tuple[str, ...]:
+    functions = {label: study.function("metric", label) for label in study.metrics}
+    return tuple(label for label, function in functions.items() if function and function["by_user"])
 
 
 def _map_optima(study: Study) -> list[Task]:
@@ -92,8 +131,11 @@ def _map_optima(study: Study) -> list[Task]:
             name, shown = figure["variable"][0], marked_values(study, figure)
             over = [dim for dim in study.swept if dim in (figure["x"], figure["y"])]
             spans = {dim: figure["select"].get(dim) or dimensions(study)[dim] for dim in over}
-            goal = Goal(name, tuple(Bounds(dim, min(at), max(at)) for dim, at in spans.items()))
-            metrics = tuple(filter(None, [RESULTS[name].metric]))
+            goal = Goal(
+                name, tuple(_bounds(study, dim, min(at), max(at)) for dim, at in spans.items())
+            )
+            needed = [RESULTS[name].metric] if name in RESULTS else [name]
+            metrics = tuple(filter(None, study.solver_values("metric", needed)))
             sweep = Sweep(tuple(shown["scheme"]), study.roles, metrics, tuple(shown["access"]))
             found.append(MapOptimum(sweep, goal, figure["name"]))
     return found

@@ -61,6 +61,10 @@ def _within_limits(design: Design | None, full: Objective, search: "Maximiser") 
 
 def _has_quadrature(objective: Objective) -> bool:
     """Whether every design within the bounds has an exact form."""
-    point = dict(objective.point) | {name: high for name, _, high in objective.goal.over}
-    linked = objective.sweep.metrics or point["power_rule"] != "fixed"
+    point = dict(objective.point) | {
+        name: high for name, (_, high) in objective.goal.bounds.items()
+    }
+    rules = point["power_rule"], point["time_rule"], point["channel"]
+    linked = objective.sweep.metrics or rules != ("fixed", "fixed", "lambertian")
+    linked = linked or not objective.sweep.served
     return not linked and SCHEMES[objective.scheme].has_quadrature(scene_at(point))

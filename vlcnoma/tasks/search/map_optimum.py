@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from vlcnoma.model.grid import Arrays
-from vlcnoma.model.parameters import parameters
 from vlcnoma.study.layout import optimum_name
 from vlcnoma.study.maps import marked_values
 from vlcnoma.study.study import Study
@@ -24,7 +23,7 @@ class MapOptimum(ExactSearch):
         return marked_values(study, figure)
 
     def work(self, study: Study) -> Work:
-        declared, shown = parameters(study.roles), self.selection(study)
+        declared, shown = study.table, self.selection(study)
         grid = {
             name: study.solver_values(name, shown[name]) if name in shown else values
             for name, values in study.grid.items()

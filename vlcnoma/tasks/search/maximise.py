@@ -17,7 +17,7 @@ from scipy.optimize import minimize
 from vlcnoma.tasks.search.axes import Axis, matters, search_axes
 from vlcnoma.tasks.search.objective import INVALID, Objective
 
-TIE = 1e-10  # bit/s/Hz. Designs this close are equally good.
+TIE = 1e-10  # Of merit: bit/s/Hz for a rate, else relative. Designs this close are equally good.
 NEARLY_TIED = 1e-6  # Designs this close are reported as tied.
 _PEAKS = 4
 _MOST_POINTS, _MOST_SCENES, _MOST_RANKS = 700_000, 200, 2_000
@@ -197,7 +197,7 @@ class _Search:
 
         if objective.limits:
             result = minimize(
-                lambda x: -np.nan_to_num(results(x)[objective.goal.maximize].item()),
+                lambda x: -np.nan_to_num(objective.goal.merit(results(x)).item()),
                 start[free],
                 method="SLSQP",
                 bounds=bounds,

@@ -14,6 +14,7 @@ from vlcnoma.model.question import Advance
 from vlcnoma.model.results.estimates import with_every_error
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.solvers.protocol import Solver
+from vlcnoma.study.study import most_users
 from vlcnoma.tasks.room_table import LIGHTING_PARAMETERS, tables_for
 from vlcnoma.tasks.search.goal import Goal
 from vlcnoma.tasks.search.objective import Objective
@@ -44,12 +45,13 @@ class Optimising(Solving):
         self, grid: Grid, one: Callable[[Objective, Cell], Arrays], fetch: Fetch, advance: Advance
     ) -> Arrays:
         sweep, solver = self.sweep, self.solver_for(ONCE)
+        users = len(sweep.served) or most_users(grid | self.goal.ends)
         share = 1 / (grid_size(grid) * len(sweep.schemes) * len(sweep.accesses))
 
         def cell(point: Point, at: Cell) -> Arrays:
             own = replace(sweep, schemes=(sweep.schemes[at[1]],), accesses=(sweep.accesses[at[2]],))
             slots = self.simulated_slots
-            found = one(Objective(own, point, self.goal, solver, slots, fetch, advance), at)
+            found = one(Objective(own, point, self.goal, solver, slots, users, fetch, advance), at)
             advance(share)
             return found
 
@@ -66,15 +68,16 @@ class Optimising(Solving):
         results = objective.blank()
         if design is not None:
             results = objective.results({name: [at] for name, at in design.items()}, intervals=True)
-        goal, before = self.goal.maximize, np.array(np.nan)
-        if baseline and all(objective.point[name] is not None for name in self.goal.bounds):
-            before = objective.lean().results({})[goal][0]
+        goal, before = self.goal.result, np.array(np.nan)
+        unset = [name for name in self.goal.bounds if objective.point[name] is None]
+        if baseline and all(name.endswith("_share") for name in unset):  # Those take what is left.
+            before = self.goal.value(objective.lean().results({}))[0]
         return {name: values[0] for name, values in results.items()} | {f"baseline_{goal}": before}
 
     def middle(self, grid: Grid) -> Grid:
         """The grid with one design and one case: the middle of each optimised range."""
         one = grid | {name: grid[name][:1] for name in self.sweep.cheap}
-        return one | {name: [(low + high) / 2] for name, low, high in self.goal.over}
+        return one | {name: [(low + high) / 2] for name, (low, high) in self.goal.bounds.items()}
 
     def seconds_at(self, solver: Solver, grid: Grid, scheme: str, sizes: dict[str, int]) -> float:
         """The time of one question about a scheme for each access, with so many values of each."""
@@ -107,7 +110,7 @@ class Search(Optimising):
         served, over = self.sweep.served, self.goal.bounds
         read = *SCHEMES[scheme].design(served), *of_stage("decoding", served)
         cheap = [name for name in read if name in over]
-        scenes = len(over.keys() & set(of_stage("scene", served)))
+        scenes = len(over.keys() - set(self.sweep.cheap))
         most = math.floor(20_000 ** (1 / max(len(cheap), 1)))
         first, zoom, single = (
             self.seconds_at(self.searcher(), grid, scheme, dict.fromkeys(cheap, size))
