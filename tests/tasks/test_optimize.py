@@ -138,7 +138,7 @@ def test_sum_rate_without_a_floor_warns(recwarn):
         ({"over": {"angle_threshold": (1, 0)}}, "must rise"),
         ({"over": {"distance_law": (0, 1)}}, "not a number"),
         ({"over": THRESHOLDS, "angle_threshold": [0.1, 0.2]}, "cannot also be swept"),
-        ({"over": THRESHOLDS, "maximize": "outage"}, "maximize"),
+        ({"over": THRESHOLDS, "maximize": "outgae"}, "maximize: .*did you mean outage"),
         ({"over": THRESHOLDS, "max_outage": {"strnog": 0.1}}, "did you mean strong"),
     ],
 )

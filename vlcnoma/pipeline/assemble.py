@@ -139,7 +139,7 @@ def _places(part: Part) -> Places:
 
 def _runs(places: Sequence[int]) -> list[tuple[slice, slice]]:
     """Each run of consecutive places: where it stands in `places`, and in the dataset."""
-    breaks = [] if isinstance(places, range) else (np.flatnonzero(np.diff(places) != 1) + 1)
+    breaks = () if isinstance(places, range) else np.flatnonzero(np.diff(places) != 1) + 1
     return [
         (slice(start, stop), slice(places[start], places[stop - 1] + 1))
         for start, stop in itertools.pairwise([0, *breaks, len(places)])

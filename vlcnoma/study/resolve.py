@@ -189,15 +189,16 @@ def resolve(
 
 def _with_a_role_called_all(raw: Raw) -> Raw:
     """`all` was once the name of a role. It still is where that role has keys, as in `all_rank`."""
-    goal, cases = (
-        raw[key] if isinstance(raw.get(key), Mapping) else {} for key in ("optimize", "cases")
-    )
+    goal, cases = _mapping(raw.get("optimize")), _mapping(raw.get("cases"))
     groups = raw.get("parameters"), raw.get("one_at_a_time"), goal.get("over"), *cases.values()
-    names = {values.word(key) for group in groups if isinstance(group, Mapping) for key in group}
+    names = {values.word(key) for group in groups for key in _mapping(group)}
     is_role = names & {f"all{ending}" for ending in ROLE_ENDINGS}
-    if isinstance(outages := goal.get("max_outage"), Mapping):
-        is_role |= {"all"} & set(outages)
+    is_role |= {"all"} & _mapping(goal.get("max_outage")).keys()
     return {**raw, "served": values.as_list(raw["served"])} if is_role and "served" in raw else raw
+
+
+def _mapping(value: Any) -> Raw:
+    return value if isinstance(value, Mapping) else {}
 
 
 def _tried(study: Study, try_out: TryOut, problems: Problems) -> Study:
@@ -257,7 +258,7 @@ def _setups(
 ) -> list[_Setup]:
     found = []
     for case, setup in study.setups:
-        given, measured, places = set(shared.given), dict(shared.read.measured), {}
+        given, measured, places = set(shared.given), dict(shared.read.measured), dict[str, Place]()
         for reading in filter(None, [by_scheme.get(setup.schemes[0]), cases.get(case or "")]):
             given = (given - reading.found.keys()) | reading.given
             measured |= {
@@ -272,7 +273,9 @@ def _setups(
 
 def _warn(setup: _Setup, held: Held) -> None:
     warn_of_mistakes(setup.study, setup.given, setup.measured, held)
-    asked = {("parameters", values.word(name)) for name in setup.study.asked_by_functions}
+    asked: set[Place] = {
+        ("parameters", values.word(name)) for name in setup.study.asked_by_functions
+    }
     asked |= {("optimize", "over", place[1]) for place in asked} | {held.moved(at) for at in asked}
     held.held = [each for each in held.held if each[1] not in asked or "no effect" not in each[2]]
     for message in futile_searches(setup.study):

@@ -111,10 +111,11 @@ class Study:
             return [(None, self)]
         others = [scheme for scheme in self.schemes if scheme not in self.by_scheme]
         groups = [others] * bool(others) + [[scheme] for scheme in self.by_scheme]
+        cases: list[str | None] = [*self.cases] or [None]
         plain = replace(self, cases={}, by_scheme={}, one_at_a_time=False)
         return [
             (case, replace(plain, schemes=group, parameters=self.values_in(case, group[0])))
-            for case in list(self.cases) or [None]
+            for case in cases
             for group in groups
         ]
 

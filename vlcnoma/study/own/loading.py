@@ -78,5 +78,5 @@ def passed(function: Callable[..., Any]) -> Loaded:
         source = textwrap.dedent(inspect.getsource(plain)).strip() + fixed
     except (OSError, TypeError, SyntaxError):
         source = f"# Python did not keep the source of {plain.__name__}.{fixed}"
-    record = {"file": None, "name": plain.__name__, "source": source, "modules": {}}
-    return Loaded(function, record | {"digest": digest(source), "call": secrets.token_hex(6)})
+    record = {"file": None, "name": plain.__name__, "source": source, "digest": digest(source)}
+    return Loaded(function, record | {"modules": {}, "call": secrets.token_hex(6)})
