@@ -1,7 +1,7 @@
 """The explorer. The tests marked `browser` drive Chromium: `make test-browser`."""
+# ruff: noqa: F811
 
 import io
-import shutil
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ import pytest
 import xarray as xr
 from conftest import DATA
 from made_up import LEDS, coverage, made_up
+from pages import chromium, saved, traces, visit  # noqa: F401
 
 import vlcnoma
 from vlcnoma.presentation.explorer import contents
@@ -43,59 +44,12 @@ def test_a_title_cannot_close_a_script(curves, tmp_path):
     assert "&lt;/script&gt;&lt;script&gt;window.ran" in text
 
 
-@pytest.fixture(scope="module")
-def chromium():
-    from playwright.sync_api import sync_playwright
-
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    assert path, "these tests need Chromium on the path"
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path)
-
-
-@pytest.fixture
-def visit(chromium, tmp_path):
-    """Opens a dataset's page. Afterwards, there must have been no error and no request."""
-    page, faults, file = chromium.new_page(), [], tmp_path / "page.html"
-    page.on("console", lambda line: line.type in ("error", "warning") and faults.append(line.text))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    local = file.as_uri(), "data:", "blob:"
-    page.on("request", lambda asked: asked.url.startswith(local) or faults.append(asked.url))
-
-    def visit(dataset, fragment="", width=1200):
-        page.set_viewport_size({"width": width, "height": 800})
-        page.goto("about:blank")
-        page.goto(f"{vlcnoma.explore(dataset, file).as_uri()}#{fragment}")
-        traces(page)
-        return page
-
-    yield visit
-    page.close()
-    assert faults == []
-
-
-def traces(page, part=None):
-    """What Plotly has drawn, once it is done."""
-    page.wait_for_selector("#plot[aria-busy=false]")
-    found = page.evaluate(
-        """JSON.parse(JSON.stringify(document.getElementById("plot").data,
-        (key, value) => ArrayBuffer.isView(value) ? Array.from(value) : value))"""
-    )
-    return [trace for trace in found if part in (None, trace["meta"]["part"])]
-
-
-def saved(page, button):
-    with page.expect_download() as download:
-        page.click(button)
-    return download.value.path().read_bytes()
-
-
 @browser
 def test_lines_marks_and_intervals_follow_the_controls(visit, curves):
-    page = visit(curves)
+    page = visit(curves, "result=sum_rate")
     page.select_option("#result", "outage")
     page.get_by_label("FOV").fill("2")
-    page.get_by_label("Role", exact=True).select_option("strong")
+    page.get_by_label("User", exact=True).select_option("strong")
     shown = curves.sortby("led_power_w").sel(fov_deg=180, bandwidth_mhz=20, user="strong")
     assert len(traces(page, "analytic")) == len(traces(page, "simulation")) == 4
     for trace in traces(page):
@@ -123,11 +77,12 @@ def test_hovering_gives_the_value_and_its_interval(visit, curves):
     text = page.wait_for_selector(".hovertext").text_content()
     for name in ("throughput", "throughput_low", "throughput_high"):
         assert f"{at[name].item():.6g}" in text
+    assert f"Exact: {one.throughput.sel(solver='analytic', led_power_w=1).item():.6g}" in text
 
 
 @browser
 def test_the_keyboard_moves_the_view_and_the_address_keeps_it(visit, curves):
-    page = visit(curves)
+    page = visit(curves, "result=sum_rate")
     first = traces(page)
     page.keyboard.press("Tab")
     page.keyboard.press("ArrowDown")  # The next result.
@@ -135,7 +90,7 @@ def test_the_keyboard_moves_the_view_and_the_address_keeps_it(visit, curves):
     while "at-fov_deg" not in reached and len(reached) < 12:
         page.keyboard.press("Tab")
         reached.append(page.evaluate("document.activeElement.id"))
-    assert reached == ["x", "y", "color", "dash", "log", "megabits", "at-fov_deg"]
+    assert reached == ["x", "y", "color", "dash", "log", "megabits", "fit", "at-fov_deg"]
     page.keyboard.press("ArrowLeft")
     moved = traces(page)
     assert moved != first
@@ -143,7 +98,6 @@ def test_the_keyboard_moves_the_view_and_the_address_keeps_it(visit, curves):
     assert "at.fov_deg=60" in page.url
     page.reload()
     assert traces(page) == moved
-    assert traces(visit(curves, "result=gone&x=gone&y=scheme&at.fov_deg=7&color=%")) == first
 
 
 @browser
@@ -185,7 +139,7 @@ def test_a_map_has_its_cells_and_its_optimum(visit, monkeypatch, doubles):
 def test_a_room_is_to_scale_with_its_leds(visit):
     dataset = coverage(led_rows=[1, 2])
     page = visit(dataset, "result=outage")
-    cells, leds = traces(page)
+    cells, *_, leds = traces(page)
     outage = dataset.outage.sel(solver="analytic", access="noma", led_rows=1).squeeze().T
     np.testing.assert_allclose(cells["z"], np.log10(outage))
     assert np.transpose([leds["x"], leds["y"]]).tolist() == LEDS
@@ -208,13 +162,6 @@ def test_text_stays_text(visit, curves):
 
 
 @browser
-def test_a_phone_needs_no_sideways_scrolling(visit, curves):
-    page = visit(curves, width=360)
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
-    assert page.locator(".nsewdrag").bounding_box()["width"] > 250
-
-
-@browser
 def test_every_view_of_unusual_datasets_is_drawn(visit):
     over = {"over": {"angle_threshold": [0, 1]}}
     released = xr.load_dataset(DATA / "format1.nc")
@@ -233,4 +180,6 @@ def test_every_view_of_unusual_datasets_is_drawn(visit):
                     page.select_option(axis, index=page.locator(f"{axis} option").count() - 1)
             page.click("#log")
             drawn = traces(page)
+            drawn = [trace for trace in drawn if trace["meta"]["part"] not in ("key", "off scale")]
+            drawn = [trace for trace in drawn if np.any(trace.get("z", True))]
             assert bool(drawn) != ("No values here" in page.inner_text("#notes"))

@@ -7,6 +7,7 @@ import xarray as xr
 
 from vlcnoma.datasets.dataset import stored_study
 from vlcnoma.model.parameters import DEFAULT_ROLES, parameters
+from vlcnoma.presentation.labels import selection_label
 
 FOVS = [100, 180]
 HIGH_SNR = 260
@@ -62,7 +63,7 @@ def _worst(excess: xr.DataArray, *dims: str) -> Outcome:
     if (largest < SLIGHT).all():
         return _pair(largest), True
     at = excess.isel(excess.argmax(...))
-    where = ", ".join(f"{dim} {at[dim].item()}".removesuffix(".0") for dim in dims)
+    where = selection_label(at.to_dataset(name="excess"), {dim: at[dim].item() for dim in dims})
     return f"{_pair(largest)} (most at {where})", False
 
 
@@ -95,28 +96,34 @@ def _suffers(dataset: xr.Dataset) -> Outcome:
 _AHEAD = f"never ahead by {SLIGHT}, at any SNR"
 # fmt: off
 CLAIMS = (
-    Claim("mean_angle loses about 1 to full_csi", "both losses round to 1", "individual_snr",
+    Claim("Mean-angle feedback loses about 1 bit/s/Hz to full CSI",
+          "both losses round to 1", "individual_snr",
           _loss("full_csi", "mean_angle", lambda gap: (gap.round() == 1).all())),
-    Claim("distance loses up to 8 to full_csi", "the larger loss rounds to 8", "individual_snr",
+    Claim("Distance feedback loses up to 8 bit/s/Hz to full CSI",
+          "the larger loss rounds to 8", "individual_snr",
           _loss("full_csi", "distance", lambda gap: gap.max().round() == 8)),
-    Claim("two_bit_mean loses under 0.3 to two_bit", "both losses are below 0.3", "group_snr",
+    Claim("Two bits lose under 0.3 bit/s/Hz by using the mean angle",
+          "both losses are below 0.3", "group_snr",
           _loss("two_bit", "two_bit_mean", lambda gap: gap.max() < 0.3)),
-    Claim("one_bit loses up to 4 to two_bit", "the larger loss rounds to 4", "group_snr",
+    Claim("One bit loses up to 4 bit/s/Hz to two bits",
+          "the larger loss rounds to 4", "group_snr",
           _loss("two_bit", "one_bit", lambda gap: gap.max().round() == 4)),
-    Claim("At 200 dB, full_csi gains with Δφ at FOV 100° and loses at 180°",
+    Claim("At 200 dB, full CSI gains with Δφ at FOV 100° and loses at 180°",
           "from Δφ 0° to 45°", "individual_deviation", _trend),
-    Claim("Noise costs full_csi little, and mean_angle nothing",
+    Claim("Noisy reports cost full CSI little, and the mean angle nothing",
           f"below 0.5 and {SLIGHT}, simulated", "noisy_feedback", _noise),
-    Claim("NOMA beats OMA, ranked schemes", f"OMA is {_AHEAD}", "individual_snr", _oma),
-    Claim("NOMA beats OMA, group schemes", f"OMA is {_AHEAD}", "group_snr", _oma),
-    Claim("two_bit is unmoved by Δφ", f"0° and 25° differ by under {SLIGHT}, at every SNR",
-          "group_snr", _unmoved),
+    Claim("NOMA beats OMA with equal time shares, in the ranked schemes",
+          f"OMA is {_AHEAD}", "individual_snr", _oma),
+    Claim("NOMA beats OMA with equal time shares, in the group schemes",
+          f"OMA is {_AHEAD}", "group_snr", _oma),
+    Claim("Two-bit feedback is unmoved by Δφ",
+          f"0° and 25° differ by under {SLIGHT}, at every SNR", "group_snr", _unmoved),
     Claim("Thresholds (0.1, 0.1) are the best of {0.1, 0.9}², in sum rate",
           f"another pair is {_AHEAD}", "group_thresholds", _thresholds("sum_rate")),
     Claim("The same in throughput, which the paper does not compute",
           f"another pair is {_AHEAD}", "group_thresholds", _thresholds("throughput")),
-    Claim("distance suffers as Δφ grows", "its loss grows by over 1 from Δφ 0° to 25°",
-          "individual_snr", _suffers),
+    Claim("Distance feedback suffers as Δφ grows",
+          "its loss grows by over 1 from Δφ 0° to 25°", "individual_snr", _suffers),
 )
 # fmt: on
 _SWEPT = {"fov_deg", "deviation_deg", "snr_db"}
@@ -135,7 +142,8 @@ def judge_claims(datasets: Mapping[str, xr.Dataset]) -> Iterator[tuple[Claim, st
         may_vary = (_SWEPT | _ALSO_SWEPT.get(claim.study, set())) & set(study.swept)
         paper = {name: parameter.default for name, parameter in parameters().items()}
         changed = {k for k, v in study.parameters.items() if v is not None and v != paper.get(k)}
-        if changed <= may_vary and study.roles == DEFAULT_ROLES and not study.optimize:
+        plain = not (study.optimize or study.cases or study.by_scheme)
+        if changed <= may_vary and study.roles == DEFAULT_ROLES and plain:
             try:
                 yield claim, *claim.judge(datasets[claim.study])
             except KeyError:  # The grid lacks a point that the claim is about.

@@ -11,13 +11,14 @@ from vlcnoma import __version__
 from vlcnoma.datasets.agreement import FALSE_ALARM, FEW
 from vlcnoma.datasets.dataset import open_dataset
 from vlcnoma.files import BUNDLE, read_json, write_text
+from vlcnoma.presentation.reading import FEW_SLOTS
 from vlcnoma.presentation.report.claims import HIGH_SNR, judge_claims
 from vlcnoma.presentation.report.sections import Section, study_section
 
 _HEADINGS = {
-    "findings": "What was found",
-    "paper": "The paper's figures",
-    "beyond": "Beyond the paper",
+    "findings": "The studies behind the main findings",
+    "paper": "The source paper's figures",
+    "beyond": "Beyond the source paper",
 }
 _UNPLACED = {"part": "beyond", "order": math.inf}
 
@@ -59,6 +60,9 @@ def write_report(
     page = templates.get_template("report.html.j2").render(
         version=__version__,
         parts=_parts(sections),
+        schemes={name for each in sections for name in each.study.schemes},
+        results={str(name) for dataset in datasets.values() for name in dataset},
+        few_slots=FEW_SLOTS,
         notes=notes or {},
         claims=list(judge_claims(datasets)),
         published=read_json(published) if published.exists() else [],

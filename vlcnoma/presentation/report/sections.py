@@ -12,10 +12,13 @@ from vlcnoma.datasets.agreement import Comparison
 from vlcnoma.datasets.dataset import stored_study
 from vlcnoma.files import FIGURE_INDEX, read_json
 from vlcnoma.model.parameters import parameters
-from vlcnoma.presentation.labels import selection_label
-from vlcnoma.presentation.reading import dimension_labels
+from vlcnoma.presentation.explorer.page import study_anchor
+from vlcnoma.presentation.labels import oma_time_shares, selection_label
+from vlcnoma.presentation.reading import FEW_SLOTS, dimension_labels, scheduled_share
+from vlcnoma.presentation.report.answers import question_and_answer
 from vlcnoma.study.figures import listed
 from vlcnoma.study.study import Study
+from vlcnoma.study.summary import describe
 
 _MOST_INFEASIBLE_SHOWN = 10
 
@@ -40,10 +43,23 @@ class Infeasible(NamedTuple):
     first: list[str]
 
 
+class Scarce(NamedTuple):
+    """The points at which few slots are scheduled, and those at which none is."""
+
+    few: int
+    none: int
+    of: int
+
+
 class Section(NamedTuple):
     name: str
     anchor: str
     study: Study
+    question: str
+    answer: str
+    setups: dict[str, list[str]]  # Their descriptions, by the case or schemes that they are for.
+    time_shares: str | None  # OMA's, in words; empty if they vary, and None without OMA.
+    scarce: Scarce
     explorer: str  # Its address, relative to the report; empty if there is none.
     settings: list[Setting]
     pictures: list[Picture]
@@ -58,11 +74,16 @@ def study_section(results: Path, name: str, dataset: xr.Dataset, warnings: list[
         Picture(stem, caption, base64.b64encode((folder / f"{stem}.png").read_bytes()).decode())
         for stem, caption in read_json(folder / FIGURE_INDEX).items()
     ]
+    shares_time = "oma" in dimension_labels(dataset, "access") and len(study.served) != 1
     explorer = f"explore/{name}.html"
     return Section(
         name,
-        f"study-{quote(name, safe='').replace('%', '.')}",
+        study_anchor(name),
         study,
+        *question_and_answer(dataset, study),
+        _setups(study),
+        oma_time_shares(dataset) if shares_time else None,
+        _scarce(dataset),
         quote(explorer) if (results / explorer).exists() else "",
         _settings(study),
         pictures,
@@ -72,13 +93,42 @@ def study_section(results: Path, name: str, dataset: xr.Dataset, warnings: list[
     )
 
 
+def _setups(study: Study) -> dict[str, list[str]]:
+    """The first in full. Of each later one, only the sentences that differ."""
+    found: dict[str, list[str]] = {}
+    for case, setup in study.setups:
+        schemes = ", ".join(setup.schemes) if study.by_scheme else ""
+        first = next(iter(found.values()), [])
+        lines = [line for line in describe(setup) if line not in first]
+        if lines or not found:
+            found[", ".join(filter(None, [case, schemes]))] = lines
+    return found
+
+
+def _scarce(dataset: xr.Dataset) -> Scarce:
+    if (share := scheduled_share(dataset, "outage")) is None:
+        return Scarce(0, 0, 0)
+    none = int((share == 0).sum())
+    return Scarce(int((share < FEW_SLOTS).sum()) - none, none, share.size)
+
+
 def _settings(study: Study) -> list[Setting]:
     """Every parameter and limit that plays a part."""
     declared, found = parameters(study.roles), []
     if study.optimize:
-        found.append(Setting("maximize", study.optimize["maximize"], True))
+        aim = "minimize" if study.optimize.get("minimizes") else "maximize"
+        found.append(Setting(aim, study.optimize["maximize"], True))
+    own = {**study.by_scheme, **study.cases}
     for name, value in study.given.items():
-        if name in study.over:
+        differing = [
+            f"{listed([values[name]])} for {whose}"
+            for whose, values in own.items()
+            if values.get(name) is not None
+        ]
+        if differing:
+            shared = [f"otherwise {listed([value])}"] * (value is not None)
+            found.append(Setting(name, "; ".join(differing + shared), True))
+        elif name in study.over:
             text = "optimised from {:g} to {:g}".format(*study.over[name])
             found.append(Setting(name, text, True))
         elif value is not None:
