@@ -16,6 +16,9 @@ HALL = {"room_length_m": 50, "room_width_m": 40, "led_columns": 8, "led_rows": 8
 HALL |= {"wall_reflectivity": 0.5}
 WATTS = {"led_power_w": 1000}
 ONE = {"served": "user"}
+ALL = {"served": "all"}
+ABC = {"served": list("abc"), "b_rank": 5, "b_target_rate": 0.1, "b_power_share": 0.02}
+RING = {"ring_detectors": 4, "ring_tilt_deg": 30}
 BER = {"metrics": "ber", "weak_target_rate": 0.1}
 
 
@@ -34,6 +37,48 @@ def warnings_of(over=None, **keys):
         (WATTS | {"snr_db": 200}, "led_power_w: give snr_db or led_power_w, not both"),
         ({"snr_db": 200, "over": {"led_power_w": (1, 2)}}, "optimize.over.led_power_w: .*not both"),
         ({"fov_deg": 100, "fov_half_angle_deg": 50}, "fov_half_angle_deg: .*not both"),
+        ({"snr_db": 200, "received_snr_db": 20}, "received_snr_db: .*not both"),
+        (WATTS | {"received_snr_db": 20}, "led_power_w: .*not both"),
+        ({"led_half_angle_deg": 60, "lambertian_order": 1}, "not both"),
+        ({"concentrator_index": 1.5, "concentrator_gain": 3}, "not both"),
+        (WATTS | {"noise_density_a2_hz": 1e-21, "noise_variance_a2": 1e-14}, "not both"),
+        (WATTS | {"noise_model": "shot", "noise_variance_a2": 1e-14}, "already is all the noise"),
+        ({"posture": "flat", "tilt_deg": 10}, "tilt_deg: .*not both"),
+        ({"tilt_deg": 10, "deviation_deg": 5}, "tilt_deg has its own .*mean_angle_min_deg: 100,"),
+        ({"weak_power_share": 0.9, "strong_power_share": 0.1}, "not both"),
+        (ABC | {"a_power_share": 0.9, "c_power_share": 0.01}, "a_power_share: .*0.93, not to 1"),
+        (ROOM | {"height_m": 2, "room_height_m": 3}, "room_height_m: .*not both"),
+        (ROOM | {"height_m": 2, "led_positions_m": [1, 1, 3]}, "height_m: .*not both"),
+        (ROOM | {"room_height_m": [0.5, 3]}, "must be above the receivers.* -0.35 m"),
+        (ROOM | {"led_positions_m": [1, 1, 0.5]}, "z = 0.5 m is measured from the floor"),
+        (ROOM | {"led_positions_m": [1, 1, 3.5], "room_height_m": 3}, r"room's height \(3\)"),
+        (ROOM | {"led_positions_m": [3, 1], "origin": "centre"}, "x = 3 m; .*±2.5"),
+        (ROOM | ALL | {"user_positions_m": [[1, 1], [1, 5]]}, "user 2 is outside"),
+        (ROOM | ALL | {"user_positions_m": [1, 1], "users": 1}, "not both"),
+        ({"room_height_m": 3}, "needs a room; .*or give height_m"),
+        ({"speed_m_s": 1, "feedback_delay_ms": 10}, "speed_m_s: needs a room"),
+        ({"fixed_heading_deg": 0}, "needs a room"),
+        ({"center_detector": False}, "center_detector: .*no detector"),
+        (RING | {"ring_radius_m": 5}, "ring_radius_m: .*5 mm"),
+        (WATTS | {"led_model": "clipped", "led_peak_ratio": 0.8}, "above its mean"),
+        ({"led_model": "clipped"}, "led_model: .*give led_power_w"),
+        ({"metrics": "illuminance"}, "metrics: illuminance needs .*led_power_w"),
+        (ABC | {"b_time_share": 0.5, "c_time_share": [0.1, 0.5]}, "leaves a no time"),
+        ({"time_rule": "max_min", "strong_time_share": 0.7}, "use time_rule: fixed"),
+        (BER | {"strong_time_share": [0.5, 0.7]}, "strong_time_share: .*equal time only"),
+        (BER | {"time_rule": "max_min"}, "time_rule: .*equal time only"),
+        (ALL | {"weak_target_rate": 1}, "served: all.*; target_rate is the same"),
+        (ALL | {"angle_threshold": 0.5}, "cannot be used with served: all"),
+        (ALL | {"me_x_m": 1}, "user_positions_m places"),
+        (ALL | {"schemes": "two_bit"}, "valid: full_csi, mean_angle, distance"),
+        (ALL | {"metrics": "ber", "users": [2, 6], "bits": 2}, "bits: a group of 6 users sends 12"),
+        ({"pairing": "near_far"}, "pairing: needs served: all"),
+        ({"target_rate": 1}, "such as strong_target_rate"),
+        ({"snr_db": {"start": 1, "stop": 2, "num": 2e6}}, "1,000,000 of one parameter"),
+        ({"dc_bias": 1}, "DC bias is not modelled"),
+        ({"sinr_threshold_db": 1}, "outage is set by a target rate"),
+        (ROOM | {"window_x_m": 1}, "window is not among the roles"),
+        (ROOM | {"wall_area_m": 1}, "related keys are room_length_m, "),
         ({"body_radius_m": [0.1, 0.3]}, "body_radius_m: the body holds the receiver"),
         ({"body_radius_m": 0.2, "body_distance_m": [0.2, 1]}, r"body_distance_m \(0.2\)"),
         ({"over": {"body_radius_m": (0.3, 0.5)}}, "holds the receiver"),
@@ -115,6 +160,21 @@ def test_too_many_bits():
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
+        ({"users": "2:5", "strong_rank": -1}, "users: .*only the roles.*served: all"),
+        # The weakest of two has the SINR 1/r at most, and R = 2 needs 34.7.
+        ({"power_rule": "geometric", "weak_target_rate": 2}, "at 4, but weak_target_rate needs 34.7"),
+        (ALL | {"power_rule": "geometric", "target_rate": 0.2, "users": 10, "pairing": "spaced"},
+         "among 2 users cap an SINR at 4, but target_rate needs 6.93"),
+        (ALL | {"schemes": "mean_angle", "metrics": "ergodic_rate"}, "rate_margin_db: .*half"),
+        (ALL | {"feedback_delay_ms": 9, "metrics": "ergodic_rate"}, "full_csi are inexact"),
+        (ALL | {"rare_events": True}, "does not apply to served: all"),
+        (RING | {"rare_events": True, "schemes": "full_csi"}, "does not apply to full_csi"),
+        ({"ring_detectors": 4}, "face the same way and share a place"),
+        ({"ring_tilt_deg": 30}, "no effect without a ring"),
+        ({"feedback_delay_ms": 50, "schemes": "mean_angle"}, "no effect on mean_angle"),
+        ({"feedback_delay_ms": 50, "posture": "flat"}, "feedback_delay_ms: has no effect"),
+        ({"power_ratio": 0.5}, "no effect without power_rule: geometric"),
+        ({"weak_power_share": 0.8}, "weak_power_share: leaves strong_power_share at 0.2"),
         ({"body_radius_m": 0.15}, "body_radius_m: .*blocks nearly everyone"),
         ({"body_radius_m": 0.15, "posture": ["custom", "flat"]}, "blocks nearly everyone"),
         (WATTS | {"fov_deg": [60, 70, 90]}, "fov_deg: .*fov_half_angle_deg"),
@@ -160,6 +220,21 @@ def test_one_warning(keys, message):
     [
         {"snr_db": 200, "bandwidth_mhz": 10},
         {"fov_deg": 60},
+        ALL,
+        ALL | {"metrics": "ber", "pairing": "near_far", "bits": 3},
+        ALL | {"power_rule": "geometric"},
+        ALL | {"power_rule": "geometric", "target_rate": 0.3},
+        ALL | {"schemes": "mean_angle", "metrics": "ergodic_rate", "rate_margin_db": [0, 3]},
+        ALL | {"schemes": "mean_angle", "metrics": "ergodic_rate", "posture": "flat"},
+        ABC | {"a_power_share": 0.979, "c_power_share": 0.001, "a_target_rate": 1},
+        BER | {"strong_time_share": 0.5},
+        {"metrics": "ber", "strong_power_share": 0.2},
+        {"users": [10, 20]},
+        ROOM | {"feedback_delay_ms": 50, "speed_m_s": 1, "schemes": "distance"},
+        ROOM | {"room_height_m": 3, "receiver_height_m": 0.85},
+        ROOM | {"led_positions_m": [0, 0], "origin": "corner"},
+        ROOM | ONE | {"user_x_m": 1, "user_y_m": 1, "led_power_w": 1e-4, "metrics": "illuminance"},
+        {"served": ["ring", "power"], "ring_target_rate": 1, "power_time_share": 0.6},
         HALL,
         HALL | {"led_mode": "cells", "room_length_m": 20},
         WATTS | {"fov_deg": 120},
@@ -187,6 +262,24 @@ def test_one_warning(keys, message):
 )
 def test_no_false_alarm(keys):
     assert warnings_of(**keys) == []
+
+
+def test_keys_that_play_no_part_stay_out_of_the_dataset():
+    def shown(**keys):
+        found = resolve(study_keys({}, keys, Problems(), Path()), Problems())
+        return {name for name, value in found.parameters.items() if value is not None}
+
+    plain = shown(**ROOM, **WATTS)
+    assert not plain & {"origin", "channel", "time_rule", "led_model", "combining", "power_ratio"}
+    assert shown(**ROOM, **WATTS, **RING) - plain == {
+        *RING,
+        "ring_radius_m",
+        "center_detector",
+        "combining",
+    }
+    high = shown(**ROOM, **WATTS, room_height_m=3)
+    assert high ^ plain == {"height_m", "room_height_m", "receiver_height_m", "led_drop_m"}
+    assert not shown(tilt_deg=0) & {"posture", "deviation_deg"}
 
 
 def test_the_reference_scenes_are_valid():

@@ -77,7 +77,11 @@ def _geometry(extent: Extent) -> Reasons:
                 "; height_m is the LEDs' height above the receivers. For the height from the floor "
                 "to the ceiling, give room_height_m in its place"
             )
-        yield tuple(unread_heights(extent)), reason
+        # Where the heights add up to a usual ceiling, they were understood, and are no slip.
+        ceiling = extent.high("height_m") + extent.high("receiver_height_m")
+        understood = extent.high("height_m") % 0.5 and not round(ceiling, 9) % 0.25
+        idle = set(unread_heights(extent)) - ({"receiver_height_m"} if understood else set())
+        yield tuple(idle), reason
         if extent.is_above_zero("bounces"):
             yield ("bounces",), "while all reflectivities are 0"
     elif not extent.is_above_zero("bounces"):
