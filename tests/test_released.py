@@ -104,7 +104,9 @@ def test_datasets_open_whole(path):
     assert all(layout[name].dims == array.dims for name, array in stored.items())
 
 
-@pytest.mark.parametrize("name", ["room", "measured", "optimised"])
+@pytest.mark.parametrize(
+    "name", ["room", "measured", pytest.param("optimised", marks=pytest.mark.slow)]
+)
 def test_studies_of_the_second_release_give_its_datasets(name):
     """Counts are the same bits. Means and analytic values stay within their stated errors."""
     before = xr.load_dataset(SECOND / f"{name}.nc")

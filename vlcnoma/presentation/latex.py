@@ -64,22 +64,20 @@ def number(value: float) -> str:
 def estimate(value: float, margin: float) -> str:
     """A result, to the first digit of `margin`, which is how far off it may be.
 
-    3.4312 ± 0.023 gives 3.43. Where nothing was counted, 0 ± 0.003 gives < 0.003.
+    3.4312 ± 0.023 gives 3.43. A value that lies below that digit, as an outage that was never
+    seen does, is given as a bound: 0 ± 0.0031 gives < 0.0031.
     """
-    if not math.isfinite(value):
-        return number(value)
-    uncertain = margin > 0  # Not if it is NaN.
-    if value == 0:
-        if not (uncertain and math.isfinite(margin)):
-            return "$0$"
-        step = 10.0 ** (_exponent(margin) - 1)
-        return "${<}" + _significant(math.ceil(margin / step) * step, 2)[1:]
-    if not uncertain:
-        return _significant(value, PLAIN_DIGITS)
-    digits = _exponent(value) - _exponent(margin) + 1 if math.isfinite(margin) else 1
+    if not math.isfinite(value) or value == margin == 0:
+        return number(value + 0.0)
+    if not 0 < margin < math.inf:
+        return _significant(value, 1 if margin else PLAIN_DIGITS)
+    digits = _exponent(value) - _exponent(margin) + 1 if value else 0
+    if digits < 1 and value >= 0:
+        step = 10.0 ** (_exponent(value + margin) - 1) or margin
+        return "${<}" + _significant(math.ceil((value + margin) / step) * step, 2)[1:]
     digits = min(max(digits, 1), _MOST_DIGITS)
-    carried = _exponent(float(f"{value:.{digits - 1}e}")) - _exponent(value)  # As 9.996 to 10.00.
-    return _significant(float(f"{value:.{digits - 1}e}"), digits + carried)
+    rounded = float(f"{value:.{digits - 1}e}")
+    return _significant(rounded, digits + _exponent(rounded) - _exponent(value))  # 9.996 is 10.00.
 
 
 def _exponent(value: float) -> int:
