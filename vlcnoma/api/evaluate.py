@@ -12,9 +12,9 @@ from vlcnoma.errors import StudyError, StudyWarning
 from vlcnoma.pipeline.local import estimate_seconds, solve_study
 from vlcnoma.study import values
 from vlcnoma.study.cautions import RARELY_SCHEDULED
+from vlcnoma.study.keywords import choices_in_words, signature_with_parameters
 from vlcnoma.study.overrides import study_keys
 from vlcnoma.study.problems import Problems
-from vlcnoma.study.reference import parameters_in_words
 from vlcnoma.study.resolve import IS_A_DATASET, read_study, resolve
 from vlcnoma.study.study import Raw, Study
 from vlcnoma.tasks.catalogue import try_functions
@@ -33,7 +33,7 @@ def evaluate(
     schemes: Names = None,
     solvers: Names = None,
     served: Names = None,
-    metrics: Names = None,
+    metrics: Any = None,
     trials: float | None = None,
     seed: int | None = None,
     distributions: bool | Mapping[str, Any] | None = None,
@@ -51,6 +51,9 @@ def evaluate(
     parameters below. They replace what the file says, and None unsets it. A single value fixes a
     parameter; a list, array or range sweeps it. Samples may be arrays.
 
+    `power_rule`, `time_rule`, `pairing`, `association`, `channel` and `metrics` also take your own
+    functions, or `{"label": function}`. Their keyword arguments then count as parameters.
+
     `workers` is the number of cores to use, all by default. It changes no number.
 
     Raises `StudyError` for bad input. Likely slips are logged to the `vlcnoma` logger.
@@ -58,9 +61,6 @@ def evaluate(
     keys = {"schemes": schemes, "solvers": solvers, "served": served, "metrics": metrics}
     keys |= _given(trials=trials, seed=seed, distributions=distributions, rare_events=rare_events)
     return _run(study, _given(**keys) | parameters, workers)
-
-
-evaluate.__doc__ = f"{evaluate.__doc__}\n{parameters_in_words()}"
 
 
 def optimize(
@@ -79,7 +79,7 @@ def optimize(
     schemes: Names = None,
     solvers: Names = None,
     served: Names = None,
-    metrics: Names = None,
+    metrics: Any = None,
     trials: float | None = None,
     seed: int | None = None,
     workers: int | None = None,
@@ -109,6 +109,11 @@ def optimize(
     keys = _given(schemes=schemes, solvers=solvers, served=served, metrics=metrics)
     keys |= _given(trials=trials, seed=seed)
     return _run(None, keys | parameters | {"optimize": goal}, workers)
+
+
+evaluate.__doc__ = f"{evaluate.__doc__}{choices_in_words()}"
+vars(evaluate)["__signature__"] = signature_with_parameters(evaluate)
+vars(optimize)["__signature__"] = signature_with_parameters(optimize)
 
 
 def _given(**keys: Any) -> dict[str, Any]:

@@ -37,7 +37,7 @@ def _ends(labels: list[float]) -> list[float]:
 def _shown(layout: Layout, study: Study, axes: list[str]) -> dict[str, list[Label]]:
     """The values that the panels have of every other dimension."""
     found = {}
-    for dim in ("scheme", "access", *study.swept):
+    for dim in ("scheme", "access", *["case"] * bool(study.cases), *study.swept):
         if dim in layout.data.coords:
             found[dim] = dimension_labels(layout.data, dim)
         elif len(values := dimensions(study)[dim]) == 1:
@@ -67,13 +67,17 @@ def _stored(
 def _searched(
     layout: Layout, study: Study, span: Span, shown: dict[str, list[Label]]
 ) -> dict[str, xr.DataArray]:
-    from vlcnoma.model.parameters import parameters
     from vlcnoma.model.results.declared import RESULTS
     from vlcnoma.pipeline.local import solve_study
     from vlcnoma.study.goal import Optimize, resolve_goal
     from vlcnoma.study.problems import Problems
 
-    goal, declared = layout.spec.variable[0], parameters(study.roles)
+    if study.functions:
+        raise StudyError(
+            "optimum: a new search would run this study's own functions, which drawing never "
+            "does; give the figure `optimum: true` in the study, or call vlcnoma.optimize"
+        )
+    goal, declared = layout.spec.variable[0], study.table
     swept = {dim: values for dim, values in shown.items() if dim in declared}
     asked = Optimize(over=span, maximize=goal, access=shown["access"])
     search = replace(
@@ -83,6 +87,7 @@ def _searched(
         parameters=study.parameters | swept | {dim: declared[dim].default for dim in span},
         optimize=resolve_goal(asked, study.roles, Problems()),
         metrics=list(filter(None, [RESULTS[goal].metric])),
+        cases={case: study.cases[case] for case in map(str, shown.get("case", ()))},
         figures=None,
         distributions=None,
         rare_events=False,

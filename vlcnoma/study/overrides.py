@@ -1,8 +1,7 @@
 """Lay Python's keyword arguments over the keys of a study file."""
 
 import os
-from collections.abc import Mapping, Sequence
-from itertools import permutations
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,32 +9,12 @@ from vlcnoma.model.parameters import DEFAULT_ROLES
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study.cases import is_by_scheme
 from vlcnoma.study.problems import Problems
+from vlcnoma.study.rivals import rivals
 from vlcnoma.study.settings import StudyFile
 from vlcnoma.study.study import RULE_KINDS, Raw
 from vlcnoma.study.values import as_list, word
 
-# Ways to say one thing. An argument or a case that takes one way replaces the study's other ones.
-_RIVALS = (
-    ({"snr_db"}, {"led_power_w"}, {"received_snr_db"}),
-    ({"fov_deg"}, {"fov_half_angle_deg"}),
-    ({"led_columns", "led_rows"}, {"led_positions_m"}),
-    ({"users"}, {"user_positions_m"}),
-    ({"height_m"}, {"room_height_m"}),
-    ({"led_half_angle_deg"}, {"lambertian_order"}),
-    ({"concentrator_index"}, {"concentrator_gain"}),
-    ({"noise_density_a2_hz"}, {"noise_variance_a2"}),
-    ({"posture"}, {"tilt_deg"}),
-    ({"cases"}, {"one_at_a_time"}),
-)
-
-
-def rivals(names: set[str], served: Sequence[str]) -> set[str]:
-    """The keys that say in another way what one of these says."""
-    shares = [tuple({f"{role}_power_share"} for role in served)] * (len(served) == 2)
-    found = set[str]()
-    for ways in (*_RIVALS, *shares):
-        found.update(*(other for one, other in permutations(ways, 2) if names & one))
-    return found
+_CASES = {"cases", "one_at_a_time"}  # An argument for either replaces a file's choice of both.
 
 
 def study_keys(stored: Raw, arguments: Raw, problems: Problems, folder: Path) -> Raw:
@@ -44,7 +23,8 @@ def study_keys(stored: Raw, arguments: Raw, problems: Problems, folder: Path) ->
     loose = {key: value for key, value in arguments.items() if key not in keys}
     nested, before = keys.pop("parameters", None), stored.get("parameters")
     problems.forget({(key,) for key in keys})
-    stored = {key: value for key, value in stored.items() if key not in rivals(set(keys), ())}
+    if keys.keys() & _CASES:
+        stored = {key: value for key, value in stored.items() if key not in _CASES}
     for each in (nested, before):
         if not isinstance(each, Mapping | None):
             return {**stored, **keys, "parameters": each}  # Its validation says what is wrong.
@@ -52,8 +32,8 @@ def study_keys(stored: Raw, arguments: Raw, problems: Problems, folder: Path) ->
         problems.error(("parameters", key), "is given twice, by name and in `parameters`")
     given = {**(nested or {}), **loose}
     replaced = {word(key) for key in given}
-    served = as_list({**stored, **keys}.get("served") or DEFAULT_ROLES)
-    replaced |= rivals(replaced, list(map(word, served)))
+    served = as_list({**stored, **keys}.get("served", DEFAULT_ROLES))
+    replaced |= rivals(replaced, tuple(map(word, served)))
     problems.forget({("parameters", key) for key in replaced})
     if folder != Path():
         given |= {k: _from_here(v) for k, v in given.items() if word(k).endswith("_samples")}

@@ -10,8 +10,8 @@ from vlcnoma.study import values
 from vlcnoma.study.cases import BASE_CASE, MAX_CASES, Change, Held, case_name, is_by_scheme
 from vlcnoma.study.grid import Parameters
 from vlcnoma.study.names import known
-from vlcnoma.study.overrides import rivals
 from vlcnoma.study.problems import Problems
+from vlcnoma.study.rivals import rivals
 from vlcnoma.study.stored import StoredLaw
 from vlcnoma.study.study import Raw
 

@@ -1,6 +1,5 @@
 """Make a `Study` from a file or from Python's arguments, or raise every error at once."""
 
-import math
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -15,6 +14,7 @@ from vlcnoma.model.results.declared import METRICS, results_for
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study import values
 from vlcnoma.study.answer import checked_answer
+from vlcnoma.study.axes import distribution_axes
 from vlcnoma.study.cases import Held, read_cases, release, split_by_scheme
 from vlcnoma.study.cautions import warn_of_mistakes
 from vlcnoma.study.checks import check_study
@@ -27,7 +27,7 @@ from vlcnoma.study.own.collect import OwnFunctions
 from vlcnoma.study.problems import Place, Problems
 from vlcnoma.study.reading import Reader, Reading
 from vlcnoma.study.samples.source import Measured
-from vlcnoma.study.settings import Distributions, StudyFile, validate
+from vlcnoma.study.settings import StudyFile, validate
 from vlcnoma.study.stored import StoredFunction, StoredPlacement
 from vlcnoma.study.study import (
     DEFAULT_SEED,
@@ -164,18 +164,21 @@ def resolve(
     refused |= _refuse_blanks(reader.shared.blank - unused, served, problems)
     if cases and (points := len(cases) * grid_size(study.grid)) > MAX_POINTS:
         problems.error(("cases",), f"make {points:,} points with the grid; allowed: {MAX_POINTS:,}")
-    if keys.distributions:
-        study = replace(study, distributions=_axes(keys.distributions, study, problems))
+    if keys.distributions:  # The checks need only know that there are some.
+        study = replace(study, distributions={"users_in_view": []})
     setups = _setups(study, reader.shared, by_scheme, cases)
     errors = len(problems.errors)
     if not failed & {"served", "optimize"}:
         refused |= failed & parameters(served).keys()
         _judge(setups, problems, lambda s, held: check_study(s.study, s.given, refused, held))
+    if keys.distributions and not problems.errors:
+        study = replace(study, distributions=distribution_axes(keys.distributions, study, problems))
     # Figures are judged against the dataset's layout, which only a sound study has.
     shaped = not (refused or failed - {"title", "caption", "trials", "seed"})
+    waits = study.functions or keys.distributions  # For steps that any error has put off.
     if study.functions and try_out and not problems.errors:
         study = _tried(study, try_out, problems)
-    if shaped and len(problems.errors) == errors and not (study.functions and problems.errors):
+    if shaped and len(problems.errors) == errors and not (waits and problems.errors):
         check_limits(study, problems)
         if keys.figures is not None:
             figures = resolve_figures(study, keys.figures, problems, overridden)
@@ -303,19 +306,3 @@ def _default_schemes(roles: int, placed: bool) -> list[str]:
     if placed:
         return ["placed"]
     return [name for name, each in SCHEMES.items() if each.ranked or (each.grouped and roles == 2)]
-
-
-def _axes(keys: Distributions, study: Study, problems: Problems) -> dict[str, list[Any]]:
-    """The dimensions that the distributions add."""
-    axes: dict[str, list[Any]] = {"users_in_view": list(range(study.most_users + 1))}
-    most = min(10**4, math.ceil(MAX_POINTS / grid_size(study.grid)))
-    for name, units in (("angle_deg", "degree"), ("gain_db", "dB")):
-        axes[name] = [0.0]
-        try:
-            parts = values.read_sweep(getattr(keys, name), units)
-            if not parts or values.count_values(parts) > most:
-                raise ValueError(f"must be a list or range of at most {most:,} values")
-            axes[name] = sorted(set(values.expand(parts)))
-        except ValueError as error:
-            problems.error(("distributions", name), str(error))
-    return axes

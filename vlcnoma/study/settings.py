@@ -15,6 +15,7 @@ from vlcnoma.model.parameters import DEFAULT_ROLES
 from vlcnoma.model.results.declared import METRICS
 from vlcnoma.model.schemes import SCHEMES, SOLVERS
 from vlcnoma.study import values
+from vlcnoma.study.appearance import Style
 from vlcnoma.study.figures import Figure, Reference
 from vlcnoma.study.goal import Optimize
 from vlcnoma.study.keys import (
@@ -22,7 +23,6 @@ from vlcnoma.study.keys import (
     Flag,
     Keys,
     Text,
-    Word,
     distinct_names,
     names_among,
     one_or_more,
@@ -72,8 +72,9 @@ class Placement(Keys):
 class Distributions(Keys):
     angle_deg: Any = {"start": 0, "stop": 180, "step": 1}
     """Where the CDFs of φ and φ̄ are taken."""
-    gain_db: Any = {"start": -180, "stop": -100, "step": 0.5}
-    """Where the CDFs of h² are taken, as 10·log₁₀ h²."""
+    gain_db: Any = None
+    """Where the CDFs of h² are taken, as 10·log₁₀ h². Default: −180 to −100 in steps of 0.5, and
+    further wherever the study's gains go further."""
 
 
 def _switch(given: Any) -> Any:
@@ -124,7 +125,7 @@ class StudyFile(Keys):
     each value, such as `fov_deg=80`."""
     figures: list[Figure] | None = None
     """Default: lines over one dimension, or a map over two."""
-    style: Word | None = None
+    style: Style | None = None
     """The style of each figure that names none."""
     optimize: Optimize | None = None
     """Find the best design at each point of the sweep."""
@@ -132,7 +133,7 @@ class StudyFile(Keys):
         Distributions | None,
         BeforeValidator(_switch, json_schema_input_type=Distributions | bool | None),
     ] = None
-    """`true` adds the laws of the angles, the gains and the number in view."""
+    """`true` adds the distributions of the angles, the gains and the number in view."""
     report: Placement | None = None
     """Where the study stands in the report."""
 

@@ -110,7 +110,7 @@ class Study:
         if not (self.cases or self.by_scheme):
             return [(None, self)]
         others = [scheme for scheme in self.schemes if scheme not in self.by_scheme]
-        groups = [others] * bool(others) + [[scheme] for scheme in self.by_scheme]
+        groups = [others] * bool(others) + [[each] for each in self.schemes if each not in others]
         cases: list[str | None] = [*self.cases] or [None]
         plain = replace(self, cases={}, by_scheme={}, one_at_a_time=False)
         return [
