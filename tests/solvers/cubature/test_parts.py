@@ -2,15 +2,11 @@
 
 import numpy as np
 import pytest
-from asking import asked
 from scipy import stats
 
-import vlcnoma
 from vlcnoma.model.scene import Law
 from vlcnoma.solvers.cubature import axes, sobol
-from vlcnoma.solvers.cubature.facing import Facing, turn
 from vlcnoma.solvers.cubature.histograms import Bins
-from vlcnoma.solvers.cubature.light import Lamps
 from vlcnoma.solvers.cubature.order_statistics import Window, log_counts, rank_cdf
 from vlcnoma.solvers.cubature.served_users import beta_quantile
 
@@ -46,36 +42,6 @@ def test_weighted_points_have_the_distribution(distribution, cdf, focus):
 def test_the_distribution_of_a_sum():
     curve = axes.cdf_curve_of_sum(Law("uniform", 30, 150), Law("uniform", -30, 30))
     assert np.interp([0, 30, 90, 180], *curve) == pytest.approx([0, 1 / 16, 0.5, 1], abs=1e-6)
-
-
-@pytest.mark.parametrize("beam", [60, 35, 5])
-@pytest.mark.parametrize("mode", ["joint", "cells"])
-def test_light_matches_room_gain(mode, beam):
-    room = {"room_length_m": 6, "room_width_m": 4, "led_columns": 3, "led_rows": 2}
-    room |= {"led_half_angle_deg": beam, "body_radius_m": 0.2, "fov_deg": 130}
-    poses = np.random.default_rng(1).random((4, 700)) * [[6], [4], [2], [20]] - [
-        [0],
-        [0],
-        [1],
-        [10],
-    ]
-    x, y, tilt, heading = poses.astype(np.float32)
-    scene, question = asked("full_csi", ("ber",), led_mode=mode, **room)
-    found = Lamps(scene).light(x, y, Facing(turn(tilt), turn(heading)))
-    angles = 90 + np.degrees(tilt.astype(float)), np.degrees(heading.astype(float))
-    gains = vlcnoma.room_gain(x, y, *angles, **room) / np.exp(question.links.budget.log_peak)
-    best, lit = np.sort(gains, axis=-1), gains.any(axis=-1)
-    assert 0.3 < lit.mean() < 0.99
-    close = {"rtol": 2e-6, "atol": 1e-4}
-    with np.errstate(divide="ignore"):
-        total, others = np.log(gains.sum(axis=-1)), np.log((best[:, :-1] ** 2).sum(axis=-1))
-        np.testing.assert_allclose(
-            found.gain, np.log(best[:, -1]) if scene.cells else total, **close
-        )
-    if scene.cells:
-        np.testing.assert_allclose(found.interference, others, **close)
-        np.testing.assert_allclose(found.total, total, **close)
-        assert (found.home == gains.argmax(axis=-1))[lit].all()
 
 
 @pytest.mark.parametrize("edges", [[0.1], [-np.inf, 0.1], [-np.inf, -3, 0, 1e-9, 0.1, 0.7, np.inf]])

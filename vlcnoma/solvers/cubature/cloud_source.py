@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.solvers.cubature.cache import cached
-from vlcnoma.solvers.cubature.cloud import Cloud, Users, build_cloud, cloud_batches
+from vlcnoma.solvers.cubature.cloud import Cloud, build_cloud, cloud_batches, most_off_axis
 from vlcnoma.solvers.cubature.effort import SCRAMBLES, UNSEEN
 from vlcnoma.solvers.cubature.histograms import Bins
 from vlcnoma.solvers.cubature.importance import Survey, quantiles, survey
-from vlcnoma.solvers.cubature.light import squared_tangent
+from vlcnoma.solvers.cubature.poses import Users
 
 PointArrays = tuple[NDArray, ...]
 WEAK, STRONG = 0, 1
@@ -37,18 +37,18 @@ EVERYONE = Region(STRONG, 1.0, 1.0)
 
 
 def group_limits(users: Users, distance: NDArray, angle: NDArray) -> tuple[NDArray, NDArray]:
-    """d_th − d_min and tan²θ_th, as in a `Cloud`. A clipped report that lies on d_th is near."""
+    """d_th − d_min and 1 − cos θ_th, as in a `Cloud`. A clipped report on d_th itself is near."""
     scene = users.scene
     distance_m = (scene.threshold_m(distance) - scene.distance_range_m[0]) * (1 + 5e-7)
-    return np.asarray(distance_m, float), squared_tangent(angle * scene.half_fov_deg)
+    return np.asarray(distance_m, float), most_off_axis(angle * scene.half_fov_deg)
 
 
-def members(users: Users, cloud: Cloud, role: int, distance_m: float, tan_square: float) -> NDArray:
+def members(users: Users, cloud: Cloud, role: int, distance_m: float, off_axis: float) -> NDArray:
     """Which points are in a role's group."""
-    near, narrow = cloud.distance_m <= np.float64(distance_m), cloud.tan_square <= tan_square
+    near, narrow = cloud.distance_m <= np.float64(distance_m), cloud.off_axis <= off_axis
     if role == STRONG:
         return near & narrow
-    return ~near if users.angle == "none" else ~near & ~narrow & np.isfinite(cloud.tan_square)
+    return ~near if users.angle == "none" else ~near & ~narrow & np.isfinite(cloud.off_axis)
 
 
 @dataclass(frozen=True)
@@ -106,16 +106,16 @@ def _cached_cloud(source: CloudSource, count: int) -> Cloud:
 
 @cached(64)
 def _survey(users: Users, region: Region) -> Survey:
-    if users.ranked:
+    if users.scheme.ranked:
         return survey(users, lambda cloud: _rank_interest(users, cloud))
     if region == EVERYONE:
-        return survey(users, lambda cloud: np.isfinite(cloud.tan_square))
+        return survey(users, lambda cloud: np.isfinite(cloud.off_axis))
     role, *reaches = region
     shares = np.array(reaches) if role == STRONG else 1 - np.array(reaches)
-    distance_m, tan_square = map(float, group_limits(users, shares[0], shares[1]))
+    distance_m, off_axis = map(float, group_limits(users, shares[0], shares[1]))
     wider = [min(r for r in REACHES[role] if r > reach or r == 1) for reach in reaches]
     start = _survey(users, Region(role, *wider) if min(wider) < 1 else EVERYONE)
-    return survey(users, lambda cloud: members(users, cloud, role, distance_m, tan_square), start)
+    return survey(users, lambda cloud: members(users, cloud, role, distance_m, off_axis), start)
 
 
 def _rank_interest(users: Users, cloud: Cloud) -> NDArray:

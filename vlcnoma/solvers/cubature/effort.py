@@ -14,7 +14,12 @@ MOST_ENTRIES = 1 << 17  # Of a table by cell, design and requirement. Each scram
 
 
 def count_leds(scene: Scene) -> int:
-    return len(scene.room.leds_m) if scene.room else 1
+    return len(scene.leds_m)
+
+
+def count_gains(scene: Scene) -> int:
+    """Of one pose: LEDs times detectors."""
+    return count_leds(scene) * (scene.ring.count + scene.ring.center if scene.ring else 1)
 
 
 def point_range(scene: Scene, ranked: bool = False) -> tuple[int, int]:
@@ -31,7 +36,7 @@ def point_range(scene: Scene, ranked: bool = False) -> tuple[int, int]:
 
 
 def points_needed(
-    limits: tuple[int, int], dimensions: int, spread: NDArray, floor: NDArray
+    limits: tuple[int, int], dimensions: float, spread: NDArray, floor: NDArray
 ) -> NDArray:
     """The power of two that brings the pilot's error down to AIM, within the limits.
 

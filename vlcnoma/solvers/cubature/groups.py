@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance, Question
-from vlcnoma.solvers.cubature.cloud import Cloud, Users
+from vlcnoma.solvers.cubature.cloud import Cloud
 from vlcnoma.solvers.cubature.cloud_source import (
     EVERYONE,
     REACHES,
@@ -41,6 +41,7 @@ from vlcnoma.solvers.cubature.estimate import (
 )
 from vlcnoma.solvers.cubature.gain_bounds import least_gain, most_gain
 from vlcnoma.solvers.cubature.histograms import Bins
+from vlcnoma.solvers.cubature.poses import Users
 from vlcnoma.solvers.cubature.requirements import EVERY_WAY, Counted, Requirements, probing
 from vlcnoma.solvers.quadrature.groups import occupancy
 
@@ -111,7 +112,7 @@ def points_for(
     )
     spread = np.sqrt(in_turn((chances[1:] - chances[0]) ** 2)).max(axis=-1)
     floor = source.unseen(PILOT_POINTS) / np.maximum(member[0], 1e-30)
-    return points_needed(point_range(users.scene), len(users.random), spread, floor)
+    return points_needed(point_range(users.scene), users.dimensions, spread, floor)
 
 
 def _masses(
@@ -126,23 +127,17 @@ def _masses(
     """P(a user is in the group) by [scramble, cell, design], and that it also fails."""
     users = source.users
     cells = users.cells if by_cell else 1
-    distance_m, tan_square = group_limits(users, *designs)
-    if (
-        users.angle == "none"
-    ):  # Every tan_square is 0: on the inner side if strong, else on the outer.
-        tan_square = np.full(len(tan_square), 1.0 if role == STRONG else -1.0)
+    distance_m, off_axis = group_limits(users, *designs)
+    if users.angle == "none":  # Every point then has 0, which both groups must take.
+        off_axis = np.full(len(off_axis), 1.0 if role == STRONG else -1.0)
     distances, near = np.unique(distance_m, return_inverse=True)
-    tan_squares, narrow = np.unique(tan_square, return_inverse=True)
-    by_distance, by_angle = Bins(distances), Bins(np.append(tan_squares, 1e29))
-    shape = (
-        cells,
-        len(distances) + 1,
-        len(tan_squares) + 2,
-    )  # The last tan_squares are those out of view.
+    angles, narrow = np.unique(off_axis, return_inverse=True)
+    by_distance, by_angle = Bins(distances), Bins(np.append(angles, 1e29))
+    shape = cells, len(distances) + 1, len(angles) + 2  # The last bin is out of view.
     # A strong group is the bins up to its thresholds, and a weak group those after them.
     held = np.s_[:, :-1, :-2] if role == STRONG else np.s_[:, :0:-1, -2:0:-1]
     if role == WEAK:
-        near, narrow = len(distances) - 1 - near, len(tan_squares) - 1 - narrow
+        near, narrow = len(distances) - 1 - near, len(angles) - 1 - narrow
     counts, row = np.zeros(shape), np.arange(np.prod(shape))
     counts[held] = 1
 
@@ -155,7 +150,7 @@ def _masses(
 
     def read(cloud: Cloud) -> PointArrays:
         kind = by_distance.index(cloud.distance_m) * np.int32(shape[2]) + by_angle.index(
-            cloud.tan_square
+            cloud.off_axis
         )
         if cells > 1:
             kind += cloud.cell * np.int32(shape[1] * shape[2])

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.solvers.cubature.axes import STEP_BITS, STEPS, Axis, build_axis
-from vlcnoma.solvers.cubature.cloud import Cloud, Users, build_cloud, user_net
+from vlcnoma.solvers.cubature.cloud import Cloud, build_cloud, user_net
 from vlcnoma.solvers.cubature.effort import SCRAMBLES
+from vlcnoma.solvers.cubature.poses import Users
 
 _PARTS = 64  # Of each coordinate.
 _POINTS = 1 << 14
@@ -34,7 +35,7 @@ def survey(
     """`matters` says how much each point does. `start` is the survey of a wider set."""
     density = start.density if start else np.ones((len(users.random), _PARTS))
     axes = start.axes if start else _axes(users, density)
-    steps = user_net(SCRAMBLES, _POINTS).whole(_POINTS)[: len(axes)] >> STEP_BITS
+    steps = user_net(users, SCRAMBLES, _POINTS).whole(_POINTS)[: len(axes)] >> STEP_BITS
     for _ in range(2 if start else 1):
         cloud = build_cloud(users, axes, SCRAMBLES, _POINTS)
         mass = cloud.weight * matters(cloud).astype(float)
@@ -50,7 +51,7 @@ def survey(
     weight = chosen.weight.astype(float)
     grain = float((weight**2).sum() / weight.sum())
     # The gains at one rank of K users span about 1/√K of asin √u, where u is their quantile.
-    count = 12 + 3 * math.isqrt(users.scene.users) * users.ranked
+    count = 12 + 3 * math.isqrt(users.scene.users) * users.scheme.ranked
     shares = np.sin((np.arange(count) + 0.5) * (np.pi / 2 / count)) ** 2
     return Survey(density, axes, grain, quantiles(chosen.gain, weight, shares))
 

@@ -20,7 +20,7 @@ from vlcnoma.solvers.cubature.effort import (
 )
 from vlcnoma.solvers.cubature.estimate import Estimate, nudged
 from vlcnoma.solvers.cubature.gain_bounds import gains_at
-from vlcnoma.solvers.cubature.placed import draw_directions, lights_at, random_angles
+from vlcnoma.solvers.cubature.placed import draw_directions, light_at, random_quantities
 from vlcnoma.solvers.cubature.served_users import Sampler, Slots, Unseen
 from vlcnoma.solvers.cubature.sobol import net
 from vlcnoma.solvers.links.picks import Picks
@@ -234,7 +234,7 @@ def placed_means(
 ) -> dict[str, Estimate]:
     """Each Sobol point gives the directions of all roles' users."""
     designs, roles = positions.shape[:2]
-    count = mean_pose_points(random_angles(scene), roles, links.power_rule != "fixed", rough)
+    count = mean_pose_points(random_quantities(scene), roles, links.power_rule != "fixed", rough)
     directions = draw_directions(scene, roles, count, rough)
     out = _blank(links, designs, directions.scrambles)
     weights = directions.weight.reshape(-1, count).astype(float)
@@ -242,13 +242,12 @@ def placed_means(
     least, most = np.stack(
         [gains_at(scene, positions[:, role], True) for role in range(roles)], axis=-1
     )
-    fields, unseen = Picks._fields[: 3 if scene.cells else 1], np.full(roles, directions.unseen)
+    unseen = np.full(roles, directions.unseen)
     for batch in _batches(links, designs):
         sums = _Sums(links, directions.scrambles, len(batch))
         sums.weight[:] = 1
         for index, design in enumerate(batch):
-            lights = lights_at(scene, positions[design : design + 1], directions.users)
-            picks = Picks(*(np.stack([getattr(each, name) for each in lights]) for name in fields))
+            picks = light_at(scene, positions[design], directions)
             for scramble, found in enumerate(_by_scramble(links, picks, weights)):
                 sums.add(scramble, index, found, 1)
                 advance(1 / len(weights) / designs)

@@ -5,26 +5,26 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.question import Advance
+from vlcnoma.model.question import Advance, Answer, Question
 from vlcnoma.model.scene import Scene
+from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.solvers.cubature.axes import build_axis, values_at
 from vlcnoma.solvers.cubature.cache import cached
-from vlcnoma.solvers.cubature.cloud import heading_curve, tilt_curve
+from vlcnoma.solvers.cubature.cloud import SEED, batch_size
 from vlcnoma.solvers.cubature.effort import SCRAMBLES, UNSEEN, pose_points
 from vlcnoma.solvers.cubature.estimate import Estimate, blank_answer, nudged
-from vlcnoma.solvers.cubature.facing import Facing, turn
 from vlcnoma.solvers.cubature.gain_bounds import gains_at
-from vlcnoma.solvers.cubature.light import Lamps, Light
+from vlcnoma.solvers.cubature.poses import draws_numbers, heading_curve, tilt_curve
 from vlcnoma.solvers.cubature.requirements import EVERY_WAY, Counted, Requirements
 from vlcnoma.solvers.cubature.sobol import net
-
-_BATCH = 1 << 15  # Poses at a time.
+from vlcnoma.solvers.plain.gains import Observed, Poses
+from vlcnoma.solvers.plain.light import Picks
 
 
 class Directions(NamedTuple):
-    """The directions of some users together. Arrays are by [scramble and point], flat."""
+    """The directions of some users together. A last axis runs over all scrambles' points."""
 
-    users: list[Facing]
+    angles_deg: NDArray  # φ and ω, by [user, 2, point].
     weight: NDArray
     scrambles: int
 
@@ -35,9 +35,9 @@ class Directions(NamedTuple):
         return float(UNSEEN * (weight**2).mean() / len(weight))
 
 
-def random_angles(scene: Scene) -> int:
-    """How many of a user's two angles are random, and matter."""
-    return tilt_curve(scene).random + heading_curve(scene).random
+def random_quantities(scene: Scene) -> int:
+    """How many of a user's two angles are random and matter. A random channel counts as three."""
+    return tilt_curve(scene).random + heading_curve(scene).random + 3 * draws_numbers(scene)
 
 
 def draw_directions(scene: Scene, users: int, count: int, rough: bool) -> Directions:
@@ -45,42 +45,71 @@ def draw_directions(scene: Scene, users: int, count: int, rough: bool) -> Direct
     curves = [tilt_curve(scene), heading_curve(scene)] * users
     axes = [build_axis(curve) for curve in curves[:2] if curve.random] * users
     scrambles = 1 if rough else SCRAMBLES
-    parts = [values_at(axes, net(len(axes), k, count), range(count)) for k in range(scrambles)]
+    nets = (net(max(len(axes), 1), scramble, count) for scramble in range(scrambles))
+    parts = [values_at(axes, each, range(count)) for each in nets]
     values, weight = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
-    moving = iter(values)
-    angles = [
-        next(moving) if each.random else np.full_like(weight, each.value[0]) for each in curves
-    ]
-    turns = list(map(turn, angles))
-    return Directions(list(map(Facing, turns[::2], turns[1::2])), weight, scrambles)
+    angles = np.repeat([[curve.value[0]] for curve in curves], len(weight), axis=1)
+    angles[[curve.random for curve in curves]] = values
+    angles[::2] += 90
+    return Directions(angles.reshape(users, 2, -1), weight, scrambles)
 
 
 cached_directions = cached(4)(draw_directions)
 
 
-def lights_at(scene: Scene, positions: NDArray, users: list[Facing]) -> list[Light]:
-    """For each user, by [design and pose]. `positions` is by [design, user, 2].
+def light_at(scene: Scene, positions: NDArray, directions: Directions) -> Picks:
+    """The light of users at `positions`, which is by [user, 2], in each of their directions.
 
     In `cells`, the last user's home LED serves them all.
     """
-    lamps, found = Lamps(scene), list[Light]()
-    for index in reversed(range(len(users))):
-        own = users[index]
-        x, y = (
-            np.repeat(each, len(own.tilt.sin)) for each in positions[:, index].astype(np.float32).T
-        )
-        if len(positions) > 1:
-            own = Facing(*(each.repeated(len(positions)) for each in own))
-        serving = found[0].home if found else None
-        found.append(lamps.light(x if scene.room else -x, y, own, serving=serving))
-    return found[::-1]
+    users, _, count = directions.angles_deg.shape
+    found, size = np.empty((3 if scene.cells else 1, users, count), np.float32), batch_size(scene)
+    for start in range(0, count, size):
+        some, home = slice(start, start + size), None
+        for user in reversed(range(users)):
+            angle, heading = directions.angles_deg[user, :, some]
+            x_m, y_m = (np.full(len(angle), each) for each in positions[user])
+            poses = Poses(x_m, y_m, angle, heading)
+            seen = Observed(scene, SCHEMES["placed"], poses, None, (SEED, user, start))
+            if scene.cells:
+                seen.led = home = seen.led if home is None else home
+            for row, values in zip(found, seen.picks(), strict=False):
+                row[user, some] = values
+    return Picks(*found)
+
+
+def solve_still(scene: Scene, question: Question, linked: bool) -> Answer:
+    """Users of whom nothing is random: one slot for each design, and no error."""
+    spots, parts = question.spots, []
+    angles = tilt_curve(scene).value[0] + 90, heading_curve(scene).value[0]
+    for start in range(0, len(spots), batch_size(scene)):
+        home, found = None, []
+        for x_m, y_m in spots[start : start + batch_size(scene)].transpose(1, 2, 0)[::-1]:
+            poses = Poses(x_m, y_m, *(np.full(len(x_m), each) for each in angles))
+            seen = Observed(scene, SCHEMES["placed"], poses, None)
+            seen.led = home = seen.led if home is None else home
+            found.append([each for each in seen.picks() if each is not None])
+        parts.append(np.stack(found[::-1], axis=1))
+    picks = Picks(*np.concatenate(parts, axis=-1))
+    scheduled, alone = np.ones(len(spots)), np.zeros((len(spots), *question.alone_levels.shape))
+    if not (linked and question.links):
+        failed = picks.gain.T[:, None, :, None] <= question.levels
+        return Answer(scheduled, failed.astype(float), alone)
+    from vlcnoma.solvers.links.weighted import per_slot
+
+    means = {
+        name: np.moveaxis(each, -1, 0) for name, each in per_slot(question.links, picks).items()
+    }
+    if "rate" in means:
+        means["rate_alone"] = np.zeros(alone.shape[:2])
+    return Answer(scheduled, means.pop("outage"), alone, means)
 
 
 def solve_placed(
     scene: Scene, positions: NDArray, requirements: Requirements, rough: bool, advance: Advance
 ) -> dict[str, Estimate]:
     """A role's outage depends on its own position, and in `cells` on the last role's too."""
-    roles, random = positions.shape[1], random_angles(scene)
+    roles, random = positions.shape[1], random_quantities(scene)
     out = blank_answer(len(positions), requirements.thresholds.shape, 1 if rough else SCRAMBLES)
     out["scheduled"].value[:] = 1
     for role in range(roles):
@@ -90,21 +119,17 @@ def solve_placed(
         directions = (cached_directions if rough else draw_directions)(
             scene, len(involved), count, rough
         )
-        poses, scrambles = len(directions.weight), directions.scrambles
-        size, failing = max(_BATCH // poses, 1), []
-        weight = np.tile(directions.weight, size)
-        kind = np.repeat(np.arange(size * scrambles, dtype=np.int32), poses // scrambles)
-        for start in range(0, len(distinct), size):
-            batch = distinct[start : start + size]
-            prepared = requirements.prepare(lights_at(scene, batch, directions.users)[0])
-            rows, used = len(batch) * scrambles, slice(len(batch) * poses)
-            factor = np.full(rows, scrambles / poses)
-            counted = Counted(weight[used], kind[used], factor, np.arange(rows), rows)
+        scrambles, failing = directions.scrambles, []
+        kind = np.repeat(np.arange(scrambles, dtype=np.int32), count)
+        factor = np.full(scrambles, 1 / count)
+        counted = Counted(directions.weight, kind, factor, np.arange(scrambles), scrambles)
+        for each in distinct:
+            light = light_at(scene, each, directions)
+            prepared = requirements.prepare(Picks(*(x[0] for x in light if x is not None)))
             part, whole = requirements.failing(prepared, counted, role, EVERY_WAY)
-            shares = part[..., :-1] / whole[:, None, None]
-            failing.append(shares.reshape(len(batch), scrambles, *shares.shape[1:]))
-            advance(len(batch) / len(distinct) / roles)
-        outage = nudged(np.concatenate(failing).swapaxes(0, 1))[:, index.ravel()]
+            failing.append(part[..., :-1] / whole[:, None, None])
+            advance(1 / len(distinct) / roles)
+        outage = nudged(np.stack(failing, axis=1))[:, index.ravel()]
         doubt = requirements.in_doubt(
             role, *gains_at(scene, positions[:, role], len(involved) == 1)
         )

@@ -7,19 +7,22 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance
 from vlcnoma.model.scene import Scene
-from vlcnoma.solvers.cubature.cloud import Users
+from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.solvers.cubature.cloud_source import CloudSource
 from vlcnoma.solvers.cubature.effort import SCRAMBLES, population_points
 from vlcnoma.solvers.cubature.estimate import Estimate, divided, nudged
 from vlcnoma.solvers.cubature.gain_bounds import least_gain, most_gain
 from vlcnoma.solvers.cubature.histograms import mass_by
 from vlcnoma.solvers.cubature.order_statistics import log_counts
+from vlcnoma.solvers.cubature.poses import Users
 from vlcnoma.solvers.cubature.requirements import EVERY_WAY, Counted, GainThresholds
 
 
 def in_view(scene: Scene, thresholds: NDArray, advance: Advance) -> dict[str, Estimate]:
     """`in_view_pmf` and `gain_cdf`, as in `Population`."""
-    users = Users(replace(scene, distance_noise_m=0.0, angle_noise_deg=0.0), "actual", True)
+    users = Users(
+        replace(scene, distance_noise_m=0.0, angle_noise_deg=0.0, delay=None), SCHEMES["full_csi"]
+    )
     source, count = CloudSource(users), population_points(scene)
     requirements = GainThresholds(np.append(thresholds, np.inf)[:, None, None])
     chances, failing = [], []

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance, users_needed
-from vlcnoma.solvers.cubature.cloud import Cloud, Users
+from vlcnoma.solvers.cubature.cloud import Cloud
 from vlcnoma.solvers.cubature.cloud_source import CloudSource, PointArrays, key_classes
 from vlcnoma.solvers.cubature.effort import PILOT_POINTS, ROUGH_POINTS, point_range, points_needed
 from vlcnoma.solvers.cubature.estimate import (
@@ -69,10 +69,6 @@ class _Found(NamedTuple):
     floor: NDArray | float  # Of `failing`.
 
 
-def key_is_gain(users: Users) -> bool:
-    return users.truthful and users.angle == "actual" and not users.scene.cells
-
-
 def points_for(source: CloudSource, ranks: NDArray, advance: Advance) -> NDArray:
     """The points of a scramble that each design needs."""
     scene = source.users.scene
@@ -82,7 +78,7 @@ def points_for(source: CloudSource, ranks: NDArray, advance: Advance) -> NDArray
     pilot = _solve(source, ranks, requirements, PILOT_POINTS, portion(advance, 0)).values()
     spread = np.max([each.spread.reshape(len(ranks), -1).max(axis=1) for each in pilot], axis=0)
     floor = np.max([each.floor.reshape(len(ranks), -1).max(axis=1) for each in pilot], axis=0)
-    return points_needed(point_range(scene, True), len(source.users.random), spread, floor)
+    return points_needed(point_range(scene, True), source.users.dimensions, spread, floor)
 
 
 def solve_ranked(
@@ -121,7 +117,7 @@ def _solve(
         blank_answer(len(ranks), requirements.thresholds.shape, source.scrambles),
     )
     queries = list(_queries(ranks, users.scene.users))
-    method = _by_gain if key_is_gain(users) else _by_class
+    method = _by_gain if users.key_is_gain else _by_class
     eligible, answers = method(source, queries, requirements, count, advance)
     least, most = least_gain(users), most_gain(users.scene)
     on_edge, not_full = count_floors(source, eligible, users_needed(ranks), count)

@@ -1,4 +1,4 @@
-"""What the roles requirement of their users' light, and how much of a cloud fails each requirement.
+"""What the roles require of their users' light, and how much of a cloud fails to meet it.
 
 A requirement is one (case, role, way). The ways are the accesses and, last, being served alone.
 """
@@ -14,7 +14,7 @@ from vlcnoma.model.question import Question
 from vlcnoma.model.scene import Scene
 from vlcnoma.solvers.cubature.cloud import Cloud
 from vlcnoma.solvers.cubature.histograms import UNIT, Bins, add_by_link, add_by_threshold
-from vlcnoma.solvers.cubature.light import Light
+from vlcnoma.solvers.plain.light import Picks
 
 SHARED, ALONE, EVERY_WAY = slice(-1), slice(-1, None), slice(None)
 
@@ -33,7 +33,7 @@ class Requirements(ABC):
     thresholds: NDArray  # By [case, role, way]: the ln g that is needed without interference.
 
     @abstractmethod
-    def prepare(self, points: Cloud | Light) -> NDArray:
+    def prepare(self, points: Cloud | Picks) -> NDArray:
         """What `failing` must know of each point, by […, point]."""
 
     @abstractmethod
@@ -63,7 +63,7 @@ class GainThresholds(Requirements):
         distinct, index = np.unique(thresholds, return_inverse=True)
         self._bins, self._index = Bins(distinct), index.reshape(thresholds.shape)
 
-    def prepare(self, points: Cloud | Light) -> NDArray:
+    def prepare(self, points: Cloud | Picks) -> NDArray:
         return self._bins.index(points.gain)
 
     def _table(self, prepared: NDArray, counted: Counted, role: int, ways: slice) -> NDArray:
@@ -75,22 +75,27 @@ class GainThresholds(Requirements):
 class SinrThresholds(Requirements):
     """In `cells`, at fixed shares, a user with the serving gain g fails if
 
-        1/s = 1/(γh₀²g²) + κ·Σg/(γh₀g²) + Σg_other²/g²
+        1/(γh₀²g²) + κ·Σg/(γh₀g²) + (β² + D)·Σg_other²/g²  ≥  β²/s − D
 
-    is at least 1/(the s that it needs). The symbols are those of `model.budget`.
+    where s is the SNR that it needs, and the other symbols are those of `model.budget`. This is
+    `physics.received_snr` turned round, so that one pass over the points serves every case.
     """
 
     def __init__(self, thresholds: NDArray, question: Question) -> None:
         assert question.links
         self.thresholds, messages = thresholds, question.links.messages
-        snr, shot, peak = (each[:, None, None] for each in question.links.budget)
+        budget = question.links.budget
+        snr, shot, peak, amplitude, distortion = (each[:, None, None] for each in budget)
         needed = np.stack([log_needed(way, messages) for way in question.links.accesses], axis=-1)
         needed = np.concatenate([needed, log_needed("alone", messages)[..., None]], axis=-1)
-        logs = np.broadcast_arrays(-snr / 2 - peak, shot - snr - peak, -needed)
+        power = np.log(amplitude**2 + distortion)
+        snr, limit = snr + power, -budget.undistorted(needed) - power
+        logs = np.broadcast_arrays(-snr / 2 - peak, shot - snr - peak, limit)
         self._terms = np.exp(np.minimum(logs, 700))
 
-    def prepare(self, points: Cloud | Light) -> NDArray:
+    def prepare(self, points: Cloud | Picks) -> NDArray:
         """1/g, Σg/g and Σg_other²/g²."""
+        assert points.total is not None and points.interference is not None
         dark = np.isneginf(points.gain)
         gain = np.where(dark, 0, points.gain).astype(float)
         logs = np.stack([-gain, points.total - gain, points.interference - 2 * gain])

@@ -19,7 +19,7 @@ from scipy.special import betaincinv, expit, logit
 
 from vlcnoma.solvers.cubature import groups
 from vlcnoma.solvers.cubature.cache import cached
-from vlcnoma.solvers.cubature.cloud import Cloud, Users
+from vlcnoma.solvers.cubature.cloud import Cloud
 from vlcnoma.solvers.cubature.cloud_source import (
     STRONG,
     WEAK,
@@ -39,7 +39,8 @@ from vlcnoma.solvers.cubature.order_statistics import (
     rank_masses,
     windows,
 )
-from vlcnoma.solvers.cubature.ranked import REACH, key_is_gain
+from vlcnoma.solvers.cubature.poses import Users
+from vlcnoma.solvers.cubature.ranked import REACH
 from vlcnoma.solvers.cubature.sorted_cloud import (
     SortedCloud,
     by_strength,
@@ -114,7 +115,7 @@ def _sort_ranked(source: CloudSource, scramble: int, count: int) -> tuple[Sorted
     """The eligible users by cell and class of key, and the chance to be one, by [cell]."""
     users, cloud = source.users, source.cloud(scramble, count)
     kind, size = cloud.cell, 1
-    if not key_is_gain(users):
+    if not users.key_is_gain:
         bins = key_classes(users)
         size = len(bins.edges) + 1
         kind = kind * size + bins.index(cloud.key)
@@ -127,7 +128,7 @@ def _sort_ranked(source: CloudSource, scramble: int, count: int) -> tuple[Sorted
 def _sort_group(source: CloudSource, scramble: int, count: int) -> SortedCloud:
     users, cloud = source.users, source.cloud(scramble, count)
     return sort_points(
-        cloud, cloud.cell, users.cells, np.isfinite(cloud.tan_square), users.scene.cells
+        cloud, cloud.cell, users.cells, np.isfinite(cloud.off_axis), users.scene.cells
     )
 
 
@@ -143,7 +144,7 @@ class RankedSampler:
         self.counts = log_counts(self.users.scene.users, self.eligible)
 
     def dimensions(self) -> int:
-        return 1 + self.ranks.shape[1] * (1 if key_is_gain(self.users) else 2)
+        return 1 + self.ranks.shape[1] * (1 if self.users.key_is_gain else 2)
 
     def slots(self, design: int) -> Slots:
         return _RankedSlots(self, self.ranks[design])
@@ -155,7 +156,7 @@ class RankedSampler:
     def quantiles(self, window: Window, tails: NDArray) -> tuple[Cloud, NDArray]:
         """Of the gain of the user who holds one rank. It weights the points as `ranked` does."""
         ordered = self.ordered
-        if key_is_gain(self.users):
+        if self.users.key_is_gain:
             held, _ = rank_masses(self.counts, window, ordered.reached[None] / ordered.reached[-1])
             return ordered.cloud, ordered.order[choose_by_tail(held[0], tails)]
         mass = ordered.mass.reshape(self.users.cells, -1)
@@ -180,7 +181,7 @@ class RankedSampler:
             place = rank + (drawn + 1) * (rank < 0)
             step = beta_quantile(place - before, drawn - place + 1, which, points[role])
             before, share = place, share + (1 - share) * step
-            if key_is_gain(self.users):
+            if self.users.key_is_gain:
                 found.append((ordered.cloud, ordered.point_at(cell, share)))
             else:
                 at = np.minimum(low + share * (high - low), np.nextafter(high, 0))
@@ -206,7 +207,7 @@ class _RankedSlots:
 
     @property
     def sorted(self) -> bool:
-        return key_is_gain(self._sampler.users)
+        return self._sampler.users.key_is_gain
 
     def by_role(self, tails: NDArray) -> Picks:
         found = [self._sampler.quantiles(window, tails) for window in self._shared]
@@ -229,7 +230,7 @@ class _RankedSlots:
         shares = np.append(grid, min(REACH * unseen, 1))[None]
         cdfs = np.array([rank_cdf(counts, window, shares)[0][0] for window in self._shared])
         anywhere = unseen * (np.diff(cdfs[:, :-1]) / np.diff(grid)).max(axis=1)
-        below = cdfs[:, -1] / REACH if key_is_gain(users) else anywhere
+        below = cdfs[:, -1] / REACH if users.key_is_gain else anywhere
         top = np.array([[max(1 - unseen, 0), 1]])
         above = np.array([rank_masses(counts, window, top)[0][0, 0] for window in self._shared])
         least, most = (np.full(len(below), x) for x in (least_gain(users), most_gain(users.scene)))
@@ -267,9 +268,9 @@ class GroupSampler:
         if source not in self._sorted:
             make = _cached_group if source.rough else _sort_group
             self._sorted[source] = make(source, self._scramble, self.count)
-        ordered, (distance_m, tan_square) = self._sorted[source], self._limits
+        ordered, (distance_m, off_axis) = self._sorted[source], self._limits
         return ordered.only(
-            members(self.users, ordered.cloud, role, distance_m[design], tan_square[design])
+            members(self.users, ordered.cloud, role, distance_m[design], off_axis[design])
         )
 
 

@@ -9,17 +9,16 @@ import numpy as np
 from vlcnoma.model.question import Advance, Answer, Question
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES, Scheme
-from vlcnoma.solvers.cubature.cloud import Users
 from vlcnoma.solvers.cubature.cloud_source import CloudSource
 from vlcnoma.solvers.cubature.effort import MOST_ENTRIES, sorted_cloud_points
 from vlcnoma.solvers.cubature.estimate import Estimate, along_cases, build_answer, portion
 from vlcnoma.solvers.cubature.groups import solve_groups, threshold_pairs
 from vlcnoma.solvers.cubature.means import is_ruled, placed_means, scheduled_means, some_cases
-from vlcnoma.solvers.cubature.placed import random_angles, solve_placed
+from vlcnoma.solvers.cubature.placed import random_quantities, solve_placed, solve_still
+from vlcnoma.solvers.cubature.poses import Users
 from vlcnoma.solvers.cubature.ranked import solve_ranked
 from vlcnoma.solvers.cubature.requirements import build_requirements
 from vlcnoma.solvers.cubature.served_users import GroupSampler, RankedSampler, Sampler
-from vlcnoma.solvers.cubature.still import solve_still
 from vlcnoma.solvers.links.weighted import log_snr_unit
 
 Method = Callable[[Scene, Scheme, Question, bool, Advance], dict[str, Estimate]]
@@ -31,7 +30,7 @@ def solve(
     """The first question, also where an exact form exists."""
     answers, share = [], portion(advance, 1 / max(len(schemes), 1))
     for scheme in map(SCHEMES.__getitem__, schemes):
-        if scheme.placed and not random_angles(scene):
+        if scheme.placed and not random_quantities(scene):
             answers.append(solve_still(scene, question, linked=False))
             share(1)
         else:
@@ -48,7 +47,7 @@ def solve_links(
     assert question.links
     answers, share = [], portion(advance, 1 / max(len(schemes), 1))
     for scheme in map(SCHEMES.__getitem__, schemes):
-        if scheme.placed and not random_angles(scene):
+        if scheme.placed and not random_quantities(scene):
             answer = solve_still(scene, question, linked=True)
             share(1)
         else:
@@ -84,7 +83,7 @@ def _by_thresholds(
     scene: Scene, scheme: Scheme, question: Question, rough: bool, advance: Advance
 ) -> dict[str, Estimate]:
     users, requirements = (
-        Users(scene, scheme.angle_in(scene), scheme.ranked),
+        Users(scene, scheme),
         build_requirements(scene, question),
     )
     if scheme.ranked:
@@ -97,7 +96,7 @@ def _by_thresholds(
 def _by_slots(
     scene: Scene, scheme: Scheme, question: Question, rough: bool, advance: Advance
 ) -> dict[str, Estimate]:
-    links, users = question.links, Users(scene, scheme.angle_in(scene), scheme.ranked)
+    links, users = question.links, Users(scene, scheme)
     assert links
     if scheme.placed:
         return placed_means(scene, question.spots, links, rough, advance)
@@ -115,7 +114,7 @@ def _in_parts(
 ) -> dict[str, Estimate]:
     """So many cases at a time that the scrambles' tables stay small."""
     cases, roles, _ = question.levels.shape
-    cells = Users(scene, "none", False).cells if scheme.grouped else 1
+    cells = Users(scene, scheme).cells if scheme.grouped else 1
     size, parts = max(MOST_ENTRIES // (3 * max(roles, cells)), 1), []
     for start in range(0, cases, size):
         part = _some_cases(question, slice(start, start + size))
