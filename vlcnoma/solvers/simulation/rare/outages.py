@@ -43,11 +43,12 @@ class _Band(NamedTuple):
 
     def gain(self, poses: Poses, values: NDArray) -> NDArray:
         """The score: ln g in the band, and +inf outside it."""
-        (distance, facing), (most, least) = poses.sight(values), self._facing(poses)
-        counts = (distance > self.metres[0]) & (distance <= self.metres[1]) & (facing >= least)
+        sight, scene = poses.sight(values), poses.scene
+        gain = sight.log_gain(scene.order, self.shares[1] * scene.half_fov_deg)
+        counts = (sight.distance_m > self.metres[0]) & (sight.distance_m <= self.metres[1])
+        counts = counts & (gain > -np.inf)
         if self.shares[0] > 0:
-            counts &= facing < most
-        gain = np.log(np.maximum(facing, 1e-300)) + poses.log_path(distance)
+            counts &= sight.facing() < self._facing(poses)[0]
         return np.where(counts, gain, np.inf)
 
     def least_gain(self, poses: Poses) -> float:
@@ -110,7 +111,7 @@ def _placed(
         return Estimate(*np.full((3, *levels.shape), np.nan))
     path = poses.log_path(math.hypot(*poses.fixed[:2]))
     facing = np.maximum(np.exp(np.minimum(levels - path, 1)), poses.least_facing)
-    found = descents(poses, lambda values: poses.sight(values).facing, facing, -np.inf)
+    found = descents(poses, lambda values: poses.sight(values).facing(), facing, -np.inf)
     return _estimate(found, _own)
 
 

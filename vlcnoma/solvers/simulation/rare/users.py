@@ -10,16 +10,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.scene import Law, Scene
+from vlcnoma.physics.channel import in_shadow, link_geometry, log_relative_gain
+from vlcnoma.physics.receiver import Vector, to_room
 from vlcnoma.solvers.simulation.draw import quantile
 
 Draw = Callable[[NDArray], NDArray]  # From numbers that are uniform on (0, 1) to a quantity.
 
 
 class Sight(NamedTuple):
-    """How each user sees the LED."""
+    """How each user sees the LED, which lies toward +x."""
 
     distance_m: NDArray
-    facing: NDArray  # cos θ, or −2 where the holder's body blocks the light.
+    to_led: Vector  # In units of the LED's height.
+    normal: Vector
+    blocked: NDArray | None  # By the holder's body, if there is one.
+
+    def facing(self) -> NDArray:
+        """cos θ, or −2 where the body blocks the light."""
+        return self._unless_blocked(link_geometry(self.to_led, self.normal)[0], -2.0)
+
+    def log_gain(self, order: float, widest_deg: float) -> NDArray:
+        """ln g, or −inf where θ is wider than that or the body blocks the light."""
+        found = log_relative_gain(self.to_led, self.normal, order, widest_deg)
+        return self._unless_blocked(found, -np.inf)
+
+    def _unless_blocked(self, values: NDArray, otherwise: float) -> NDArray:
+        return values if self.blocked is None else np.where(self.blocked, otherwise, values)
 
 
 class Poses:
@@ -45,28 +61,25 @@ class Poses:
         self.draws = [_draw(laws[index], scales[index]) for index in self.varying]
 
     def sight(self, values: NDArray) -> Sight:
-        """From the quantities that vary, by [quantity, user].
-
-        cos θ = (ℓ·sin φ − d·cos φ·cos ω)/√(ℓ² + d²), with the LED at height ℓ and distance d.
-        """
+        """From the quantities that vary, by [quantity, user]."""
         given = dict(enumerate(self.fixed)) | dict(zip(self.varying, values, strict=True))
         x, y, mean, deviation, heading = map(np.asarray, given.values())
         height, body = self.scene.height_m, self.scene.body
         distance = np.sqrt(x * x + y * y) if self.scene.room else x
         angle, toward = mean + deviation, np.cos(heading)
-        facing = height * np.sin(angle) - distance * toward * np.cos(angle)
-        facing = facing / np.sqrt(height**2 + distance * distance)
+        # The normal's part across the way to the LED does not matter, so sin ω is left at 0.
+        normal = to_room((0, 0, 1), (-np.cos(angle), np.sin(angle)), (0, toward))
+        blocked = None
         if body:
-            # Seen from above, the ray is below the body's top for this far.
-            low = distance * min(body.height_m / height, 1)
-            nearest = np.clip(body.distance_m * toward, 0, low)
-            apart = nearest * (nearest - 2 * body.distance_m * toward) + body.distance_m**2
-            facing = np.where(apart < body.radius_m**2, -2.0, facing)
-        return Sight(*np.broadcast_arrays(distance, facing))
+            shape = body.radius_m, body.distance_m, body.height_m / height
+            blocked = in_shadow(distance * toward, distance * distance, *shape)
+        return Sight(distance, (distance / height, 0, 1), normal, blocked)
 
-    def log_path(self, distance_m: NDArray | float) -> NDArray:
-        """ln g of a receiver that faces the LED: −(m + 2)/2·ln(1 + (d/ℓ)²)."""
-        return -(self.scene.order + 2) / 2 * np.log1p((distance_m / self.scene.height_m) ** 2)
+    def log_path(self, distance_m: float) -> float:
+        """ln g of a receiver that faces the LED."""
+        to_led = np.array([distance_m / self.scene.height_m, 0, 1])
+        normal = to_led / np.linalg.norm(to_led)
+        return float(log_relative_gain(tuple(to_led), tuple(normal), self.scene.order, 90))
 
     @property
     def least_facing(self) -> float:
