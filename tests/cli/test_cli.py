@@ -48,4 +48,32 @@ def test_check_refuses_two_studies_of_one_name(cli, tmp_path):
 def test_check_tells_the_link_budget(cli, tmp_path):
     budget = "{led_power_w: 1, bandwidth_mhz: 20}"
     (tmp_path / "s.yaml").write_text(f"parameters: {budget}")
-    assert " dB" in cli("check", tmp_path).stdout.splitlines()[1]
+    assert "comes to a transmit SNR of 131.5 dB" in cli("check", tmp_path).stdout
+
+
+def test_check_describes_each_case_and_names_the_code_that_runs(cli, tmp_path):
+    (tmp_path / "ideas.py").write_text("def inverse(snr):\n    return 1 / snr\n")
+    cases = "cases: {low: {}, high: {height_m: 3.25}}"
+    (tmp_path / "s.yaml").write_text(f"{cases}\nparameters: {{power_rule: ideas.py:inverse}}")
+    first, second = cli("check", tmp_path).stdout.split("What differs for the case high:")
+    assert "hangs 2 m above" in first
+    assert "hangs 3.25 m above" in second
+    assert str(tmp_path / "ideas.py") in second
+
+
+def test_check_draws_the_set_up(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in "ab":
+        (tmp_path / f"{name}.yaml").write_text("{}")
+    assert cli("check", "--picture", "a.yaml").exit_code == 0
+    assert cli("check", ".", "--picture", "plan.svg").exit_code == 0
+    drawn = {path.name for path in tmp_path.iterdir() if path.suffix != ".yaml"}
+    assert drawn == {"a_scene.png", "plan_a.svg", "plan_b.svg"}
+    assert "must end in .png" in cli("check", "a.yaml", "--picture", "a.doc").stderr
+
+
+def test_help_is_whole_and_names_the_manual(cli):
+    text = " ".join(cli("--help").stdout.split())
+    assert "..." not in text.split("Commands")[1]
+    assert "its size and its cost." in text
+    assert "The manual is in" in text

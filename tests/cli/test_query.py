@@ -163,3 +163,52 @@ def test_a_study_file_is_told_to_be_run_first(cli):
     result = cli("query", DATA / "studies" / "clean.yaml")
     assert result.exit_code == 1
     assert "Run it first" in result.stderr
+
+
+def test_users_that_a_point_lacks(cli, rows, tmp_path):
+    dataset, file = made_up({"users": [2, 3], "snr_db": [1, 2]}, served="all"), tmp_path / "a.nc"
+    dataset["outage"][...] = [[[0.1, 0]] * 2, [[0.3, 0]] * 2, [[float("nan")] * 2, [0.8, 0]]]
+    dataset.to_netcdf(file)
+    one = "outage", "solver=analytic", "access=noma"
+    assert rows(*one, "snr_db=1", "user=mean", file=file).outage.tolist() == pytest.approx(
+        [0.2, 0.4]
+    )
+    assert rows(*one, "snr_db=1", "user=worst", file=file).outage.tolist() == [0.3, 0.8]
+    assert rows(*one, "snr_db=1", "user=2:", "--best", "user", file=file).best_user.tolist() == [
+        2,
+        2,
+    ]
+    needed = rows(*one, "user=3", "--snr-for", 0.5, file=file)
+    assert needed.status.tolist() == ["absent", "reached"]
+    assert "nan" not in cli("query", file, *one).stdout
+    assert cli("query", file, *one, "--format", "latex").stdout.count("$ \\\\") == 10
+
+
+def test_cases_and_values_by_scheme(cli, rows, tmp_path):
+    file, varied = tmp_path / "a.nc", {"fov_deg": [80, 120], "users": [40]}
+    by_scheme = {"distance_threshold": {"one_bit": 0.3}}
+    made_up(by_scheme, schemes=["two_bit", "one_bit"], one_at_a_time=varied).to_netcdf(file)
+
+    def kept(*terms):
+        found = rows("throughput", *terms, file=file)
+        return found.scheme.unique().tolist(), found.case.unique().tolist()
+
+    assert kept("case=fov_deg=80,base")[1] == ["fov_deg=80", "base"]
+    assert kept("fov_deg=100", "distance_threshold=0.3") == (["one_bit"], ["base", "users=40"])
+    table = rows("parameters", file=file).set_index("key").value
+    assert table.fov_deg == "100 (also 80, 120)"
+    assert table.distance_threshold == "0.1 (two_bit); 0.3 (one_bit)"
+    assert rows("parameters", "case=users=40", file=file).set_index("key").value.users == "40"
+
+
+def test_an_own_metric(rows, tmp_path):
+    def delay(slots, *, scale=2.0):
+        return scale / slots.rate.sum(axis=1)
+
+    dataset = made_up({"snr_db": [10, 20]}, served="all", metrics=[delay])
+    dataset["delay"][...] = [8, 4]
+    dataset.to_netcdf(file := tmp_path / "a.nc")
+    assert set(rows("delay", "--best", "snr_db", file=file).best_snr_db) == {10}
+    assert set(rows("delay", "--best", "snr_db", "--least", file=file).best_snr_db) == {20}
+    assert set(rows("delay", "--snr-for", 5, "--least", file=file).required_snr_db) == {17.5}
+    assert rows("parameters", file=file).set_index("key").value.scale == "2.0"

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 import xarray as xr
 import yaml
@@ -101,7 +102,6 @@ def test_values_are_written_as_a_person_would_type_them(tmp_path):
     written = yaml.safe_load(unpacked(dataset, tmp_path).read_text())["parameters"]
     assert written == {
         "fov_deg": {"start": 20, "stop": 180, "step": 1},
-        "posture": "custom",
         "led_power_w": {"start": "0 dBm", "stop": "40 dBm", "step": "5 dBm"},
     }
 
@@ -129,3 +129,93 @@ def test_nothing_is_replaced_and_a_dataset_is_told_what_it_lacks(cli, tmp_path):
     assert "vlcnoma unpack" in cli("check", DATA / "format1.nc").stderr
     with pytest.raises(ValueError, match="vlcnoma unpack"):
         vlcnoma.evaluate(made_up())
+
+
+IDEAS = """# coding: latin-1
+from pathlib import Path
+from helpers.maths import power
+
+Path(__file__).with_name("ran").touch()
+
+def steeper(snr, *, decay=0.7, flip=False):
+    "Très raide."
+    return power(snr, -decay)
+
+def total(slots, *, weight=1):
+    return weight * slots.rate.sum(axis=1)
+"""
+
+
+@pytest.fixture
+def own(tmp_path):
+    """A study whose functions lie in this folder, as seen from the study's."""
+
+    def own(folder):
+        home = tmp_path / "first" / "studies"
+        home.mkdir(parents=True)
+        (home / folder / "helpers").mkdir(parents=True)
+        (home / folder / "ideas.py").write_text(IDEAS, encoding="latin-1")
+        (home / folder / "helpers" / "maths.py").write_text("power = pow\n")
+        file = f"{folder}/ideas.py"
+        rules = ["gain_ratio", f"{file}:steeper", {"Mine, too": f"{file}:steeper"}]
+        keys = {"served": "all", "metrics": ["ser", {"Sum": f"{file}:total"}], "trials": 100}
+        keys["parameters"] = {"users": [2, 3], "power_rule": rules, "decay": [1, 2], "flip": True}
+        keys["optimize"] = {"over": {"weight": [1, 2]}, "minimize": "Sum", "at_most": {"ser": [1]}}
+        (home / "own.yaml").write_text(yaml.safe_dump(keys))
+        return load_study(home / "own.yaml")[0]
+
+    return own
+
+
+def test_own_functions_come_back_and_are_not_run(own, tmp_path):
+    study = own("code")
+    unpacked(holding(study), tmp_path / "look")
+    assert not list((tmp_path / "look").rglob("ran"))
+    assert (tmp_path / "look/code/ideas.py").read_text(encoding="latin-1") == IDEAS
+    assert chunk_names(assert_survives(study, tmp_path / "new")) == chunk_names(study)
+
+
+@pytest.mark.parametrize("folder", ["../shared", "{tmp}/elsewhere", "it's"])
+def test_functions_from_outside_move_inside(own, tmp_path, folder):
+    study = own(folder.format(tmp=tmp_path))
+    before = set(tmp_path.rglob("*"))
+    again, _ = load_study(unpacked(holding(study), tmp_path / "new"))
+    assert all(path.is_relative_to(tmp_path / "new") for path in set(tmp_path.rglob("*")) - before)
+    assert again.grid == study.grid
+
+
+@pytest.mark.parametrize("name", ["../a.py", "{tmp}/a.py", "b/../../a.py", "Snakefile", ".a.py"])
+def test_a_module_that_cannot_be_written_inside_is_refused(own, tmp_path, name):
+    study = own(".")
+    study.functions["steeper"]["modules"][name.format(tmp=tmp_path)] = ""
+    with pytest.raises(ValueError, match="cannot be written"):
+        unpacked(holding(study), tmp_path / "new")
+    assert [path.name for path in tmp_path.iterdir()] == ["first"]
+
+
+def test_no_link_is_followed_out_and_no_module_is_replaced(own, tmp_path):
+    dataset, new, other = holding(own(".")), tmp_path / "new", tmp_path / "other"
+    new.mkdir(), other.mkdir()
+    (new / "helpers").symlink_to(other)
+    with pytest.raises(ValueError, match="a link leads out"):
+        unpacked(dataset, new)
+    (new / "helpers").unlink()
+    (new / "ideas.py").symlink_to(other / "missing.py")
+    with pytest.raises(ValueError, match="never replaced"):
+        unpacked(dataset, new)
+    assert (list(other.iterdir()), list(new.iterdir())) == ([], [new / "ideas.py"])
+    unpacked(dataset, other)
+    assert Unpacked(dataset, "second").write(other) == [other / "second.yaml"]
+
+
+def test_a_notebook_s_function_is_written_with_a_warning(tmp_path):
+    def inverse(snr, *, decay=0.5):
+        return np.power(snr, -decay)
+
+    dataset = made_up({"power_rule": inverse, "decay": 1}, served="all")
+    assert "lacks any variables" in Unpacked(dataset, "a").warnings[0]
+    again, _ = load_study(unpacked(dataset, tmp_path))
+    assert (again.parameters["power_rule"], again.parameters["decay"]) == ("inverse", 1)
+    nameless = made_up({"power_rule": {"../a": lambda snr: 1 / snr}}, served="all")
+    assert "lacks a definition" in Unpacked(nameless, "a").warnings[0]
+    assert len(Unpacked(nameless, "a").write(tmp_path)) == 2

@@ -4,6 +4,7 @@ import io
 import shlex
 import shutil
 import sys
+from itertools import zip_longest
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -71,13 +72,36 @@ def init(folder: Annotated[Path, Argument(help="Where to write them; made if mis
         print(f"Next: vlcnoma run {folder}")
 
 
-@app.command()
-def check(studies: Studies) -> None:
-    """Validate studies, and print each one's grid size, job count, rough time and disk."""
-    from vlcnoma.cli.studies import describe
+class _NamesItsPicture(TyperCommand):
+    """Lets `--picture` stand without a file's name, which Typer's options cannot."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        for place, (word, after) in enumerate(zip_longest(args, args[1:], fillvalue="-")):
+            is_study = after.lower().endswith((".yaml", ".yml")) or Path(after).is_dir()
+            if word == "--picture" and (is_study or after.startswith("-")):
+                args[place] = "--picture=NAME_scene.png"
+        return super().parse_args(ctx, args)
+
+
+@app.command(cls=_NamesItsPicture)
+def check(
+    studies: Studies,
+    picture: Annotated[
+        Path | None,
+        Option(
+            metavar="[FILE]",
+            help="Also draw a plan and a side view, as NAME_scene.png unless you name a file.",
+        ),
+    ] = None,
+) -> None:
+    """Validate studies, and print each one's set-up as it was understood, its size and its cost.
+
+    If a study names functions of your own, this runs their files and tries them on a few slots.
+    """
+    from vlcnoma.cli.studies import check_studies
 
     with plain_errors():
-        describe(studies)
+        check_studies(studies, picture)
 
 
 class _PassesOn(TyperCommand):

@@ -1,6 +1,7 @@
-"""The commands that take study files and run nothing: check and prune."""
+"""The commands that take study files and start no job: check and prune."""
 
 import sys
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 import yaml
 
+from vlcnoma.cli.show import picture_format, save_picture
 from vlcnoma.errors import StudyError
 from vlcnoma.files import BUNDLE
 from vlcnoma.model.grid import grid_size
@@ -17,6 +19,9 @@ from vlcnoma.pipeline.lock import locked
 from vlcnoma.pipeline.outputs import remove
 from vlcnoma.pipeline.planner import JOB_START, outline
 from vlcnoma.pipeline.run import Run
+from vlcnoma.pipeline.source import load_tried
+from vlcnoma.study.study import Study
+from vlcnoma.study.summary import describe
 
 _MOST_SETUPS = 12  # How many of a study's cases `check` describes.
 
@@ -34,14 +39,17 @@ def duration(time: float) -> str:
     return f"{time:.0f} s"
 
 
-def describe(studies: list[Path]) -> None:
-    from vlcnoma.datasets.dataset import describe_setups
-    from vlcnoma.study.resolve import load_study
-
+def check_studies(studies: list[Path], picture: Path | None) -> None:
+    """`picture` is where to draw each study's set-up; `NAME` in its name stands for the study's."""
     config, errors = _config(studies), []
-    for path in study_files(config.studies).values():
+    files = study_files(config.studies)
+    if picture:
+        picture_format(picture)
+        if len(files) > 1 and "NAME" not in picture.stem:
+            picture = picture.with_stem(f"{picture.stem}_NAME")
+    for name, path in files.items():
         try:
-            study, warnings = load_study(path, config.trials, config.seed)
+            study, warnings = load_tried(path, config.trials, config.seed)
         except StudyError as error:
             errors.append(str(error))
             continue
@@ -53,15 +61,32 @@ def describe(studies: list[Path]) -> None:
             f"Chunk jobs: {len(works):,}. Time: about {duration(time)} on one core, plus figures. "
             f"Disk: about {in_words(Footprint(study).total(works))}."
         )
-        for line in describe_setups(study, _MOST_SETUPS):
+        for line in _description(study):
             print(f"  {line}")
-        files = dict.fromkeys(file for own in study.functions.values() for file in own["modules"])
-        if files:
-            print(f"  It runs the Python code in {', '.join(str(path.parent / f) for f in files)}.")
+        code = dict.fromkeys(file for own in study.functions.values() for file in own["modules"])
+        if code:
+            print(f"  It runs the Python code in {', '.join(str(path.parent / f) for f in code)}.")
         for warning in warnings:
             print(f"warning: {warning}", file=sys.stderr)
+        if picture:
+            from vlcnoma.presentation.figures.scene import draw_scene
+
+            save_picture(draw_scene(study), picture.with_stem(picture.stem.replace("NAME", name)))
     if errors:
         raise StudyError("\n".join(errors))
+
+
+def _description(study: Study) -> Iterator[str]:
+    """The first set-up in full, and of other cases and schemes the lines that differ."""
+    yield from describe(study)
+    (_, first), *others = study.setups
+    said = describe(first) if others else []
+    for case, setup in others[:_MOST_SETUPS]:
+        names = [f"the case {case}"] * bool(case) + setup.schemes * bool(study.by_scheme)
+        if lines := [f"  {line}" for line in describe(setup) if line not in said]:
+            yield from [f"What differs for {', '.join(names)}:", *lines]
+    if len(others) > _MOST_SETUPS:
+        yield f"{len(others) - _MOST_SETUPS} more set-ups are not described."
 
 
 def delete_unused(

@@ -28,29 +28,10 @@ _FEW = 1000  # Numbers. A smaller variable gains nothing by compression.
 _BLOCK = 50_000  # Numbers that are compressed together, unless one slab has more.
 
 
-def describe_setups(study: Study, most: int = 1) -> list[str]:
-    """The set-up in plain sentences. Of several, those after the first say only what differs."""
-    (_, first), *others = study.setups
-    described_first = describe(first)
-    if not others:
-        return described_first
-    lines: list[str] = []
-    for case, setup in study.setups[:most]:
-        name = ", ".join([f"the case {case}"] * bool(case) + setup.schemes * bool(study.by_scheme))
-        own = (
-            [line for line in describe(setup) if line not in described_first]
-            if lines
-            else described_first
-        )
-        lines += [f"For {name}:" + " as for the first." * (not own), *(f"  {line}" for line in own)]
-    left = len(others) + 1 - most
-    return lines + [f"Other set-ups, not described here: {left}."] * (left > 0)
-
-
 def _attributes(study: Study) -> dict[str, str | int]:
     found: dict[str, str | int] = {
         "title": study.title,
-        "setup": "\n".join(describe_setups(study)),
+        "setup": "\n".join(describe(study)),
         "format_version": FORMAT_VERSION,
         "seed": study.seed,
         "trials": study.trials,

@@ -7,7 +7,6 @@ import numpy as np
 import xarray as xr
 
 from vlcnoma.errors import StudyError
-from vlcnoma.model.parameters import parameters
 from vlcnoma.model.symbols import Symbol, symbols
 from vlcnoma.presentation import latex
 from vlcnoma.presentation.labels import long_name, unit_text, value_text
@@ -45,7 +44,7 @@ def parameter_rows(dataset: xr.Dataset, show: Show = _plain) -> list[Row]:
     study = study_if_any(dataset)
     if study is None:
         raise StudyError("has no `study` attribute, so its parameters are not known")
-    declared, known, rows = parameters(study.roles), symbols(study.roles), []
+    declared, known, rows = study.table, symbols(study.roles), []
     for name in dict.fromkeys([*study.given, *study.over]):
         if name in study.over:
             own = declared.get(name)
@@ -79,7 +78,7 @@ def parameters_in_latex(dataset: xr.Dataset) -> str:
 def _plays_a_part(dataset: xr.Dataset, study: Study, name: str) -> bool:
     """Not one that no scheme reads, nor an effect that is left switched off."""
     schemes = dimension_labels(dataset, "scheme") if "scheme" in dataset.coords else study.schemes
-    declared = parameters(study.roles).get(name)
+    declared = study.table.get(name)
     if declared and (declared.default == 0 or name in _PLAIN_BY_DEFAULT):
         return name == "distance_min_m" or bool((dataset[name] != declared.default).any())
     return any(reads(scheme, name, study) for scheme in schemes)

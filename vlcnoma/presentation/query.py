@@ -205,9 +205,12 @@ def level_for(
             raise ValueError(f"{target:g} is out of range")
     except ValueError as error:
         raise StudyError(f"{name}: {error}") from None
-    dim = next((d for d in reading.LEVELS if name in dataset and d in dataset[name].dims), None)
+    levels = *reading.LEVELS, "received_snr_db"
+    dim = next((d for d in levels if name in dataset and d in dataset[name].dims), None)
     if dim is None:
-        raise StudyError(f"the dataset has no {name} swept over snr_db or led_power_w")
+        raise StudyError(
+            f"the dataset has no {name} swept over snr_db, received_snr_db or led_power_w"
+        )
     curve = in_units(dataset, [name], units)[name].compute().sortby(dim).transpose(..., dim)
     y = curve.to_numpy()
     curves = _Curves(curve[dim].to_numpy(), y, dim == "led_power_w", probability)

@@ -13,7 +13,6 @@ import xarray as xr
 import yaml
 from pydantic import BaseModel
 
-from vlcnoma.model.parameters import parameters
 from vlcnoma.presentation.units import convert
 from vlcnoma.study import values
 from vlcnoma.study.figures import Figure
@@ -21,7 +20,6 @@ from vlcnoma.study.goal import Optimize
 from vlcnoma.study.overrides import rivals
 from vlcnoma.study.settings import Distributions, StudyFile
 from vlcnoma.study.study import Raw, Study
-from vlcnoma.study.unused import unused_parameters
 
 References = Mapping[tuple[str, str], str]  # FILE.py:NAME of each own function, by kind and label.
 
@@ -61,14 +59,14 @@ def _not_default(keys: Raw, model: type[BaseModel]) -> _Block:
 class _Writer:
     def __init__(self, study: Study, references: References) -> None:
         self.study, self.references = study, references
-        self.declared = getattr(study, "table", None) or parameters(study.roles)
+        self.declared = study.table
 
     def keys(self) -> _Block:
         study = self.study
         keys = study.as_dict() | {"cases": None, "one_at_a_time": None} | self._cases()
         keys["served"] = study.served or "all"
-        keys["metrics"] = [self._value("metrics", label) for label in study.metrics]
-        keys["parameters"] = self._parameters()
+        keys["metrics"] = [self._value("metric", label) for label in study.metrics]
+        keys["parameters"] = self._parameters() or None
         if study.figures:
             keys["figures"] = [_not_default(figure, Figure) for figure in study.figures]
         if study.optimize:
@@ -82,10 +80,9 @@ class _Writer:
         return _not_default(keys, StudyFile)
 
     def _parameters(self) -> _Block:
-        """Those that differ from their defaults, and those whose being typed has an effect."""
+        """Those that differ from their defaults, and those that were typed all the same."""
         study, written = self.study, _Block()
-        typed = set.intersection(*(unused_parameters(setup) for _, setup in study.setups))
-        typed |= {"posture", *study.typed_units}  # A posture that is left out can cause a warning.
+        typed = set(study.typed).difference(*study.cases.values(), *study.by_scheme.values())
         by_scheme = {scheme: self._changes(own) for scheme, own in study.by_scheme.items()}
         for name, declared in self.declared.items():
             value = study.parameters.get(name)

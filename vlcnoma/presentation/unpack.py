@@ -5,8 +5,10 @@ it holds cannot lead out of the folder.
 """
 
 import ast
+import io
 import re
 import textwrap
+import tokenize
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
@@ -89,7 +91,9 @@ class Unpacked:
         with suppress(SyntaxError, ValueError, RecursionError):
             match ast.parse(source).body:
                 case [ast.FunctionDef(name=name)]:
-                    lacking = "any imports, variables or helper functions that it uses"
+                    lacking = (
+                        "any variables and imports that it uses, or arguments fixed by partial"
+                    )
         if not name:
             source, name = textwrap.indent(source, "# ", lambda line: True), "own_function"
             lacking = f"a definition; write it as `def {name}`"
@@ -115,7 +119,7 @@ class Unpacked:
 
     def write(self, folder: Path) -> list[Path]:
         """Write all files or none. A module that is there already, with the same text, stays."""
-        wanted = {folder / path: text.encode(errors="replace") for path, text in self.files.items()}
+        wanted = {folder / path: _encoded(text) for path, text in self.files.items()}
         for path, data in list(wanted.items()):
             if not path.parent.resolve().is_relative_to(folder.resolve()):
                 raise StudyError(f"{path}: a link leads out of {folder}; choose another folder")
@@ -135,6 +139,14 @@ class Unpacked:
                 path.unlink()
             raise
         return written
+
+
+def _encoded(text: str) -> bytes:
+    """In UTF-8, unless a Python file names another encoding in its first lines."""
+    data = text.encode(errors="replace")
+    with suppress(SyntaxError, ValueError, LookupError):
+        return text.encode(tokenize.detect_encoding(io.BytesIO(data).readline)[0])
+    return data
 
 
 def _plain_name(name: str) -> str:
