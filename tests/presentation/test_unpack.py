@@ -158,9 +158,9 @@ def own(tmp_path):
         (home / folder / "helpers" / "maths.py").write_text("power = pow\n")
         file = f"{folder}/ideas.py"
         rules = ["gain_ratio", f"{file}:steeper", {"Mine, too": f"{file}:steeper"}]
-        keys = {"served": "all", "metrics": ["ser", {"Sum": f"{file}:total"}], "trials": 100}
+        keys = {"served": "all", "metrics": ["ber", {"Sum": f"{file}:total"}], "trials": 100}
         keys["parameters"] = {"users": [2, 3], "power_rule": rules, "decay": [1, 2], "flip": True}
-        keys["optimize"] = {"over": {"weight": [1, 2]}, "minimize": "Sum", "at_most": {"ser": [1]}}
+        keys["optimize"] = {"over": {"weight": [1, 2]}, "minimize": "Sum", "at_most": {"ber": [1]}}
         (home / "own.yaml").write_text(yaml.safe_dump(keys))
         return load_study(home / "own.yaml")[0]
 

@@ -88,17 +88,23 @@ def _value(array: xr.DataArray, study: Study, show: Show) -> Any:
     """A value, a list or a range; or "2 (office); 4 (hall)" where it differs by case or scheme."""
     if named := [dim for dim in array.dims if dim in ("case", "scheme")]:
         places: dict[str, list[str]] = {}
-        for at, part in _parts(array, named):
-            is_read = reads(at.get("scheme", ""), str(array.name), study)
-            if is_read and part.notnull().all() and (part != "").all():
+        name, every = str(array.name), _parts(array, named)
+        parts = [(at, part) for at, part in every if reads(at.get("scheme", ""), name, study)]
+        for at, part in parts:
+            if _is_set(part):
                 place = ", ".join(show(array[dim], label) for dim, label in at.items())
                 places.setdefault(_listed(part, show), []).append(place)
-        if study.one_at_a_time or len(places) == 1:
-            first, *others = places or [""]
+        is_shared = [len(where) for where in places.values()] == [len(parts)]
+        if is_shared or (study.one_at_a_time and named == ["case"] and _is_set(every[0][1])):
+            first, *others = places
             return f"{first} (also {', '.join(others)})" if others else first
         return "; ".join(f"{value} ({', '.join(where)})" for value, where in places.items())
     is_number = array.size == 1 and array.dtype.kind in "iuf"
     return array.item() if is_number else _listed(array, show)
+
+
+def _is_set(part: xr.DataArray) -> bool:
+    return bool(part.notnull().all() and (part != "").all())
 
 
 def _parts(array: xr.DataArray, dims: list[Any]) -> list[tuple[dict[str, Any], xr.DataArray]]:
