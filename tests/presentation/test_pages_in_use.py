@@ -220,6 +220,31 @@ def test_cases_say_what_they_set(visit):
     assert hidden(page) == {"office; a:b, NOMA"}
 
 
+def test_the_mean_and_the_worst_user_skip_those_who_are_absent(visit):
+    figure = {"variable": "outage", "select": {"user": "worst", "access": "noma"}}
+    dataset = made_up({"users": [2, 3, 4]}, served="all", figures=[figure])
+    dataset["outage"] = dataset.outage.where(dataset.user <= dataset.users)
+    outage = dataset.outage.sel(solver="analytic", access="noma").squeeze()
+    page = visit(dataset)
+    assert traces(page, "analytic")[0]["y"] == outage.max("user").values.tolist()
+    page.select_option("#result", label="Outage probability, mean over users")
+    assert traces(page, "analytic")[0]["y"] == pytest.approx(outage.mean("user").values)
+    page.select_option("#result", "outage")
+    page.select_option("#color", "user")
+    assert [trace["y"].count(None) for trace in traces(page, "analytic")] == [0, 0, 1, 2]
+
+
+def test_a_floor_plan_follows_the_origin_and_an_axis_the_typed_unit(visit):
+    floor = {"user_x_m": [-3, 0, 3], "user_y_m": [-1, 0, 1], "origin": "center"}
+    page = visit(coverage(**floor, led_power_w=["20 dBm", "24 dBm"]), "result=outage")
+    assert [layout(page, axis)["range"] for axis in "xy"] == [[-4, 4], [-2, 2]]
+    (leds,) = traces(page, "LED")
+    assert (leds["x"], leds["y"]) == ([-2, 2], [0, 0])
+    page.select_option("#x", "led_power_w")
+    assert traces(page)[0]["x"] == [20, 24]
+    assert page.inner_html(".xtitle") == "LED power (dBm)"
+
+
 @pytest.fixture
 def results(tmp_path, visit):
     """A report and its explorer, on a phone. The page is at the report."""

@@ -103,6 +103,19 @@ def test_cases_and_values_by_scheme_are_listed(report):
     assert "distance_threshold 0.34 for two_bit; otherwise 0.1" in text
 
 
+def test_an_own_metric_is_answered_and_its_source_is_shown_as_text(report):
+    def margin(slots):
+        return slots.snr[:, 0] * ("<b>" == "{{ 7 * 7 }}")
+
+    figures = [{"variable": "margin"}]
+    dataset = made_up({"snr_db": [190, 200]}, schemes="full_csi", metrics=[margin], figures=figures)
+    page = report({"a": dataset})
+    assert "<b>" not in page
+    assert 'return slots.snr[:, 0] * ("<b>" == "{{ 7 * 7 }}")' in words(page)
+    assert "How does the margin depend on" in words(page)
+    assert "the check cannot see a fault in those" in page
+
+
 def test_what_is_missing_or_infeasible_is_said_plainly(report):
     goal = {"over": {"angle_threshold": [0, 1]}, "max_outage": 0.01}
     some = made_up({"led_power_w": [1, 2]}, schemes="two_bit", optimize=goal, title="<i>")

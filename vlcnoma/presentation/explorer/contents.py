@@ -99,6 +99,7 @@ class Contents:
     first_map: tuple[str, str] | None  # The dimensions of the default view, if that is a map.
     figures: list[tuple[str, str]]  # Each figure's name and view. The page opens on the first.
     selected: str  # In words, the scheme, access and so on where the dataset has only one.
+    users_by_gain: bool  # Whether numbered users are sorted in each slot, and not at given places.
     few_scheduled: float
     bytes_per_value: int
 
@@ -138,7 +139,7 @@ def describe(dataset: xr.Dataset, name: str) -> tuple[Contents, list[str]]:
     variables = []
     for each in dict.fromkeys(first + names):
         variables.append(_variable(dataset, each, packer))
-        if summarised and "user" in dataset[each].dims:
+        if summarised and "user" in dataset[each].dims and dataset.sizes["user"] > 1:
             variables += [_over_users(dataset, each, summary, packer) for summary in USER_SUMMARIES]
     grid = reading.ordered(dataset.drop_vars(list(dataset.data_vars)))
     dims = [str(dim) for dim in grid.dims if dim != "solver"]
@@ -155,6 +156,7 @@ def describe(dataset: xr.Dataset, name: str) -> tuple[Contents, list[str]]:
         natural_map({dim: grid.sizes[dim] for dim in variables[0].dims}),
         list(figure_views(dataset, [each.name for each in variables]).items()),
         labels.selection_label(grid, single),
+        reading.serves_everyone(dataset) and "user_positions_m" not in grid.coords,
         reading.FEW_SLOTS,
         packer.bytes_per_value,
     )
@@ -240,7 +242,9 @@ def _optima(dataset: xr.Dataset, name: str, packer: Packer) -> list[Optimum]:
 def _plans(grid: xr.Dataset) -> Plans:
     every = sorted(map(str, grid.dims))
     floors = [[x, y] for x, y in itertools.combinations(every, 2) if is_floor_plan(x, y)]
-    changing = [grid[name].dims for name in reading.PLAN_PARAMETERS if name in grid.coords]
+    changing = [
+        grid[name].dims for name in (*reading.PLAN_PARAMETERS, "origin") if name in grid.coords
+    ]
     dims = list(dict.fromkeys(str(dim) for each in changing for dim in each))
     if not floors or math.prod(grid.sizes[dim] for dim in dims) > _MOST_PLANS:
         return Plans([], [None], floors)
@@ -252,6 +256,5 @@ def _plans(grid: xr.Dataset) -> Plans:
 def _floor_plan(point: xr.Dataset) -> FloorPlan | None:
     if (room := reading.read_room(point, {})) is None:
         return None
-    origin = getattr(room, "origin_m", (0, 0))
-    walls = np.array([[0, 0], [room.length_m, room.width_m]]) - origin
-    return FloorPlan(walls.T.tolist(), (np.array(room.leds_m) - origin).tolist())
+    walls = np.array([[0, 0], [room.length_m, room.width_m]]) - room.origin_m
+    return FloorPlan(walls.T.tolist(), (np.array(room.leds_m) - room.origin_m).tolist())

@@ -41,7 +41,7 @@ function figureOf(view) {
   });
   notes.push(
     variable.without_ties && "Left out: where designs tie, or never pair users.",
-    variable.dims.includes("user") && dimensions.get("user").numeric && "A user whose number is above the number of users has no value.",
+    variable.dims.includes("user") && contents.users_by_gain && "In each slot, user 1 is the weakest and user K the strongest. Numbers above K have no value.",
     ...schedulingNotes(view),
     ...meaningsIn(view),
   );

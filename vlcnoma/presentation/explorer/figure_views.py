@@ -31,11 +31,15 @@ def figure_views(dataset: xr.Dataset, results: Collection[str]) -> dict[str, str
 def _view(dataset: xr.Dataset, layout: Layout, results: Collection[str]) -> str:
     """The figure's first panel, and its first variable."""
     spec, at = layout.spec, {**layout.fixed, **layout.panels[0]}
-    summary = summary_name(spec.variable[0], at.get("user"))
-    styles = sorted([*layout.styles, *spec.together], key=lambda dim: dim != "access")
-    color = layout.color if layout.color != layout.x else None
+    result, taken = spec.variable[0], [layout.x]
+    first_user = reading.dimension_labels(layout.data, "user")[0] if "user" in layout.data else ""
+    if summary_name(result, first_user) in results:
+        result, taken = summary_name(result, first_user), [layout.x, "user"]
+    styles = [dim for dim in [*layout.styles, *spec.together] if dim not in taken]
+    styles.sort(key=lambda dim: dim != "access")
+    color = None if layout.color in taken else layout.color
     keys = {
-        "result": summary if summary in results else spec.variable[0],
+        "result": result,
         "x": layout.x,
         "y": spec.y or "",
         "color": color or "",
@@ -47,7 +51,7 @@ def _view(dataset: xr.Dataset, layout: Layout, results: Collection[str]) -> str:
     at |= {dim: spec.select[dim][0] for dim in ["solver"] if dim in spec.select}
     keys |= {dim if dim == "solver" else f"at.{dim}": value for dim, value in at.items()}
     hidden = [
-        ("hide", f"{dim}:{value}")
+        ("hide", f"{dim}:{value}".replace("%", "%25").replace(";", "%3B"))
         for dim in filter(None, [color, *styles[:1]])
         for value in reading.dimension_labels(dataset, dim)
         if value not in spec.select.get(dim, [value])

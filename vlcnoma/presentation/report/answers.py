@@ -61,8 +61,7 @@ def _text(dataset: xr.Dataset, piece: str | Placeholder) -> str:
 
 
 def _in_a_sentence(array: xr.DataArray) -> str:
-    name = labels.long_name(array)
-    return name[0].lower() + name[1:] if name[1:2].islower() else name
+    return labels.in_sentence(labels.long_name(array))
 
 
 def _usual_question(dataset: xr.Dataset, name: str) -> str:

@@ -11,7 +11,6 @@ import xarray as xr
 from vlcnoma.datasets.agreement import Comparison
 from vlcnoma.datasets.dataset import stored_study
 from vlcnoma.files import FIGURE_INDEX, read_json
-from vlcnoma.model.parameters import parameters
 from vlcnoma.presentation.explorer.page import study_anchor
 from vlcnoma.presentation.labels import oma_time_shares, selection_label
 from vlcnoma.presentation.reading import FEW_SLOTS, dimension_labels, scheduled_share
@@ -114,7 +113,7 @@ def _scarce(dataset: xr.Dataset) -> Scarce:
 
 def _settings(study: Study) -> list[Setting]:
     """Every parameter and limit that plays a part."""
-    declared, found = parameters(study.roles), []
+    declared, found = study.table, []
     if study.optimize:
         aim = "minimize" if study.optimize.get("minimizes") else "maximize"
         found.append(Setting(aim, study.optimize["maximize"], True))
