@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import DATA
+from conftest import DATA, ROOT
 
 import vlcnoma
 from vlcnoma.study.overrides import study_keys
@@ -31,8 +31,8 @@ def numbers(pattern, text):
 
 @pytest.mark.parametrize("path", sorted(STUDIES.glob("printed/*")), ids=lambda path: path.stem)
 def test_printed_tables_give_the_same_numbers(path):
-    # Only the LED at (1.5, 2) is in view. The concentrator's gain is 3.
-    gain = 3 * 1e-4 * 2.2**2 / (np.pi * (2.2**2 + 0.5**2 + 1) ** 2)
+    # Both LEDs are in view. The concentrator's gain is 3.
+    gain = sum(3e-4 * 2.2**2 / (np.pi * (2.2**2 + x**2 + 1) ** 2) for x in (0.5, 3.5))
     snr = (0.53 * np.array([0.1, 1]) * gain) ** 2 / 2.5e-16
     found = vlcnoma.evaluate(path)
     np.testing.assert_allclose(found.mean_snr_db.squeeze(), 10 * np.log10(snr), rtol=1e-8)
@@ -115,3 +115,12 @@ def test_a_posture_s_keys_are_ready_to_paste(tmp_path):
     keys = {"schemes": "full_csi", "solvers": "analytic"}
     pasted = vlcnoma.evaluate(tmp_path / "s.yaml", **keys)
     np.testing.assert_array_equal(pasted.outage, vlcnoma.evaluate(posture="sitting", **keys).outage)
+
+
+def test_the_docs_show_what_check_says(tmp_path):
+    page = (ROOT / "docs/enter-a-paper.md").read_text()
+    typed, said = (
+        re.search(rf"```{kind}\n(.*?)```", page, re.DOTALL)[1] for kind in ("yaml", "text")
+    )
+    (tmp_path / "s.yaml").write_text(typed)
+    assert " ".join(said.split()) in " ".join(describe(load_study(tmp_path / "s.yaml")[0]))

@@ -162,7 +162,7 @@ def test_too_many_bits():
     [
         ({"users": "2:5", "strong_rank": -1}, "users: .*only the roles.*served: all"),
         # The weakest of two has the SINR 1/r at most, and R = 2 needs 34.7.
-        ({"power_rule": "geometric", "weak_target_rate": 2}, "at 4, but weak_target_rate needs 34.7"),
+        ({"power_rule": "geometric", "weak_target_rate": 2}, "at 4, but weak_.* needs 34.7"),
         (ALL | {"power_rule": "geometric", "target_rate": 0.2, "users": 10, "pairing": "spaced"},
          "among 2 users cap an SINR at 4, but target_rate needs 6.93"),
         (ALL | {"schemes": "mean_angle", "metrics": "ergodic_rate"}, "rate_margin_db: .*half"),

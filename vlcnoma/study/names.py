@@ -81,7 +81,7 @@ def _guess(key: str, table: Mapping[str, Parameter], served: tuple[str, ...]) ->
     if stranger and (role in DEFAULT_ROLES or not close):
         roles = ", ".join(served)
         return "", f"unknown key; {role} is not among the roles ({roles}); list it in served"
-    candidates = [_MEANT[alias]] if alias else same or begun or ended or [close] * bool(close)
+    candidates = [_MEANT[alias]] if alias else same or begun or ended or [*filter(None, [close])]
     if not candidates:
         return "", f"unknown key; {_likely_group(stem, table)}"
     meant = table[candidates[0]].name if candidates[0] in table else candidates[0]

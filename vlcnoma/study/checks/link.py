@@ -19,7 +19,7 @@ def budget(check: Checker) -> None:
     snr = "received_snr_db" if check.is_set("received_snr_db") else "snr_db"
     # A bandwidth still turns rates into Mbit/s.
     allowed = {"bandwidth_mhz", *["led_model"] * check.is_default("led_model")}
-    for name in check.written(set(of_topic("budget")) - allowed):
+    for name in check.written(set(of_topic("budget")) - allowed - check.study.asked_by_functions):
         cure = f"give led_power_w in place of {snr}, or remove it"
         check.refuse(name, f"is part of a link budget, which {snr} bypasses; {cure}")
 
@@ -32,7 +32,7 @@ def noise(check: Checker) -> None:
         cause = "which already is all the noise"
         check.refuse("noise_model", f"cannot be used with noise_variance_a2, {cause}; remove one")
         return
-    for name in check.written(READ_BY_NOISE_MODELS.keys()):
+    for name in check.written(READ_BY_NOISE_MODELS.keys() - check.study.asked_by_functions):
         if not {*listed} & {*(models := READ_BY_NOISE_MODELS[name])}:
             cure = f"remove it, or use noise_model: {' or '.join(models)}"
             check.refuse(name, f"cannot be used while noise_model is {listed[0]}; {cure}")
