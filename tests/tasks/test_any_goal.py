@@ -26,12 +26,14 @@ def test_the_worst_user_s_outage_is_minimised(swept):
 
 
 def test_any_result_can_be_limited_by_role_and_swept(swept):
-    limits = [0.0, swept.outage.sel(user="weak").quantile(0.3).item()]
-    best = optimize(SHARE, at_most={"outage": {"weak": limits}}, at_least={"sum_rate": -1}, **KEYS)
+    strong = swept.outage.sel(user="strong")
+    limits = [2.0, strong.quantile(0.3).item()]
+    best = optimize(SHARE, at_least={"outage": {"strong": limits}, "sum_rate": -1}, **KEYS)
     best = best.squeeze()
-    assert best.feasible.dims == ("at_most_outage_weak",)
+    assert best.feasible.dims == ("at_least_outage_strong",)
     assert best.feasible.values.tolist() == [False, True]
-    allowed = swept.throughput.where(swept.outage.sel(user="weak") <= limits[1]).max().item()
+    allowed = swept.throughput.where(strong >= limits[1]).max().item()
+    assert allowed < swept.throughput.max().item() - 0.05
     assert best.throughput[1].item() == pytest.approx(allowed, rel=2e-3)
 
 
