@@ -46,7 +46,6 @@ class Reader:
         self.typed_units: dict[str, str] = {}
         self.written, misspelt = self._known(written, problems)
         self.shared = self._read(self.written, problems)
-        self.parameters = self.shared.read
         self.shared.refused |= misspelt
 
     def _known(self, written: Raw, problems: Problems) -> tuple[Raw, set[str]]:

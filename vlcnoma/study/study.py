@@ -83,7 +83,7 @@ class Study:
     style: str | None = None  # Of the figures that name none.
     question: str = ""
     answer: str = ""
-    typed: list[str] = field(default_factory=list)  # The parameters that were written anywhere.
+    typed: list[str] = field(default_factory=list, compare=False)  # The parameters written in it.
     typed_units: dict[str, str] = field(default_factory=dict)  # By parameter, such as "dBm".
     functions: dict[str, StoredFunction] = field(default_factory=dict)  # The user's, by label.
     # The values that replace those of `parameters`, by case or by scheme, and then by parameter.

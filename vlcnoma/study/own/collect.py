@@ -32,12 +32,14 @@ class OwnFunctions:
         self._found: dict[tuple[str, str], tuple[Function, Loaded, Place]] = {}  # By kind, label.
         self._earlier: dict[tuple[str, str], tuple[Function, Loaded, Place]] = {}
         self._written: list[Raw] = []  # Each mapping of parameters in the study.
+        self._has_failed = False
 
     def remember(self, raw: Raw) -> None:
         """Note the functions of a study file of which arguments have replaced some keys."""
         problems, self.problems = self.problems, Problems()
         self.labelled(raw)
         self.problems, self._earlier, self._found, self._written = problems, self._found, {}, []
+        self._has_failed = False
 
     @property
     def left_behind(self) -> set[str]:
@@ -102,7 +104,11 @@ class OwnFunctions:
             try:
                 yield self._add(kind, label, given, place)
             except ValueError as error:
-                self.problems.error(place, str(error))
+                self._fail(place, error)
+
+    def _fail(self, place: Place, error: ValueError) -> None:
+        self.problems.error(place, str(error))
+        self._has_failed = True
 
     def _add(self, kind: str, label: Any, given: Any, place: Place) -> str:
         if not (callable(given) or is_reference(given)):
@@ -131,7 +137,7 @@ class OwnFunctions:
                 own = {name: _plain(default) for name, default in own.items() if _is_plain(default)}
                 self._refuse_clashes(function, own, served)
             except StudyError as error:
-                self.problems.error(place, str(error))
+                self._fail(place, error)
                 continue
             record = {"kind": kind, **loaded.record, "parameters": own, "by_user": False}
             record["reads"] = [name for name in function.asks if name in parameters(served)]
@@ -141,6 +147,8 @@ class OwnFunctions:
                 StoredFunction, record
             )
             register(token(label, stored), function)
+        if self._has_failed:  # Stop here, or their parameters would seem to be unknown keys.
+            self.problems.check()
         return records
 
     def _refuse_clashes(self, function: Function, own: Raw, served: tuple[str, ...]) -> None:
