@@ -1,5 +1,12 @@
 # yaml-language-server: $schema=../study.schema.json
 title: The best thresholds over FOV and Δφ
+question: How do the best two-bit thresholds move with the FOV and with Δφ?
+answer: >-
+  They move little. With two bits, the best distance threshold stays between
+  {best_distance_threshold scheme=two_bit fov_deg=min deviation_deg=min} and
+  {fov_deg=max deviation_deg=max}, and the best angle threshold between
+  {best_angle_threshold fov_deg=min deviation_deg=min} and {fov_deg=max deviation_deg=max}. The
+  source paper uses 0.1 for both.
 report: {part: beyond, order: 2}
 caption: At 200 dB and the paper's power split. Each optimum is then simulated.
 schemes: [two_bit, two_bit_mean]

@@ -1,5 +1,12 @@
 # yaml-language-server: $schema=../study.schema.json
 title: Ranked scheduling against SNR
+question: How much rate is lost when users report their mean angle, or only their distance?
+answer: >-
+  The mean angle loses little, and the distance much. At 260 dB, FOV 100° and Δφ 25°, the sum rate is
+  {sum_rate scheme=full_csi fov_deg=100 deviation_deg=25 snr_db=260} bit/s/Hz with full CSI,
+  {scheme=mean_angle} with the mean angle and {scheme=distance} with the distance. At 200 dB and
+  with full CSI, NOMA gives {scheme=full_csi snr_db=200}, and OMA with equal time shares
+  {access=oma}.
 report: {part: paper, order: 4}
 caption: The paper's Fig. 4, with the throughput and outage behind it.
 schemes: [full_csi, mean_angle, distance]

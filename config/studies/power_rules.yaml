@@ -1,5 +1,12 @@
 # yaml-language-server: $schema=../study.schema.json
 title: Five ways to split the power
+question: What does each way of splitting the power give in sum rate, and in fairness?
+answer: >-
+  At 140 dB, NGDPA gives an ergodic sum rate of
+  {ergodic_sum_rate power_rule=gain_difference snr_db=140} bit/s/Hz at a fairness of {fairness}.
+  GRPA gives {ergodic_sum_rate power_rule=gain_ratio} at {fairness}, and the max–min rule
+  {ergodic_sum_rate power_rule=max_min} at {fairness}. OMA with equal time shares gives
+  {ergodic_sum_rate access=oma} at {fairness}.
 report: {part: beyond, order: 4}
 caption: Twelve sitting users within 4 m of one LED. The second weakest is paired with the strongest.
 schemes: [full_csi]

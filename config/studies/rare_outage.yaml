@@ -1,5 +1,10 @@
 # yaml-language-server: $schema=../study.schema.json
 title: Outages down to one in a billion
+question: How fast does the weak user's outage fall at very high SNR?
+answer: >-
+  It falls slowly, and without a floor. With full CSI it is
+  {outage scheme=full_csi user=weak snr_db=200} at 200 dB, {snr_db=250} at 250 dB and
+  {snr_db=300} at 300 dB.
 report: {part: beyond, order: 7}
 caption: The paper's settings at FOV 180°, where the weak user's outage falls slowly and without end.
 schemes: [full_csi, two_bit]

@@ -1,5 +1,10 @@
 # yaml-language-server: $schema=../study.schema.json
 title: The price of fairness
+question: How much sum rate does fairness cost?
+answer: >-
+  As the least fairness rises from 0.55 to 0.99, the best ergodic sum rate falls from
+  {ergodic_sum_rate scheme=full_csi min_fairness=0.55} to {min_fairness=0.99} bit/s/Hz with full
+  CSI, and from {scheme=distance min_fairness=0.55} to {min_fairness=0.99} with distance feedback.
 report: {part: beyond, order: 6}
 caption: >-
   The power share that gives the highest ergodic sum rate while Jain's index stays above a floor,
@@ -26,8 +31,9 @@ figures:
     variable: ergodic_sum_rate
     x: min_fairness
     against: fairness
-    caption: The highest sum rate at each level of fairness.
+    caption: The highest sum rate for each value of the fairness index.
   - name: share
     variable: best_strong_power_share
     log: true
+    xlabel: Required fairness index
     caption: The strong user's share of the power along that front.

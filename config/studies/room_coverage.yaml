@@ -1,8 +1,15 @@
 # yaml-language-server: $schema=../study.schema.json
 title: Coverage of a room
+question: How much of a room do four LEDs cover, once receivers no longer face straight up?
+answer: >-
+  Averaged over the floor of a room with dark walls, the outage is
+  {outage posture=flat wall_reflectivity=0 user_x_m=mean user_y_m=mean %} for a receiver that
+  faces up, but {posture=walking %} for a walking user and {posture=sitting %} for a sitting one.
+  Walls that reflect 80% of the light bring the last two down to
+  {posture=walking wall_reflectivity=0.8 %} and {posture=sitting %}.
 report: {part: findings, order: 3}
 caption: >-
-  One user at each spot of a 5 × 5 m room under four LEDs of 0.1 W, asking for 2 bit/s/Hz, with dark
+  One user at each position in a 5 × 5 m room under four LEDs of 0.1 W, asking for 2 bit/s/Hz, with dark
   and with light walls.
 served: [user]
 trials: 2e4

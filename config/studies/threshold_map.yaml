@@ -1,5 +1,12 @@
 # yaml-language-server: $schema=../study.schema.json
 title: Threshold maps
+question: Which thresholds give two-bit feedback its highest throughput?
+answer: >-
+  At 200 dB, FOV 100° and Δφ 25°, the best cell gives {throughput scheme=two_bit fov_deg=100
+  deviation_deg=25 snr_db=200 distance_threshold=max angle_threshold=max} bit/s/Hz, at a distance
+  threshold of {distance_threshold=argmax} and an angle threshold of {distance_threshold=max
+  angle_threshold=argmax}. The source paper's (0.1, 0.1) gives {distance_threshold=0.1
+  angle_threshold=0.1}.
 report: {part: beyond, order: 1}
 caption: Both thresholds of two-bit feedback over their whole range.
 schemes: [two_bit, two_bit_mean]
@@ -20,7 +27,7 @@ figures:
     rows: scheme
     select: {deviation_deg: 25, snr_db: 200}
     optimum: true
-    caption: Mean rate over all slots.
+    caption: Mean rate over all slots. The default thresholds are the paper's.
   - <<: *map
     name: sum_rate
     variable: sum_rate
