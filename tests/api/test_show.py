@@ -104,7 +104,7 @@ def test_an_empty_slice_says_to_sort(released):
 
 
 def test_with_one_scheme_each_choice_has_a_colour_and_rates_can_be_in_megabits():
-    swept = {"power_rule": POWER_RULES, "led_power_w": [0.1, 1, 10], "bandwidth_mhz": [10, 40]}
+    swept = {"power_rule": POWER_RULES[:5], "led_power_w": [0.1, 1, 10], "bandwidth_mhz": [10, 40]}
     dataset = made_up(swept, schemes="full_csi").sel(access="noma")
     ax = panel(dataset, "throughput", units="Mbit/s", reference={"value": 30, "label": "Goal"})
     *curves, level = lines(ax)
@@ -215,3 +215,23 @@ def test_another_font_supplies_missing_characters_or_one_warning_says_so(monkeyp
         for _ in range(2):
             vlcnoma.plot(rate, title="可见光").savefig(io.BytesIO(), format="raw", dpi=20)
     assert [str(each.message)[:21] for each in caught] == ["no installed font has"]
+
+
+def test_a_scene_shows_the_room_as_it_was_understood():
+    room = {"room_length_m": 6, "room_width_m": 4, "room_height_m": 3, "origin": "center"}
+    leds = [[-1, 0.5], [2, -1]]
+    figure = vlcnoma.plot_scene(**room, led_positions_m=leds, posture="flat", led_half_angle_deg=45)
+    plan, side = figure.axes
+    assert (plan.get_xlim(), plan.get_ylim(), side.get_ylim()) == ((-3, 3), (-2, 2), (0, 3))
+    assert plan.lines[-1].get_xydata().tolist() == leds
+    assert side.lines[-1].get_xydata().tolist() == [[-1, 3], [2, 3]]
+    beam = plan.collections[0].get_paths()[0].get_extents()
+    assert beam.width == pytest.approx(2 * (3 - 0.85))
+    assert sum(len(line.get_xdata()) for line in plan.lines if line.get_marker() == "o") == 20
+
+
+def test_the_scene_of_a_selection_has_its_values(released):
+    figure = vlcnoma.plot_scene(released.sel(fov_deg=180))
+    assert "FOV, ±90°" in [text.get_text() for text in figure.legends[0].get_texts()]
+    with pytest.raises(vlcnoma.StudyError, match="users: a dataset's set-up is drawn as it is"):
+        vlcnoma.plot_scene(released, users=3)

@@ -49,3 +49,17 @@ def test_a_page_holds_only_the_selection(cli, tmp_path):
     (outage,) = held["variables"]
     assert set(outage["parts"]) == {"analytic", "simulation", "low", "high"}
     assert {each["name"]: each["values"] for each in held["dimensions"]}["snr_db"] == [160, 170]
+
+
+def test_the_numbers_go_beside_the_picture_but_never_over_a_users_file(cli, tmp_path):
+    terms = "throughput", "scheme=two_bit", "access=noma", "fov_deg=100"
+    options = "--style", "ieee", "--labels", "throughput=Rate", "--xlim", "150,", "--size", "3,2"
+    for _ in range(2):
+        result = cli("plot", FILE, *terms, *options, "-o", tmp_path / "a.eps")
+        assert "caption: Rate against transmit SNR" in result.stdout
+        assert result.stderr == ""
+    assert b"BoundingBox: 0 0 216 144" in (tmp_path / "a.eps").read_bytes()
+    assert (tmp_path / "a.csv").read_text().startswith("snr_db,throughput_analytic,")
+    (tmp_path / "a.csv").write_text("angle\n90\n")
+    assert "left as it is" in cli("plot", FILE, *terms, "-o", tmp_path / "a.svg").stderr
+    assert (tmp_path / "a.csv").read_text() == "angle\n90\n"

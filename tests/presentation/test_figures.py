@@ -121,7 +121,7 @@ def test_default_figures_follow_the_declared_results():
     assert list(logs.items()) == [("ber", True), ("mean_snr_db", False)]
     typed = {"snr_db": [1, 2], "weak_target_rate": 1}
     names = [each.name for each in list_figures(made_up(typed, metrics="ber", schemes="full_csi"))]
-    assert names == ["ber", "sum_rate", "throughput", "outage"]
+    assert names == ["sum_rate", "throughput", "outage", "ber"]
 
 
 def test_the_stored_keys_of_a_figure_reach_its_files(tmp_path):

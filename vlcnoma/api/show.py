@@ -97,6 +97,41 @@ def plot(
     return cast("Figure", drawn) if ax is None else ax.figure.figure
 
 
+def plot_scene(study: xr.Dataset | str | os.PathLike[str] | None = None, **keys: Any) -> "Figure":
+    """Draw a set-up as it was understood, in plan and side view, with LEDs, beams, FOV and users.
+
+    >>> plot_scene("study.yaml")
+    >>> plot_scene(room_length_m=5, room_width_m=5, led_columns=2, led_rows=2, posture="sitting")
+
+    The arguments are those of `evaluate`, `style` among them, but nothing is solved. `study` may
+    also be a dataset or its file; then `style` is the only other argument, and none of the
+    functions that the dataset holds is run. Of several cases and of each sweep, the first is drawn.
+
+    Returns the Matplotlib figure, which has a `caption`. Raises `StudyError` for bad input.
+    """
+    from vlcnoma.api.evaluate import ready_study
+    from vlcnoma.presentation.figures.canvas import origin
+    from vlcnoma.presentation.figures.scene import draw_scene, selected_study
+    from vlcnoma.presentation.reading import as_dataset, study_if_any
+    from vlcnoma.study.appearance import style_name
+
+    is_path = isinstance(study, str | os.PathLike)
+    if study is None or (is_path and Path(cast(str, study)).suffix.lower() != ".nc"):
+        return draw_scene(ready_study(study, keys | {"figures": []}))
+    dataset = as_dataset(_opened(study))
+    if (stored := study_if_any(dataset)) is None:
+        raise StudyError("needs the dataset with its attributes, not one variable of it")
+    if others := sorted(keys.keys() - {"style"}):
+        raise StudyError(f"{others[0]}: a dataset's set-up is drawn as it is; select from it first")
+    try:
+        style = keys.get("style") and style_name(keys["style"])
+    except ValueError as error:
+        raise StudyError(f"style: {error}") from None
+    figure = draw_scene(selected_study(stored, dataset), style)
+    figure.origin = origin({Path(dataset.encoding.get("source", "")).stem: dataset.attrs})
+    return figure
+
+
 def explore(dataset: Source, path: str | os.PathLike[str]) -> Path:
     """Write one HTML page in which a reader explores a dataset, or any selection of one.
 

@@ -22,7 +22,7 @@ _LEGEND_PLACES = ["below", "best", "center", "center left", "center right"]
 _LEGEND_PLACES += [f"{a} {b}" for a in ("upper", "lower") for b in ("left", "center", "right")]
 
 
-def _style(given: Any) -> str:
+def style_name(given: Any) -> str:
     if values.word(given) in (JOURNAL, "default"):
         return values.word(given)
     import matplotlib.style
@@ -94,7 +94,7 @@ def _schema(*kinds: str) -> WithJsonSchema:
     return WithJsonSchema({"type": list(kinds)})
 
 
-Style = Annotated[str, BeforeValidator(_style)]
+Style = Annotated[str, BeforeValidator(style_name)]
 Size = Annotated[list[float], BeforeValidator(_size), _schema("number", "string", "array")]
 Limits = Annotated[list[float | None], BeforeValidator(_limits), _schema("array", "string")]
 Legend = Annotated[bool | str, BeforeValidator(_legend)]

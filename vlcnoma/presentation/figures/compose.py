@@ -180,13 +180,13 @@ def _width(layout: Layout) -> float:
 
 def _row_height(layout: Layout, width: float) -> float:
     """In inches, for a figure of this width."""
-    titled = 0.18 * (len(layout.panels) > 1)
+    titled = 0.18 * (len(layout.panels) > 1) * (1 + (layout.columns > 3))  # Narrow titles wrap.
     if layout.spec.tornado:
         cases = max(map(len, changed_parameters(layout).values()))
         return min(len(changed_parameters(layout)) * max(0.17 * cases, 0.25) + titled + 0.1, 12)
     if _on_floor(layout):
         across, up = np.ptp(floor_extent(layout), axis=1)
-        return min(max((width - 1.2) / layout.columns * up / across, 0.8), 4) + 2 * titled + 0.05
+        return min(max((width - 1.2) / layout.columns * up / across, 0.8), 4) + titled + 0.05
     if layout.spec.y:
         return min((width - 1) / layout.columns * 0.85, 2.6) + titled
     return min(max((width - 0.5) / layout.columns * 0.66, 1.5), 1.9 if titled else 3.5) + titled

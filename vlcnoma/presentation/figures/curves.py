@@ -14,6 +14,7 @@ from vlcnoma.presentation.reading import FEW_SLOTS
 _MARKS = 10  # On a curve as long as the panel is wide.
 _WIDEST = 50  # The ratio of the ends of an interval that is still drawn as a bar.
 _BAND: Any = {"color": "#d4d4d4", "linewidth": 6, "solid_capstyle": "round", "zorder": 1.7}
+_EMPTY: Any = {"linestyle": "", "marker": r"$\emptyset$", "markersize": 6, "markeredgewidth": 0.2}
 FEW_SCHEDULED = f"Under {FEW_SLOTS:.0%} of slots are scheduled"
 NONE_SCHEDULED = "No slot is scheduled"
 
@@ -147,7 +148,7 @@ def _spaced(values: NDArray, at: Setting) -> NDArray:
 def draw_scheduling(
     ax: Axes, x: Track, y: Track, share: NDArray, pen: Pen, at: Setting
 ) -> set[str]:
-    """A grey band behind the curve where few slots are scheduled, and crosses where none is."""
+    """A grey band behind the curve where few slots are scheduled, and ∅ where none is."""
     heights = np.where(np.isfinite(y.line), y.line, y.simulated)
     places = np.where(np.isfinite(x.line), x.line, x.simulated)
     few = (share < FEW_SLOTS) & np.isfinite(heights)
@@ -161,14 +162,12 @@ def draw_scheduling(
         spaced = np.flatnonzero(none)[_spaced(places[none], at._replace(log_range=None))]
         frame = ax.get_xaxis_transform()
         height = np.full(len(spaced), 0.03 + 0.08 * at.phase)
-        ax.add_artist(Line2D(places[spaced], height, transform=frame)).set(
-            linestyle="", marker="x", color=pen.colour
-        )
+        ax.add_artist(Line2D(places[spaced], height, transform=frame, color=pen.colour, **_EMPTY))
     return {kind for kind, where in ((FEW_SCHEDULED, few), (NONE_SCHEDULED, none)) if where.any()}
 
 
 def scheduling_entries(kinds: set[str], ink: str) -> list[Line2D]:
     """The legend's entries for what `draw_scheduling` drew."""
     few = Line2D([], [], label=FEW_SCHEDULED, **_BAND)
-    none = Line2D([], [], label=NONE_SCHEDULED, linestyle="", marker="x", color=ink)
+    none = Line2D([], [], label=NONE_SCHEDULED, color=ink, **_EMPTY)
     return [entry for entry in (few, none) if entry.get_label() in kinds]

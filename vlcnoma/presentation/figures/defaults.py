@@ -20,19 +20,15 @@ _REPEATS = "throughput", "ergodic_throughput", "schedule_probability"
 def asked_results(study: Study) -> list[str]:
     """The results worth a figure, the main one first.
 
-    That is an optimisation's goal, or else the first metric. The results at target rates are left
-    out of a study that has metrics and says nothing of target rates.
+    The results at target rates are left out of a study that has metrics and says nothing of target
+    rates. An optimisation's goal comes first, and under `served: all` the sum over users.
     """
-    metrics = study.labels("metrics")
-    means = sorted(
-        (each for each in study.results if each.metric),
-        key=lambda each: metrics.index(each.metric) if each.metric in metrics else len(metrics),
-    )
     at_targets = [each.name for each in study.results if not each.metric]
-    names = [each.name for each in means]
+    names = [each.name for each in study.results if each.metric]
+    names.sort(key=lambda name: (name != "ergodic_sum_rate", name == "mean_snr_db"))
     if _has_targets(study) or not names:
-        names += at_targets
-    elif study.served:
+        names = at_targets + names
+    else:
         names.append("schedule_probability")
     if not study.served:
         totals = [name for name in ("ergodic_sum_rate", "sum_rate") if name in names][:1]
@@ -44,7 +40,7 @@ def asked_results(study: Study) -> list[str]:
 def _has_targets(study: Study) -> bool:
     rates = {n: p.default for n, p in parameters(study.roles).items() if n.endswith("target_rate")}
     changed = (each.grid[name] != [rates[name]] for _, each in study.setups for name in rates)
-    return bool(set(rates) & {*study.over}) or any(changed)
+    return bool(set(rates) & {*study.typed, *study.over}) or any(changed)
 
 
 def default_figures(dataset: xr.Dataset, study: Study) -> list[Figure]:

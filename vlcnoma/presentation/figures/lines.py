@@ -1,6 +1,7 @@
 """Panels of curves, with their axes and legend."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
@@ -70,13 +71,17 @@ def _pens(
     hues = list(dict.fromkeys(each.hue.get(dim, layout.fixed.get(dim)) for each in series))
     named = [hue for hue in hues if hue is not None and (layout.color or hue in SCHEMES)]
     places: dict[object, int] = dict(zip(named, label_places(dim, named), strict=True))
-    taken = {to_hex(line.get_color()) for line in ax.lines}
+    taken = [to_rgb(line.get_color()) for line in ax.lines]
+
+    def is_taken(colour: str) -> bool:
+        return any(math.dist(to_rgb(colour), other) < 0.15 for other in taken)
+
     colours = {}
     for hue in hues:
         colours[hue] = palette[places[hue] % len(palette)] if hue in places else layout.look.ink
-    unused = [c for c in palette if to_hex(c) not in taken and c not in colours.values()]
+    unused = [c for c in palette if not is_taken(c) and c not in colours.values()]
     for hue in hues:
-        if to_hex(colours[hue]) in taken and unused:
+        if is_taken(colours[hue]) and unused:
             colours[hue] = unused.pop(0)
             places[hue] = palette.index(colours[hue])
     pens = []
@@ -239,7 +244,9 @@ def _horizontal_axis(ax: Axes, layout: Layout, earlier: Overlay) -> None:
     ax.set_xlabel(layout.look.text(axis_label(coordinate)))
     if named:
         names = [layout.look.text(name) for name in earlier.ticks]
-        short = max(map(len, names)) * len(names) * layout.columns < 45
+        short = max(map(len, names)) * len(names) * layout.columns < (
+            45 if layout.columns == 1 else 80
+        )
         slant = {} if short else {"rotation": 25, "ha": "right", "rotation_mode": "anchor"}
         ax.set_xticks(range(len(names)), names, **slant)
         ax.set_xlim(-0.5, len(names) - 0.5)
@@ -315,7 +322,11 @@ def _legend(
     hues, styles, singles = {}, {}, {}
     for each, pen, line in drawn:
         hue = [] if layout.x == layout.color else layout.labels(each.hue, each.styled)
-        name = ", ".join(filter(None, [spec.label, *hue, *style_label(each, each.hue)]))
+        words = [*hue, *style_label(each, each.hue)]
+        if "dataset" in each.styled:  # Its name comes first.
+            first = layout.labels({"dataset": each.styled["dataset"]})
+            words = first + [word for word in words if word not in first]
+        name = ", ".join(filter(None, [spec.label, *words]))
         line.set_label(look.text(name))
         singles[name] = entry = pen.line()
         entry.update_from(line)

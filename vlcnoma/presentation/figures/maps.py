@@ -51,7 +51,7 @@ BEST_CELL = Mark("Best cell", "s", "white", 6)
 OPTIMUM = Mark("Refined optimum", "*", "#D55E00", 7)
 PAPER = Mark("Default thresholds", "o", "white", 5)
 LED = Mark("LED", "X", "white", 6)
-FEW_SLOTS = Mark(FEW_SCHEDULED, ".", "white", 4)
+FEW_SLOTS = Mark(FEW_SCHEDULED, ".", "white", 3.5)
 Marks = dict[Mark, list[tuple[float, float]]]
 
 
@@ -116,7 +116,7 @@ def draw_maps(axes: list[Axes], layout: Layout) -> Key:
 
 def _dots(few: xr.DataArray) -> Marks:
     """On the cells where few slots are scheduled, or on some of them if the cells are small."""
-    sparse = few.thin({dim: -(-size // 25) for dim, size in few.sizes.items()})
+    sparse = few.thin({dim: -(-size // 45) for dim, size in few.sizes.items()})
     sparse = sparse if sparse.any() else few
     y, x = (sparse[dim].to_numpy() for dim in few.dims)
     places = [(x[column], y[row]) for row, column in np.argwhere(sparse.to_numpy())]

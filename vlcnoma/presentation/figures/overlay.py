@@ -26,7 +26,7 @@ class Named(NamedTuple):
 
     @classmethod
     def of_curve(cls, layout: Layout, variable: str, chosen: Choice, line: Line2D) -> "Named":
-        point = {**layout.fixed, **layout.panels[0], **chosen}
+        point = {**chosen, **layout.panels[0], **layout.fixed}
         point = {dim: at for dim, at in point.items() if dim != layout.x}
         words = {"": long_name(layout.data[variable])}
         words |= dict(zip(point, layout.labels(point), strict=True))

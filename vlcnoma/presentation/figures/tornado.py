@@ -33,10 +33,12 @@ def draw_tornado(axes: list[Axes], layout: Layout) -> Key:
     array, source = reading.best_estimate(data, name)
     notes = [f"Bars: {source}"] * bool(source)
     changed = changed_parameters(layout)
+    log = layout.log and bool(layout.spec.log or not (array <= 0).any())  # A bar may end at 0.
+    floor = min(reading.LOG_FLOOR, float(array.where(array > 0).min())) if log else -np.inf
 
     def swing(parameter: str) -> float:
         own = array.sel(case=["base", *changed[parameter]])
-        own = np.log(own.clip(reading.LOG_FLOOR)) if layout.log else own
+        own = np.log(own.clip(floor)) if log else own
         return float((own.max("case") - own.min("case")).fillna(0).max())
 
     order = sorted(changed, key=swing, reverse=True)
@@ -45,7 +47,7 @@ def draw_tornado(axes: list[Axes], layout: Layout) -> Key:
         for (kind, hatch), colour in zip(_HATCHES.items(), look.palette * 3, strict=False)
     }
     table = {"position": np.arange(data.sizes["case"]), "case": data["case"].to_numpy()}
-    used, floor = set(), reading.LOG_FLOOR if layout.log else -np.inf
+    used = set()
     for ax, panel in zip(axes, layout.panels, strict=True):
         parts = {part: a.sel(panel) for part, a in found.present().items()}
         add_columns(table, data, name, panel, {part: a.to_numpy() for part, a in parts.items()})
@@ -60,8 +62,10 @@ def draw_tornado(axes: list[Axes], layout: Layout) -> Key:
                 ax.barh(height, result - base, thickness * 0.92, base, **looks[kind])
                 ends = [result]
                 if "low" in parts:
-                    ends += [max(parts[e].sel(case=case).item(), floor) for e in ("low", "high")]
-                    ax.plot(ends[1:], [height] * 2, color=look.ink, linewidth=0.6)
+                    low, high = (parts[end].sel(case=case).item() for end in ("low", "high"))
+                    if low > 0 or not log:
+                        ends += [low, high]
+                        ax.plot([low, high], [height] * 2, color=look.ink, linewidth=0.6)
                 rare = (
                     share is not None
                     and reading.at_choice(share, {**panel, "case": case}) < reading.FEW_SLOTS
@@ -80,7 +84,7 @@ def draw_tornado(axes: list[Axes], layout: Layout) -> Key:
         for each in layout.spec.reference:
             ax.axvline(each.value, color=look.grey, linewidth=0.7, linestyle=(0, (6, 2)))
         ax.set_yticks(range(len(order)), [look.text(_row_label(layout, each)) for each in order])
-        ax.set(xscale="log" if layout.log else "linear", ylim=(len(order) - 0.5, -0.5))
+        ax.set(xscale="log" if log else "linear", ylim=(len(order) - 0.5, -0.5))
         ax.set(xlabel=look.text(axis_label(array)), xmargin=0.22)
         ax.use_sticky_edges = False
         ax.grid(True, axis="x")
