@@ -78,10 +78,11 @@ def parameters_in_latex(dataset: xr.Dataset) -> str:
 def _plays_a_part(dataset: xr.Dataset, study: Study, name: str) -> bool:
     """Not one that no scheme reads, nor an effect that is left switched off."""
     schemes = dimension_labels(dataset, "scheme") if "scheme" in dataset.coords else study.schemes
-    declared = study.table.get(name)
+    declared, values = study.table.get(name), set(dataset[name].values.ravel().tolist())
+    values = {value for value in values if value == value and value != ""}  # Where it is set.
     if declared and (declared.default == 0 or name in _PLAIN_BY_DEFAULT):
-        return name == "distance_min_m" or bool((dataset[name] != declared.default).any())
-    return any(reads(scheme, name, study) for scheme in schemes)
+        return name == "distance_min_m" or bool(values - {declared.default})
+    return bool(values) and any(reads(scheme, name, study) for scheme in schemes)
 
 
 def _value(array: xr.DataArray, study: Study, show: Show) -> Any:
