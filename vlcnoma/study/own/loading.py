@@ -38,7 +38,8 @@ class Loader:
         match = _REFERENCE.fullmatch(reference)
         assert match
         typed, name = os.path.normpath(match[1]), match[2]
-        file = (self._folder / Path(typed).expanduser()).resolve()
+        file = self._folder / Path(typed).expanduser()
+        file = file.parent.resolve() / file.name  # A link to a file keeps its own name.
         if not name:
             raise ValueError(f"names no function; write {typed}:NAME")
         if not file.is_file():
