@@ -43,7 +43,12 @@ def test_a_case_replaces_a_value_by_scheme_and_another_way_to_say_it():
 
 
 def test_one_at_a_time_names_its_cases():
-    moved = {"fov_deg": "80:40:120", "users": [15], "deviation_deg": 10, "rate_formula": ["shannon"]}
+    moved = {
+        "fov_deg": "80:40:120",
+        "users": [15],
+        "deviation_deg": 10,
+        "rate_formula": ["shannon"],
+    }
     found = evaluate(schemes="full_csi", solvers="analytic", one_at_a_time=moved)
     assert found.case.values.tolist() == [
         *("base", "fov_deg=80", "fov_deg=120", "users=15"),
@@ -97,6 +102,7 @@ def test_a_new_case_needs_only_its_own_chunks_and_shares_them():
         ({"cases": {"a": {}}, "one_at_a_time": {"users": 30}}, "cannot be combined"),
         ({"one_at_a_time": {"fov_deg": [80, 200]}}, "one_at_a_time.fov_deg: 200"),
         ({"schemes": "two_bit", "users": {"one_bit": 9}}, "users.one_bit: is not among the study"),
+        ({"users": {"two_bt": 30}}, "users.two_bt: is not among the study's schemes"),
         ({"users": {"two_bit": [20, 30]}}, "a scheme gives a single value"),
     ],
 )

@@ -148,6 +148,7 @@ def test_an_argument_that_replaces_a_function_takes_its_parameters_along(tmp_pat
         ({"power_rule": {"f": lambda snr, *, seed=1: snr}}, "its argument seed clashes"),
         ({"power_rule": {"f": lambda snr, *, slope: snr}}, "asks for slope"),
         ({"power_rule": [steeper, {"f": lambda snr, *, decay=1: snr}]}, "they share it"),
+        ({"power_rule": {"f": lambda snr, *, w=(1, 2): snr}, "w": 3}, "w of f cannot be set"),
         ({"metrics": {"outage": lambda slots: 0}}, "metric outage: that name is one of ours"),
         ({"metrics": {"a/b": lambda slots: 0}}, "letters, digits and _"),
         ({"power_rule": steeper, "decay": "fast"}, "decay: 'fast' is not"),

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from vlcnoma.model.schemes import SCHEMES
@@ -36,7 +37,16 @@ def split_by_scheme(written: Raw) -> tuple[dict[str, Any], dict[str, Change]]:
 
 def is_by_scheme(value: Any) -> bool:
     """Ranges, sample files and labelled functions are mappings too, but have other keys."""
-    return isinstance(value, Mapping) and any(values.word(key) in SCHEMES for key in value)
+    return isinstance(value, Mapping) and any(_is_scheme(*item) for item in value.items())
+
+
+def _is_scheme(key: Any, value: Any) -> bool:
+    """A misspelt scheme counts, so that its error can list the schemes. A function's label can be
+    any word, though."""
+    is_function = callable(value) or ".py:" in str(value)[:1000]
+    return bool(
+        get_close_matches(values.word(key)[:100], SCHEMES, cutoff=1 if is_function else 0.8)
+    )
 
 
 def read_cases(cases: Raw, problems: Problems) -> dict[str, Change]:

@@ -35,7 +35,7 @@ def futile_searches(study: Study) -> Iterator[str]:
             usual = [
                 name
                 for name, parameter in study.table.items()
-                if name.endswith((*_SHARING[:-1], "_rank", "_threshold", "rate_margin_db"))
+                if name.endswith((*_SHARING[:-1], "_rank", "_threshold"))
                 or name not in parameters(study.roles)
                 if parameter.numeric and _moves(study, name, access)
                 if not (study.served and name == f"{study.served[0]}_power_share")

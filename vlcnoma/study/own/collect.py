@@ -134,6 +134,7 @@ class OwnFunctions:
         for (kind, label), (function, loaded, place) in self._found.items():
             try:
                 own = function.own_parameters(served)
+                self._refuse_setting(label, [name for name in own if not _is_plain(own[name])])
                 own = {name: _plain(default) for name, default in own.items() if _is_plain(default)}
                 self._refuse_clashes(function, own, served)
             except StudyError as error:
@@ -150,6 +151,15 @@ class OwnFunctions:
         if self._has_failed:  # Stop here, or their parameters would seem to be unknown keys.
             self.problems.check()
         return records
+
+    def _refuse_setting(self, label: str, names: list[str]) -> None:
+        written = {values.word(key) for each in self._written for key in each}
+        for name in names:
+            if values.word(name) in written:
+                raise StudyError(
+                    f"the argument {name} of {label} cannot be set, since its default is not a "
+                    "number, text, True, False or None; fix it with functools.partial instead"
+                )
 
     def _refuse_clashes(self, function: Function, own: Raw, served: tuple[str, ...]) -> None:
         taken = {*map(values.word, parameters(served)), *StudyFile.model_fields, *OWN_NAMES}
