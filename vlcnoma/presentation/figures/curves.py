@@ -68,7 +68,7 @@ def draw_curve(ax: Axes, x: Track, y: Track, pen: Pen, at: Setting) -> tuple[Lin
     joined = at.joined and len(known) > 1
     lone = ~known & np.isfinite(y.simulated)
     marks, limits = _marked(y, lone, at)
-    main, marker = pen.line(marked=False), pen.line().get_marker()
+    main, marker = pen.line(marked=False), str(pen.line().get_marker())
     main.set_data(x.line, y.line)
     kinds = {"line": known.any(), "marks": len(marks), "upper limits": len(limits)}
     if not joined and len(marks):

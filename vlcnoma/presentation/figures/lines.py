@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -227,8 +227,8 @@ def _finish_panel(
         ax.axhline(each.value, color=look.grey, linewidth=0.7, linestyle=(0, (6, 2)), zorder=1.8)
         if each.label:
             place, frame = (0, each.value), ("axes fraction", "data")
-            text = ax.annotate(look.text(each.label), place, (4, 2), frame, "offset points")
-            text.set(color=look.grey, fontsize=look.small, in_layout=False)
+            label = ax.annotate(look.text(each.label), place, (4, 2), frame, "offset points")
+            label.set(color=look.grey, fontsize=look.small, in_layout=False)
             ax.margins(y=0.09)  # Room for the label, if the line is the highest.
     _horizontal_axis(ax, layout, earlier)
     if log_range:
@@ -247,7 +247,7 @@ def _horizontal_axis(ax: Axes, layout: Layout, earlier: Overlay) -> None:
         short = max(map(len, names)) * len(names) * layout.columns < (
             45 if layout.columns == 1 else 80
         )
-        slant = {} if short else {"rotation": 25, "ha": "right", "rotation_mode": "anchor"}
+        slant: Any = {} if short else {"rotation": 25, "ha": "right", "rotation_mode": "anchor"}
         ax.set_xticks(range(len(names)), names, **slant)
         ax.set_xlim(-0.5, len(names) - 0.5)
     elif against:

@@ -64,7 +64,7 @@ def draw_maps(axes: list[Axes], layout: Layout) -> Key:
     norm = _norm(layout, array.to_numpy())
     # A logarithmic scale has no place for 0, nor has one in dB.
     zero = (array == 0) & isinstance(norm, LogNorm) | (array == -np.inf)
-    below = (array < norm.vmin) & ~zero & isinstance(norm, LogNorm)
+    below = (array < (norm.vmin or 0)) & ~zero & isinstance(norm, LogNorm)
     colours = mpl.colormaps["viridis"].with_extremes(under=_BELOW_SCALE if below.any() else None)
     used, idle = set[Mark](), set[bool]()
     for ax, panel in zip(axes, layout.panels, strict=True):

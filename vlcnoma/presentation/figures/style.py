@@ -79,7 +79,8 @@ class Look:
     @property
     def _borrowed(self) -> dict[str, Any]:
         """The settings of the Matplotlib style, if that is what `style` names."""
-        return {} if self.journal else dict(matplotlib.style.library.get(self.style, {}))
+        library: Any = matplotlib.style.library
+        return {} if self.journal else dict(library.get(self.style, {}))
 
     @property
     def rc(self) -> Any:

@@ -1,6 +1,9 @@
 """A tornado chart: how far a result moves when one parameter at a time leaves its base value."""
 
+from typing import Any
+
 import numpy as np
+import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -38,11 +41,11 @@ def draw_tornado(axes: list[Axes], layout: Layout) -> Key:
 
     def swing(parameter: str) -> float:
         own = array.sel(case=["base", *changed[parameter]])
-        own = np.log(own.clip(floor)) if log else own
+        own = xr.ufuncs.log(own.clip(floor)) if log else own
         return float((own.max("case") - own.min("case")).fillna(0).max())
 
     order = sorted(changed, key=swing, reverse=True)
-    looks = {
+    looks: dict[str, Any] = {
         kind: {"facecolor": colour, "hatch": hatch, "edgecolor": "white", "linewidth": 0}
         for (kind, hatch), colour in zip(_HATCHES.items(), look.palette * 3, strict=False)
     }
