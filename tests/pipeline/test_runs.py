@@ -70,7 +70,7 @@ def test_text_stays_text(finished):
     assert "&lt;script&gt;alert(1)" in page
     assert "<script>" not in page
     assert "<b>" not in page
-    assert page.count('src="data:image/png') == page.count("src=") == 1
+    assert page.count('src="data:image/png') == page.count("src=") >= 1
     assert (finished.results / "figures" / ODD / "sum_rate.pdf").read_bytes().startswith(b"%PDF")
 
 

@@ -30,16 +30,18 @@ def _require(own: bool, what: Path) -> None:
 
 def chunk(key: str, output: Path) -> None:
     from vlcnoma.pipeline.merge import compute_chunk
+    from vlcnoma.pipeline.source import load_functions
     from vlcnoma.pipeline.store import Store
 
     store = Store(output.parents[2])
     wanted = store.ordered(key)
+    load_functions(output.parents[2], wanted)
     compute_chunk(wanted, list(map(store.ordered, wanted.inputs)), store)
 
 
 def merge(key: str, output: Path) -> None:
     from vlcnoma.pipeline.merge import merge as merge_chunks
-    from vlcnoma.pipeline.source import Record, dataset_key
+    from vlcnoma.pipeline.source import Record, dataset_key, load_functions
     from vlcnoma.pipeline.store import Orders, Store
     from vlcnoma.study.study import Study
 
@@ -49,6 +51,8 @@ def merge(key: str, output: Path) -> None:
     study = Study(**read_json(plan)["study"])
     _require(dataset_key(study) == key, plan)
     chunks = Orders(store, Record(**read_json(outputs.record(name))).chunks)
+    for each in chunks if study.functions else ():
+        load_functions(outputs.results, each)
     outputs.put_stamp(Stamp(), "merge", name)
     # A job outlives a run that is killed, and the next run may want another study of this name.
     merge_chunks(study, chunks, store, output, lambda: _require(checksum(plan) == version, plan))

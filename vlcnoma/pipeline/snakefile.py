@@ -29,7 +29,7 @@ from vlcnoma.pipeline.outputs import Outputs, remove
 from vlcnoma.pipeline.pipes import note
 from vlcnoma.pipeline.planner import JOB_START, resources
 from vlcnoma.pipeline.run import Run
-from vlcnoma.pipeline.source import last_record
+from vlcnoma.pipeline.source import last_record, load_functions
 from vlcnoma.pipeline.store import Store
 
 # Of the jobs that are not chunks: rough seconds for a start, and for each point of the grid.
@@ -258,7 +258,9 @@ class Plan:
 
     def _chunk(self, name: str) -> Chunk:
         if not self.main:
-            return self.store.ordered(name)
+            ordered = self.store.ordered(name)
+            load_functions(self.results, ordered)  # Its resources depend on how long they take.
+            return ordered
         if name not in self.run.chunks:  # The chunk itself is the target.
             for study in self.sources:
                 self._planned(study)
