@@ -210,11 +210,12 @@ def test_few_scheduled_slots_are_noted(visit, curves):
 
 
 def test_cases_say_what_they_set(visit):
-    cases = {"office; a:b": {"height_m": 2.15}, "hall": {"height_m": 4}}
+    cases = {"office; a:b": {"height_m": 2.15}, "hall": {"height_m": 4, "time_rule": "max_min"}}
     own = {"snr_db": [180, 200], "distance_threshold": {"two_bit": 0.34}}
     page = visit(made_up(own, schemes=["two_bit", "one_bit"], cases=cases), "color=case")
     notes = page.inner_text("#notes")
     assert all(each in notes for each in ("2.15 m", "hall: ", "Two bits: Distance threshold 0.34"))
+    assert notes.index("OMA with equal time") < notes.index("hall: ") < notes.index("OMA with max")
     page.locator(".legendtoggle").nth(0).click()
     page.reload()
     assert hidden(page) == {"office; a:b, NOMA"}

@@ -38,7 +38,7 @@ class Dimension:
     label: str
     units: str  # Of `shown`.
     values: list[Label]  # As the dataset, the address and the CSV have them.
-    shown: list[Label]  # In the unit that was typed.
+    shown: list[float] | None  # In the unit that was typed, if that is another.
     numeric: bool
     log: bool
     # For words and short sweeps: each value alone, the same in a legend, and its colour.
@@ -173,7 +173,7 @@ def _dimension(grid: xr.Dataset, dim: str) -> Dimension:
         labels.long_name(coordinate),
         labels.shown_units(coordinate),
         values if numeric else list(map(str, values)),
-        coordinate.to_numpy().tolist() if numeric else [],
+        None if coordinate.equals(grid[dim]) else coordinate.to_numpy().tolist(),
         numeric,
         reading.is_logarithmic(coordinate.to_numpy()),
         legends if dim in _ALWAYS_NAMED else [labels.value_text(grid[dim], at) for at in named],
@@ -184,11 +184,18 @@ def _dimension(grid: xr.Dataset, dim: str) -> Dimension:
 
 
 def _meaning(grid: xr.Dataset, dim: str, value: Label) -> str:
-    """The parameters that are coordinates along a dimension, at one of its values."""
+    """The parameters that are coordinates along a dimension, at one of its values.
+
+    It adds OMA's time shares where they depend on that value.
+    """
     along = [name for name, each in grid.coords.items() if each.dims == (dim,) and name != dim]
+    if dim == "case" and str(value).partition("=")[0] in along:
+        along = []  # A name such as fov_deg=80 says what differs from the base.
     at = {str(name): grid[name].sel({dim: value}) for name in along}
     given = {name: each.item() for name, each in at.items() if each.notnull() and each != ""}
     texts = labels.choice_labels(grid, given)
+    if not labels.oma_time_shares(grid) and (shares := labels.oma_time_shares(grid, {dim: value})):
+        texts.append(f"OMA with {shares}")
     return f"{labels.value_label(grid[dim], value)}: {', '.join(texts)}." if texts else ""
 
 

@@ -3,7 +3,7 @@
 
 const byId = (id) => document.getElementById(id);
 const contents = JSON.parse(byId("contents").textContent);
-const dimensions = new Map(contents.dimensions.map((each) => [each.name, each]));
+const dimensions = new Map(contents.dimensions.map((each) => [each.name, { ...each, shown: each.shown ?? each.values }]));
 const variables = new Map(contents.variables.map((each) => [each.name, each]));
 const sizeOf = (dim) => dimensions.get(dim).values.length;
 const unpacked = new Map(); // Typed arrays, by the number of their block.

@@ -60,7 +60,7 @@ def write_explorer(given: xr.Dataset | xr.DataArray, path: Path, strict: bool = 
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = templates.get_template("page.html.j2").render(
-        title=dataset.attrs.get("title") or path.stem,
+        title=dataset.attrs.get("title") or name,
         caption=study.caption if study else "",
         report="" if strict else f"../report.html#{study_anchor(path.stem)}",
         version=__version__,

@@ -41,7 +41,7 @@ class Reading {
   /** Plotly reads this when the pointer is over the point. */
   get hover() {
     const variable = variables.get(this.view.result);
-    const lines = [this.where(curveDims(this.view)), this.where()];
+    const lines = [curveDims(this.view), [this.view.x], [this.view.y]].map((dims) => this.where(dims));
     for (const solver of solversOf(variable)) lines.push(`${solverName(variable, solver)}: ${this.estimate(solver)}`);
     if (this.scheduled < 1) lines.push(`Scheduled: ${digits(100 * this.scheduled, 3)}% of slots`);
     return lines.filter(Boolean).map(literal).join("<br>");
