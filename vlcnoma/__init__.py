@@ -7,12 +7,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from vlcnoma import forking as _forking  # noqa: F401  (It guards forks from the first import on.)
-from vlcnoma import forking as _forking  # noqa: F401  (It guards forks from the first import on.)
 from vlcnoma.errors import StudyError, StudyWarning
 
 if TYPE_CHECKING:
     from vlcnoma import physics
-    from vlcnoma.api.evaluate import evaluate, optimize
+    from vlcnoma.api.completion import evaluate, optimize
     from vlcnoma.api.gains import channel_gain, room_gain
     from vlcnoma.api.show import explore, plot, plot_scene
     from vlcnoma.model.functions import metric

@@ -1,4 +1,4 @@
-"""Both solvers against independent simulations of turned receivers, rooms, links and rules."""
+"""Both solvers against independent simulations of rooms, links, rules, devices and pairings."""
 
 import numpy as np
 import pytest
@@ -21,10 +21,17 @@ QUICK = (
     "rates: gain_difference, three",
     "rates: max_min, three",
     "rates: targets_first, pair",
+    "near_far",
+    "cells",
+    "bits in pairs",
+    "late: walking in a room",
+    "ring: shot noise",
+    "max_min, three in a room",
 )
 SCENES = [
     pytest.param(case, id=case["name"], marks=() if case["name"] in QUICK else pytest.mark.slow)
-    for case in cases("scenes.jsonl")
+    for file in ("scenes", "everyone", "devices", "time_shares")
+    for case in cases(f"{file}.jsonl")
 ]
 
 
@@ -41,15 +48,16 @@ def values_of(found, name):
 
 @pytest.mark.parametrize("case", SCENES)
 def test_every_result(case):
+    metrics = case.get("metrics", METRICS)
     schemes = list(case["expected"])
     dataset = vlcnoma.evaluate(
-        schemes=schemes, metrics=METRICS, trials=TRIALS, workers=1, **case["parameters"]
+        schemes=schemes, metrics=metrics, trials=TRIALS, workers=1, **case["parameters"]
     )
     assert_solvers_agree(dataset)
     compared = 0
     for scheme, expected in case["expected"].items():
         shared = {name: each for name, each in expected.items() if name not in ("noma", "oma")}
-        for access in ("noma", "oma"):
+        for access in expected.keys() - shared.keys():
             found = dataset.sel(scheme=scheme, access=access)
             for name, reference in (shared | expected[access]).items():
                 wanted = np.array(reference["value"])
@@ -62,7 +70,7 @@ def test_every_result(case):
                     where = f"{name} of {scheme}, {access}, {solver}: {value} for {wanted}"
                     assert (np.abs(value - wanted) <= allowed).all(), where
                     compared += 1
-    assert compared >= 24 * len(schemes)
+    assert compared >= 6 * len(schemes)
     # A wide error would forgive anything.
     assert dataset.schedule_probability_error.max() < 1e-3
     assert dataset.outage_error.max() < 2e-3

@@ -12,19 +12,21 @@ from numpy.typing import ArrayLike, NDArray
 
 from vlcnoma import physics
 from vlcnoma.errors import StudyError, nearest
-from vlcnoma.model.grid import Point, points
-from vlcnoma.model.parameters import of_topic
+from vlcnoma.model.budget import link_budget
+from vlcnoma.model.grid import Point, columns, points
+from vlcnoma.model.parameters import DEFAULT_ROLES, of_stage, of_topic
 from vlcnoma.model.parameters import parameters as declared
-from vlcnoma.model.room_gain import line_of_sight
 from vlcnoma.model.scene import scene_at
-from vlcnoma.physics import channel
+from vlcnoma.solvers.plain import fast
+from vlcnoma.solvers.plain.gains import Gains, Poses
 
 _DEFAULT = {name: parameter.default for name, parameter in declared().items()}
 _OF_A_ROOM = (
     "height_m",
     *of_topic("room"),
     *of_topic("optics"),
-    *(name for name in of_topic("holder") if name != "posture"),
+    *(name for name in of_topic("holder") if name.startswith("body_")),
+    *(name for name in of_topic("detectors") if name.startswith(("ring_", "center_"))),
 )
 _AT_ONCE = 2**16  # Poses times LEDs. It bounds the memory beside the result.
 
@@ -93,45 +95,44 @@ def room_gain(
     >>> room_gain(1, [1, 2, 3], room_length_m=5, room_width_m=5, led_columns=2, led_rows=2).shape
     (3, 4)
 
-    The four arguments of a pose broadcast, and a last axis runs over the LEDs. The origin is a
-    corner of the room. An `angle_deg` of 90 faces the ceiling, and more leans toward
-    `heading_deg`, which is 0 along +x and 90 along +y.
+    The four arguments of a pose broadcast, and a last axis runs over the LEDs. With a ring of
+    detectors, one more follows, over those. The origin is a corner of the room, unless `origin` is
+    "center". An `angle_deg` of 90 faces the ceiling, and more leans toward `heading_deg`, which is
+    0 along +x and 90 along +y.
 
     h is the line of sight, unless the holder's body blocks it, plus the LED's reflected light. That
     comes from a table which takes about a second to build, and is kept for later calls.
 
-    The other arguments are a study's parameters of the room, its LEDs, the optics and the body,
-    each with one value. `room_length_m` and `room_width_m` are needed. Raises `StudyError` for bad
-    input.
+    The other arguments are a study's parameters of the room, its LEDs, the optics, the ring and the
+    body, each with one value. `room_length_m` and `room_width_m` are needed. Raises `StudyError`
+    for bad input.
     """
     point = _read_parameters(parameters)
     scene = scene_at(point)
     assert scene.room is not None
+    room, ring = scene.room, scene.ring
     poses = _broadcast(
-        _inside("x_m", x_m, "room_length_m", scene.room.length_m),
-        _inside("y_m", y_m, "room_width_m", scene.room.width_m),
-        _array("angle_deg", angle_deg, "snr_db"),
-        _array("heading_deg", heading_deg, "snr_db"),
+        _inside("x_m", x_m, "room_length_m", room.length_m, room.origin_m[0]),
+        _inside("y_m", y_m, "room_width_m", room.width_m, room.origin_m[1]),
+        np.fmod(_array("angle_deg", angle_deg, "snr_db"), 360),
+        np.fmod(_array("heading_deg", heading_deg, "snr_db"), 360),
     )
-    table = None
     if scene.lighting and poses[0].size:
-        from vlcnoma.solvers.reflections.lookup import reflected
         from vlcnoma.solvers.reflections.table import table_for
 
-        table = table_for(replace(scene.lighting, room=replace(scene.room, cells=True)))
-    leds = len(scene.room.leds_m)
-    gain, step = np.empty((poses[0].size, leds)), _AT_ONCE // leds
-    for start in range(0, len(gain), step):
-        some = [each.flat[start : start + step] for each in poses]
-        gain[start : start + step] = line_of_sight(scene, *some)
-        if table:
-            gain[start : start + step] += reflected(table, *some).T
-    index = point["concentrator_index"] or math.nan
-    gain *= np.exp(
-        channel.log_peak_gain(scene.order, scene.height_m, point["detector_area_cm2"])
-        + channel.log_optics_gain(index, point["filter_gain"], scene.half_fov_deg)
-    )
-    return gain.reshape(*poses[0].shape, leds)
+        each_led = replace(scene.lighting, room=replace(scene.lighting.room, cells=True))
+        scene = replace(scene, reflected=table_for(each_led))
+    shape = len(room.leds_m), *([ring.count + ring.center] if ring else [])
+    gain, step = np.empty((poses[0].size, *shape)), max(_AT_ONCE // math.prod(shape), 1)
+    with fast.disabled():  # Loading the compiler would take longer than most calls do.
+        for start in range(0, len(gain), step):
+            some = Poses(*(each.flat[start : start + step] for each in poses))
+            gain[start : start + step] = np.moveaxis(Gains(scene, some).full, -1, 0).reshape(
+                -1, *shape
+            )
+    case = columns({name: [at] for name, at in point.items()}, of_stage("decoding", DEFAULT_ROLES))
+    gain *= np.exp(link_budget(scene, case).log_peak)
+    return gain.reshape(*poses[0].shape, *shape)
 
 
 def _read_parameters(given: Mapping[str, Any]) -> Point:
@@ -143,7 +144,7 @@ def _read_parameters(given: Mapping[str, Any]) -> Point:
     problems, named = Problems(), {values.word(key): value for key, value in given.items()}
     for name, value in named.items():
         if name not in _OF_A_ROOM:
-            foreign = "room_gain takes only the parameters of the room, LEDs, optics and body"
+            foreign = "room_gain takes only the parameters of the room, LEDs, optics, ring and body"
             unknown = f"unknown key; {nearest(name, (*_OF_A_ROOM, 'angle_deg', 'heading_deg'))}"
             problems.error((name,), foreign if name in declared() else unknown)
         elif name != "led_positions_m" and (
@@ -167,17 +168,22 @@ def _log_once(message: str) -> None:
     logging.getLogger("vlcnoma").warning("vlcnoma: %s", message)
 
 
-def _inside(name: str, given: ArrayLike, side: str, side_m: float) -> NDArray:
-    """A coordinate, which may pass a wall by rounding alone."""
+def _inside(name: str, given: ArrayLike, side: str, side_m: float, origin_m: float) -> NDArray:
+    """A coordinate from the room's corner. It may pass a wall by rounding alone."""
     array = _array(name, given, "snr_db")
     low, high = array.min(initial=0), array.max(initial=0)
-    allowed = f"is outside the room; allowed: 0 to {side} ({side_m:g})"
-    if low < -1e-12 * side_m:
-        shift = f"if yours is the room's centre, add {side_m / 2:g} to {name}"
-        raise StudyError(f"{name}: {low:g} {allowed}. The origin is a corner: {shift}")
-    if high > side_m * (1 + 1e-12):
+    span = f"±{origin_m:g}, half of {side}" if origin_m else f"0 to {side} ({side_m:g})"
+    allowed = f"is outside the room; allowed: {span}"
+    if low + origin_m < -1e-12 * side_m:
+        shift = (
+            f'if yours is the room\'s centre, add {side_m / 2:g} to {name} or give origin="center"'
+        )
+        raise StudyError(
+            f"{name}: {low:g} {allowed}" + f". The origin is a corner: {shift}" * (not origin_m)
+        )
+    if high + origin_m > side_m * (1 + 1e-12):
         raise StudyError(f"{name}: {high:.12g} {allowed}")
-    return array
+    return array + origin_m
 
 
 def _broadcast(*arrays: ArrayLike) -> tuple[NDArray, ...]:

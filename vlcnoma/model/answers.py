@@ -33,7 +33,7 @@ def checked(kind: str, answer: Any, given: tuple[int, ...]) -> NDArray:
     if answer is None:
         raise ValueError("returned None; is its `return` missing?")
     if np.ma.isMaskedArray(answer):
-        answer = answer.astype(float).filled(np.nan)
+        answer = np.ma.filled(answer.astype(float), np.nan)
     found = np.asarray(answer)
     if found.dtype.kind not in "biuf":
         raise ValueError(f"must return real numbers, not {found.dtype}")

@@ -21,24 +21,17 @@ class Messages(NamedTuple):
     residual: NDArray  # ρ by [case].
     formula: NDArray  # The rate formula's name, by [case].
 
-    @property
-    def log_base(self) -> NDArray:
-        return np.array([rates.RATE_FORMULAS[name][0] for name in self.formula])
-
-    @property
-    def log_gap(self) -> NDArray:
-        return np.array([rates.RATE_FORMULAS[name][1] for name in self.formula])
-
 
 def build_messages(cases: Arrays, served: tuple[str, ...]) -> Messages:
     """From one array for each decoding parameter, where NaN is unset.
 
     The weakest role takes the power that the others leave, unless it is one of two and has a share.
-    Roles without a time share split the rest of the slot equally.
+    Roles without a time share split the rest of the slot equally. Under `served: all`, one role
+    stands for every user.
     """
-    unset = np.full(len(cases["rate_formula"]), np.nan)
+    unset, prefixes = np.full(len(cases["rate_formula"]), np.nan), [f"{role}_" for role in served]
     target, power, time = (
-        np.stack([cases.get(f"{role}_{ending}", unset) for role in served], axis=-1)
+        np.stack([cases.get(prefix + ending, unset) for prefix in prefixes or [""]], axis=-1)
         for ending in ("target_rate", "power_share", "time_share")
     )
     if len(served) == 2:

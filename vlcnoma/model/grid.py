@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence, Sized
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,29 @@ def columns(grid: Grid, names: Sequence[str]) -> Arrays:
     return table
 
 
+@dataclass(frozen=True)
+class Combinations:
+    """`points(grid)` as a sequence, whose points are made only when they are read."""
+
+    grid: Grid
+    indices: range
+
+    def __getitem__(self, index: int) -> Point:
+        rest, point = self.indices[index], {}
+        for name in reversed(self.grid):
+            rest, place = divmod(rest, len(self.grid[name]))
+            point[name] = self.grid[name][place]
+        return point
+
+
+def column(grid: Grid, name: str) -> NDArray:
+    """One numeric parameter's value at each point of a grid."""
+    names = list(grid)
+    inner = math.prod(len(grid[later]) for later in names[names.index(name) + 1 :])
+    values = np.array(grid[name], float).repeat(inner)
+    return np.tile(values, grid_size(grid) // len(values))
+
+
 def tiles(grid: Mapping[str, Sized], most: int) -> Iterator[dict[str, slice]]:
     """Slices that cut a grid into blocks of at most `most` points, keeping inner axes whole."""
     cuts = {}
@@ -48,6 +72,17 @@ def tiles(grid: Mapping[str, Sized], most: int) -> Iterator[dict[str, slice]]:
         most //= size
     for block in itertools.product(*(cuts[name] for name in grid)):
         yield dict(zip(grid, block, strict=True))
+
+
+def widened(values: NDArray, shape: Sequence[int]) -> NDArray:
+    """Pad the last axes to at least this shape with NaN, or zeros: for users that a point lacks."""
+    own = values.shape[values.ndim - len(shape) :]
+    if all(have >= wanted for have, wanted in zip(own, shape, strict=True)):
+        return values
+    wide = (*values.shape[: values.ndim - len(shape)], *np.maximum(own, shape))
+    found = np.full(wide, np.nan) if values.dtype == float else np.zeros(wide, values.dtype)
+    found[tuple(map(slice, values.shape))] = values
+    return found
 
 
 def stacked(rows: Sequence[Mapping[str, Any]]) -> Arrays:

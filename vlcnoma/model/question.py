@@ -8,7 +8,7 @@ channel, and where cells interfere. It needs the picked users' gains together.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.budget import Budget
 from vlcnoma.model.decoding import Messages
+from vlcnoma.model.grid import Combinations
 from vlcnoma.model.schemes import Scheme
 
 Advance = Callable[[float], None]  # Hears of each share of the work done. It raises to stop it.
@@ -26,6 +27,11 @@ def silent(share: float) -> None:
     """The `Advance` of work that nobody watches."""
 
 
+def portion(advance: Advance, share: float) -> Advance:
+    """The `Advance` of a part of the work."""
+    return lambda done: advance(done * share)
+
+
 @dataclass(frozen=True)
 class Links:
     """The second question: what happens to the picked users under each case's link?"""
@@ -33,9 +39,29 @@ class Links:
     messages: Messages
     budget: Budget
     accesses: tuple[str, ...]  # `noma`, `oma` or both: the access axis of the answer.
-    power_rule: str
+    power_rule: str  # Under `served: all`, each of `points` has its own rules and bits.
     bits: tuple[int, ...]  # In each role's PAM symbol.
-    metrics: tuple[str, ...]  # Any of `mean_snr`, `ergodic_rate` and `ber`.
+    metrics: tuple[str, ...]  # The names of built-in metrics, and the tokens of users' own.
+    time_rule: str
+    served: tuple[str, ...]
+    points: Combinations  # Every parameter's value, by [case].
+
+    def ruled(self, access: str) -> bool:
+        """Whether a rule sets this access's shares, so that its results need the users together."""
+        rule = self.power_rule if access == "noma" else self.time_rule
+        return access in self.accesses and rule != "fixed"
+
+    @property
+    def ruled_accesses(self) -> tuple[str, ...]:
+        return tuple(filter(self.ruled, self.accesses))
+
+    def at(self, cases: slice) -> "Links":
+        return replace(
+            self,
+            messages=Messages(*(each[cases] for each in self.messages)),
+            budget=Budget(*(each[cases] for each in self.budget)),
+            points=replace(self.points, indices=self.points.indices[cases]),
+        )
 
 
 @dataclass(frozen=True)
@@ -56,7 +82,7 @@ class Question:
     links: Links | None = None
 
     def designs(self, scheme: Scheme) -> int:
-        """How many designs the scheme has."""
+        """How many designs the scheme has. Under `served: all` it has one."""
         if not scheme.grouped:
             return len(self.ranks if scheme.ranked else self.spots)
         angles = 1 if scheme.angle == "none" else len(self.angle_thresholds)
@@ -67,14 +93,9 @@ class Question:
 class Answer:
     """Probabilities from the analytic solver, or counts of slots from the simulation.
 
-    `means` answers `Links.metrics`. The analytic solver gives those asked for of
-
-        snr         [design, case, role]          the mean linear s in scheduled slots, as picked
-        rate        [design, case, access, role]  the mean rate in scheduled slots, sorted by s
-        rate_alone  [design, case]                the fallback's rate, as a mean over all slots
-        ber         [design, case, access, role]  the mean bit error rate in scheduled slots
-
-    The simulation gives whole-number totals by [design, case, …], which add up over slots.
+    `means` answers `Links.metrics`, under the names of `solvers.plain.metrics`, by [design, case],
+    then [access] and [user] where a quantity has them. The analytic solver gives means over the
+    scheduled slots, and the simulation tallies (`results.tally`), which add up over slots.
 
     `shifts` is the cubature's uncertainty. Each one moves some of the arrays, by their names, by
     one independent standard error. A result's variance is the sum of its squared changes.

@@ -7,7 +7,7 @@ weights of that shape, which the caller scales to a sum of 1. Your own rule has 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vlcnoma.physics.rates import ENOUGH, achievable_rate
+from vlcnoma.physics.rates import ENOUGH, achievable_rate, running
 
 
 def normalise(weights: ArrayLike) -> NDArray:
@@ -33,7 +33,7 @@ def normalise(weights: ArrayLike) -> NDArray:
     return weights / (total + (total == 0))
 
 
-def gain_ratio(snr: NDArray) -> NDArray:
+def gain_ratio(snr: ArrayLike) -> NDArray:
     """Gain ratio power allocation (GRPA): a_{k+1} = (g_k/g_L)^(L−k+1)·a_k, where g = √s.
 
     It is the rule of Marshoud et al. (2016), in the form of Chen et al. (2018).
@@ -49,14 +49,19 @@ def gain_ratio(snr: NDArray) -> NDArray:
     >>> gain_ratio(np.array([[10.0, 40.0]]))
     array([[1.  , 0.25]])
     """
-    weights, users = np.ones_like(snr), snr.shape[-1]
-    for k in range(1, users):
-        step = (snr[..., k - 1] / snr[..., -1]) ** ((users - k + 1) / 2)
-        weights[..., k] = weights[..., k - 1] * step
+    snr = np.asarray(snr, float)
+    exponents = np.arange(snr.shape[-1], 1, -1) / 2
+    return _chain((snr[..., :-1] / snr[..., -1:]) ** exponents)
+
+
+def _chain(steps: NDArray) -> NDArray:
+    """The weights that start from 1, and go from each user to the next by one factor."""
+    weights = np.ones((*steps.shape[:-1], steps.shape[-1] + 1), order="F")
+    weights[..., 1:] = running(np.multiply, steps)
     return weights
 
 
-def gain_difference(snr: NDArray) -> NDArray:
+def gain_difference(snr: ArrayLike) -> NDArray:
     """Normalised gain difference power allocation (NGDPA): a_{k+1} = (1 − g_k/g_L)^(L−k)·a_k.
 
     Here g = √s. It is the rule of Chen et al. (2018).
@@ -72,14 +77,12 @@ def gain_difference(snr: NDArray) -> NDArray:
     >>> gain_difference(np.array([[10.0, 40.0]]))
     array([[1. , 0.5]])
     """
-    weights, users = np.ones_like(snr), snr.shape[-1]
-    for k in range(1, users):
-        step = (1 - np.sqrt(snr[..., k - 1] / snr[..., -1])) ** (users - k)
-        weights[..., k] = weights[..., k - 1] * step
-    return weights
+    snr = np.asarray(snr, float)
+    exponents = np.arange(snr.shape[-1] - 1.0, 0, -1)
+    return _chain(np.maximum(1 - np.sqrt(snr[..., :-1] / snr[..., -1:]), 0) ** exponents)
 
 
-def geometric(snr: NDArray, *, power_ratio: float = 0.25) -> NDArray:
+def geometric(snr: ArrayLike, *, power_ratio: float = 0.25) -> NDArray:
     """Fixed-ratio power allocation: a_{k+1} = r·a_k, the static rule of Marshoud et al. (2016).
 
     Parameters
@@ -94,10 +97,11 @@ def geometric(snr: NDArray, *, power_ratio: float = 0.25) -> NDArray:
     >>> geometric(np.array([[1.0, 2.0, 3.0]]), power_ratio=0.5)
     array([[1.  , 0.5 , 0.25]])
     """
+    snr = np.asarray(snr, float)
     return np.ones_like(snr) * power_ratio ** np.arange(snr.shape[-1])
 
 
-def fractional(snr: NDArray, *, power_exponent: float = 0.5) -> NDArray:
+def fractional(snr: ArrayLike, *, power_exponent: float = 0.5) -> NDArray:
     """Fractional transmit power allocation (FTPA): a_k ∝ s_k^(−α) (Saito et al. 2013).
 
     Parameters
@@ -112,10 +116,11 @@ def fractional(snr: NDArray, *, power_exponent: float = 0.5) -> NDArray:
     >>> fractional(np.array([[10.0, 40.0]]))
     array([[1. , 0.5]])
     """
+    snr = np.asarray(snr, float)
     return (snr[..., :1] / snr) ** power_exponent
 
 
-def max_min(snr: NDArray, *, sic_residual: float = 0.0) -> NDArray:
+def max_min(snr: ArrayLike, *, sic_residual: float = 0.0) -> NDArray:
     """Max–min fair power allocation: all users get one SINR t, the highest that all can have.
 
     With n_k = 1/s_k + ρ, c = 1 − ρ and x = t/(1 + ρt), the formula of `sinr` gives
@@ -136,6 +141,7 @@ def max_min(snr: NDArray, *, sic_residual: float = 0.0) -> NDArray:
     >>> normalise(max_min(np.array([[6.0, 12.0]]))).round(4)
     array([[0.8104, 0.1896]])
     """
+    snr = np.asarray(snr, float)
     noise, cancelled = 1 / snr + sic_residual, 1 - sic_residual
     if snr.shape[-1] == 2:
         both = noise[..., 0] + noise[..., 1]
@@ -143,11 +149,16 @@ def max_min(snr: NDArray, *, sic_residual: float = 0.0) -> NDArray:
         noise[..., 0] += 2 * cancelled * strong / (1 + np.sqrt(1 + 4 * cancelled * strong / both))
         return noise
     x = _common_sinr(noise, cancelled)
-    shares, later = np.empty_like(noise), np.zeros_like(x)
-    for k in reversed(range(snr.shape[-1])):
-        shares[..., k] = x * (noise[..., k] + cancelled * later)
-        later += shares[..., k]
-    return shares
+    growth = _powers(1 + cancelled * x, snr.shape[-1])
+    own = x[..., None] * noise
+    later = running(np.add, (own * growth)[..., :0:-1])[..., ::-1] / growth[..., 1:]
+    own[..., :-1] += cancelled * x[..., None] * later
+    return own
+
+
+def _powers(base: NDArray, count: int) -> NDArray:
+    """1, b, b², … along a new last axis."""
+    return _chain(np.broadcast_to(base[..., None], (*base.shape, count - 1)))
 
 
 def _common_sinr(noise: NDArray, cancelled: float) -> NDArray:
@@ -163,19 +174,16 @@ def _common_sinr(noise: NDArray, cancelled: float) -> NDArray:
     x = np.minimum(x, np.expm1(np.log1p(cancelled / noise[..., -1]) / users) / cancelled)
     moving = np.ones_like(x, bool)
     while moving.any():
-        growth, total, slope = 1 + cancelled * x, x * noise[..., -1], np.zeros_like(x)
-        for k in reversed(range(users - 1)):  # Horner's rule, with the derivative.
-            slope *= growth
-            slope += total
-            total *= growth
-            total += x * noise[..., k]
-        step = np.log(total) / (1 + cancelled * x * (slope / total))
+        terms = x[..., None] * noise * _powers(1 + cancelled * x, users)
+        total = terms.sum(axis=-1)
+        mean_j = (terms * np.arange(users)).sum(axis=-1) / total
+        step = np.log(total) / (1 + mean_j * (cancelled * x / (1 + cancelled * x)))
         x = x * np.exp(-step * moving)
         moving = moving & (step > 1e-7)  # The step after such a small one is below 1e-12.
     return x
 
 
-def targets_first(snr: NDArray, *, needed_sinr: ArrayLike, sic_residual: float = 0.0) -> NDArray:
+def targets_first(snr: ArrayLike, *, needed_sinr: ArrayLike, sic_residual: float = 0.0) -> NDArray:
     """From the weakest up, each user gets just the power that its target rate needs.
 
     Of the power A that is left, a user takes a = ε·(A + n)/(1 + ε), where n = 1/s + ρ·(1 − A). That
@@ -195,6 +203,7 @@ def targets_first(snr: NDArray, *, needed_sinr: ArrayLike, sic_residual: float =
     >>> targets_first(np.array([[10.0, 40.0]]), needed_sinr=1.0)
     array([[0.55, 0.45]])
     """
+    snr = np.asarray(snr, float)
     needed = np.broadcast_to(needed_sinr, snr.shape)
     shares, left = np.empty_like(snr), np.ones_like(snr[..., 0])
     for k in range(snr.shape[-1] - 1):
@@ -208,7 +217,7 @@ def targets_first(snr: NDArray, *, needed_sinr: ArrayLike, sic_residual: float =
     return shares
 
 
-def equal_rate_time(snr: NDArray, *, rate_formula: str = "imdd") -> NDArray:
+def equal_rate_time(snr: ArrayLike, *, rate_formula: str = "imdd") -> NDArray:
     """The time rule `max_min`: τ_k ∝ 1/rate(s_k), so that all users get one rate under OMA.
 
     Parameters
@@ -223,12 +232,13 @@ def equal_rate_time(snr: NDArray, *, rate_formula: str = "imdd") -> NDArray:
     >>> equal_rate_time(np.array([[1.0, 15.0]]), rate_formula="shannon").round(6)
     array([[1.  , 0.25]])
     """
+    snr = np.asarray(snr, float)
     rate = achievable_rate(snr, rate_formula)
     return rate[..., :1] / rate
 
 
 def targets_first_time(
-    snr: NDArray, *, target_rate: ArrayLike, rate_formula: str = "imdd"
+    snr: ArrayLike, *, target_rate: ArrayLike, rate_formula: str = "imdd"
 ) -> NDArray:
     """The time rule `targets_first`: from the weakest up, τ_k = R_k/rate(s_k) under OMA.
 
@@ -247,6 +257,7 @@ def targets_first_time(
     >>> targets_first_time(np.array([[15.0, 99.0]]), target_rate=1, rate_formula="shannon").round(6)
     array([[0.25, 0.75]])
     """
+    snr = np.asarray(snr, float)
     with np.errstate(over="ignore"):
         wanted = np.divide(target_rate, achievable_rate(snr, rate_formula))
     shares, left = np.empty_like(snr), np.ones_like(snr[..., 0])

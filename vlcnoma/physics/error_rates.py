@@ -14,7 +14,7 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -93,7 +93,7 @@ def sum_steps(steps: Steps, amplitudes: NDArray) -> NDArray:
         distances: list[NDArray] = []
         certain += first
         for edge, (below, above), rise in zip(steps.edges, steps.limits, rises, strict=True):
-            z = sum(times * each for times, each in zip(edge - point, amplitudes, strict=True))
+            z: Any = sum(times * each for times, each in zip(edge - point, amplitudes, strict=True))
             z = np.maximum(z, distances[below]) if below >= 0 else z
             z = np.minimum(z, distances[above]) if above >= 0 else z
             distances.append(z)

@@ -48,7 +48,9 @@ def receiver_noise_density(
     """
     energy = _BOLTZMANN_J_K * np.asarray(temperature_k, float)
     with np.errstate(over="ignore"):
-        admittance = _CAPACITANCE_F_CM2 * np.asarray(detector_area_cm2, float) * bandwidth_mhz * 1e6
+        admittance = (
+            _CAPACITANCE_F_CM2 * np.multiply(detector_area_cm2, bandwidth_mhz, dtype=float) * 1e6
+        )
         background = 2 * CHARGE_C * np.asarray(background_current_ua, float) * 1e-6 * _I2
         resistor = 8 * np.pi * energy * admittance * _I2 / _VOLTAGE_GAIN
         fet = 16 * np.pi**2 * energy * _CHANNEL_NOISE * admittance**2 * _I3 / _TRANSCONDUCTANCE_S
@@ -74,7 +76,7 @@ def noise_variance(
     2e-14
     """
     density = np.add(noise_density_a2_hz, 2 * CHARGE_C * np.asarray(photocurrent_a, float))
-    return density * bandwidth_mhz * 1e6
+    return np.multiply(density, bandwidth_mhz) * 1e6
 
 
 def clipping(modulation_index: ArrayLike, led_peak_ratio: ArrayLike = 2.0) -> tuple[Any, Any]:
@@ -118,8 +120,8 @@ def received_snr(
     transmit_snr: ArrayLike,
     *,
     interference: ArrayLike = 0.0,
-    amplitude: float = 1.0,
-    distortion: float = 0.0,
+    amplitude: ArrayLike = 1.0,
+    distortion: ArrayLike = 0.0,
 ) -> NDArray:
     """The electrical SNR s at which a user receives the whole superposed signal.
 
@@ -141,16 +143,11 @@ def received_snr(
     >>> received_snr([0.0, 1e-200, 1e-5], 1e12).round(6) > 0
     array([False, False,  True])
     """
-    gain = np.asarray(gain, float)
+    gain, kept = np.asarray(gain, float), np.square(amplitude)
     with np.errstate(over="ignore"):
         # The root of γ goes in before squaring, since h² alone may be too small for a float.
         snr = np.minimum(np.square(gain * np.sqrt(transmit_snr)), MOST_SNR)
-        others = np.ndim(interference) or interference
-        if others or distortion or amplitude != 1:
-            noise = 1 + distortion * snr if distortion else 1.0
-            if others:
-                noise = noise + np.multiply(transmit_snr, interference) * (
-                    amplitude**2 + distortion
-                )
-            snr = amplitude**2 * snr / noise
+        if np.any(interference) or np.any(distortion) or np.any(kept != 1):
+            others = np.multiply(transmit_snr, interference) * (kept + distortion)
+            snr = kept * snr / (1 + np.multiply(distortion, snr) + others)
     return np.maximum(snr, LEAST_SNR * (gain > 0))

@@ -4,8 +4,6 @@ The LED superposes one message for each user, with the power shares a. A user de
 in order, from the weakest user's up to its own, and cancels each from the signal.
 """
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -76,18 +74,28 @@ def log_needed_sinr(rate: ArrayLike, rate_formula: str) -> NDArray:
         return exponent + np.log(-np.expm1(-exponent)) + log_gap
 
 
+def running(operation: np.ufunc, values: NDArray) -> NDArray:
+    """A running sum, product or minimum along the users, which are the last axis.
+
+    It is `operation.accumulate`, which NumPy runs slowly along a short axis.
+    """
+    users = values.shape[-1]
+    if values.size < 64 * users:
+        return operation.accumulate(values, axis=-1)
+    found = np.array(values, order="F")
+    for user in range(1, users):
+        operation(found[..., user - 1], found[..., user], out=found[..., user])
+    return found
+
+
 def interference(shares: ArrayLike, sic_residual: ArrayLike = 0.0) -> NDArray:
     """The power that disturbs each message n: I_n = Σ_{l>n} a_l + ρ·Σ_{l<n} a_l, by […, user]."""
     shares = np.asarray(shares, float)
-    later, users = np.zeros_like(shares), shares.shape[-1]
-    for user in range(users - 1, 0, -1):
-        later[..., user - 1] = later[..., user] + shares[..., user]
-    if not np.any(sic_residual):
-        return later
-    earlier = np.zeros_like(shares)
-    for user in range(1, users):
-        earlier[..., user] = earlier[..., user - 1] + shares[..., user - 1]
-    return later + np.asarray(sic_residual)[..., None] * earlier
+    found = np.zeros_like(shares)
+    found[..., :-1] = running(np.add, shares[..., :0:-1])[..., ::-1]
+    if np.any(sic_residual):
+        found[..., 1:] += np.asarray(sic_residual)[..., None] * running(np.add, shares[..., :-1])
+    return found
 
 
 def sinr(snr: ArrayLike, shares: ArrayLike, sic_residual: float = 0.0) -> NDArray:
@@ -140,10 +148,8 @@ def decodes(
     snr, shares = np.broadcast_arrays(np.asarray(snr, float), np.asarray(shares, float))
     with np.errstate(over="ignore", invalid="ignore"):
         allowed = shares / np.multiply(needed_sinr, ENOUGH) - interference(shares, sic_residual)
-        earlier: Any = np.inf  # The most noise, 1/s, that all earlier messages allow.
-        for user in range(shares.shape[-1]):
-            allowed[..., user] = both = np.minimum(allowed[..., user], earlier)
-            earlier = np.where(shares[..., user] > 0, both, earlier)
+        earlier = running(np.minimum, np.where(shares > 0, allowed, np.inf))
+        allowed = np.minimum(allowed, earlier)
         return snr * allowed >= 1
 
 

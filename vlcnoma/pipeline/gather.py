@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.errors import ChunkError
-from vlcnoma.model.grid import Arrays, Grid, grid_size
+from vlcnoma.model.grid import Arrays, Grid, grid_size, widened
+from vlcnoma.model.results import tally
 from vlcnoma.tasks.task import Work
 
 
@@ -31,12 +32,22 @@ def gather(work: Work, pieces: Iterable[Piece]) -> Arrays:
             continue
         source, target = positions(whole, common), positions(grid, common)
         slots[target] += len(taken.slots)
-        for name, values in read().items():
-            if name not in arrays:
-                arrays[name] = np.zeros((len(slots), *values.shape[1:]), values.dtype)
-            arrays[name][target] += values[source]
+        add_rows(arrays, len(slots), target, {name: x[source] for name, x in read().items()})
     check_slots(work, slots, [name for name, values in grid.items() if len(values) > 1])
     return arrays
+
+
+def add_rows(arrays: Arrays, size: int, at: NDArray, rows: Arrays) -> None:
+    """Put some points' rows into arrays of `size` points. Counts and tallies add up over slots."""
+    for name, values in rows.items():
+        if name not in arrays:
+            arrays[name] = np.zeros((size, *values.shape[1:]), values.dtype)
+        whole = arrays[name] = widened(arrays[name], values.shape[1:])
+        own = widened(values, whole.shape[1:])
+        if own.dtype == tally.TALLY:
+            whole[at] = tally.join(whole[at], own)
+        else:
+            whole[at] = own if own.dtype.kind == "f" else whole[at] + own
 
 
 def check_slots(work: Work, slots: NDArray, swept: list[str]) -> None:

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from vlcnoma.model.grid import Arrays, grid_size
 from vlcnoma.pipeline.boxes import Box, Coverage, inside
 from vlcnoma.pipeline.chunk import Head
-from vlcnoma.pipeline.gather import check_slots
+from vlcnoma.pipeline.gather import add_rows, check_slots
 from vlcnoma.pipeline.store import Store
 from vlcnoma.tasks.task import Work
 
@@ -78,10 +78,7 @@ class Stream:
         assert len(slots) == self.starts[self.due + 1] - self.starts[self.due]
         for rows in self._rows_due():
             slots[rows.at] += rows.slots
-            for name, values in rows.arrays.items():
-                if name not in arrays:
-                    arrays[name] = np.zeros((len(slots), *values.shape[1:]), values.dtype)
-                arrays[name][rows.at] += values
+            add_rows(arrays, len(slots), rows.at, rows.arrays)
         check_slots(work, slots, list(self.coverage.axes))
         self.due += 1
         return arrays

@@ -7,9 +7,11 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance, Answer, Population, Question
 from vlcnoma.model.scene import Scene
-from vlcnoma.model.schemes import SCHEMES
+from vlcnoma.model.schemes import SCHEMES, Scheme
 from vlcnoma.solvers.cubature import cost as cubature_cost
-from vlcnoma.solvers.protocol import Workload, answer_both
+from vlcnoma.solvers.plain import fixed_poses
+from vlcnoma.solvers.plain.fixed_poses import is_fixed
+from vlcnoma.solvers.protocol import Solve, Workload, answer_both
 from vlcnoma.solvers.quadrature import cost as quadrature_cost
 
 
@@ -20,28 +22,27 @@ class Analytic:
     def solve(
         self, scene: Scene, schemes: Sequence[str], question: Question, advance: Advance
     ) -> list[Answer]:
-        return answer_both(self._by_levels, self._by_links, scene, schemes, question, advance)
+        def by_levels(scheme: Scheme) -> Solve:
+            if scheme.has_quadrature(scene):
+                from vlcnoma.solvers.quadrature.solver import solve
 
-    def _by_levels(
+                return solve
+            return fixed_poses.solve_outages if is_fixed(scene, scheme) else self._cubature
+
+        def by_links(scheme: Scheme) -> Solve:
+            fixed = is_fixed(scene, scheme, question)
+            return fixed_poses.solve_means if fixed else self._cubature_of_links
+
+        return answer_both(by_levels, by_links, scene, schemes, question, advance)
+
+    def _cubature(
         self, scene: Scene, schemes: Sequence[str], question: Question, advance: Advance
     ) -> list[Answer]:
-        exact, others = _by_method(scene, schemes)
-        answers: dict[str, Answer] = {}
-        if exact:
-            from vlcnoma.solvers.quadrature.solver import solve as integrate
+        from vlcnoma.solvers.cubature.solver import solve
 
-            share = len(exact) / len(schemes)
-            found = integrate(scene, exact, question, lambda done: advance(done * share))
-            answers.update(zip(exact, found, strict=True))
-        if others:
-            from vlcnoma.solvers.cubature.solver import solve
+        return solve(scene, schemes, question, advance, self.rough)
 
-            rest = len(others) / len(schemes)
-            found = solve(scene, others, question, lambda done: advance(done * rest), self.rough)
-            answers.update(zip(others, found, strict=True))
-        return [answers[name] for name in schemes]
-
-    def _by_links(
+    def _cubature_of_links(
         self, scene: Scene, schemes: Sequence[str], question: Question, advance: Advance
     ) -> list[Answer]:
         from vlcnoma.solvers.cubature.solver import solve_links
@@ -65,7 +66,9 @@ class Analytic:
         return Population(*angles, number, gain, pack_shifts(found))
 
     def seconds(self, work: Workload) -> float:
-        exact, others = _by_method(work.scene, work.schemes)
+        schemes = work.schemes if work.served else ()  # `served: all` has no first question.
+        exact = tuple(name for name in schemes if SCHEMES[name].has_quadrature(work.scene))
+        others = tuple(name for name in schemes if name not in exact)
         total = quadrature_cost.seconds(replace(work, schemes=exact)) if exact else 0.0
         total += cubature_cost.seconds(replace(work, schemes=others), self.rough)
         return total + cubature_cost.links_seconds(work, self.rough)
@@ -74,12 +77,6 @@ class Analytic:
         if SCHEMES["full_csi"].has_quadrature(_without_noise(scene)):
             return quadrature_cost.population_seconds(scene, levels)
         return cubature_cost.population_seconds(scene)
-
-
-def _by_method(scene: Scene, schemes: Sequence[str]) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The schemes whose first question has an exact form, and the others."""
-    exact = tuple(name for name in schemes if SCHEMES[name].has_quadrature(scene))
-    return exact, tuple(name for name in schemes if name not in exact)
 
 
 def _without_noise(scene: Scene) -> Scene:

@@ -7,9 +7,11 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.question import Advance, Answer, Population, Question
+from vlcnoma.model.grid import Point
+from vlcnoma.model.question import Advance, Answer, Population, Question, portion
 from vlcnoma.model.scene import Scene
-from vlcnoma.model.schemes import SCHEMES
+from vlcnoma.model.schemes import SCHEMES, Scheme
+from vlcnoma.solvers.plain.metrics import needs_people
 
 Solve = Callable[[Scene, Sequence[str], Question, Advance], list[Answer]]
 
@@ -25,9 +27,10 @@ class Workload:
     angle_thresholds: int
     spots: int
     cases: int
+    served: tuple[str, ...]
+    point: Point  # A typical one, with a value for every parameter.
     metrics: tuple[str, ...] = ()
-    power_rule: str = "fixed"
-    bits: tuple[int, ...] = ()  # In each role's PAM symbol.
+    ruled: bool = False  # A rule sets the shares of power or of time.
     known_scene: bool = False  # The solver has just been asked about it, and kept its set-up.
 
     @property
@@ -37,7 +40,11 @@ class Workload:
     @property
     def linked(self) -> bool:
         """Whether the second question is asked."""
-        return bool(self.metrics) or self.scene.cells or self.power_rule != "fixed"
+        return bool(self.metrics) or self.scene.cells or self.ruled
+
+    @property
+    def needs_people(self) -> bool:
+        return any(map(needs_people, self.metrics))
 
     def designs(self, scheme: str) -> int:
         kind = SCHEMES[scheme]
@@ -73,9 +80,25 @@ class Solver(Answering, Protocol):
         """A rough time for `population`."""
 
 
+def by_method(
+    method_for: Callable[[Scheme], Solve],
+    scene: Scene,
+    schemes: Sequence[str],
+    question: Question,
+    advance: Advance,
+) -> list[Answer]:
+    """Answer each scheme by its own method. Schemes of one method are asked together."""
+    methods, answers = {name: method_for(SCHEMES[name]) for name in schemes}, dict[str, Answer]()
+    for method in dict.fromkeys(methods.values()):
+        own = [name for name in schemes if methods[name] == method]
+        found = method(scene, own, question, portion(advance, len(own) / len(schemes)))
+        answers.update(zip(own, found, strict=True))
+    return [answers[name] for name in schemes]
+
+
 def answer_both(
-    by_levels: Solve,
-    by_links: Solve,
+    by_levels: Callable[[Scheme], Solve],
+    by_links: Callable[[Scheme], Solve],
     scene: Scene,
     schemes: Sequence[str],
     question: Question,
@@ -83,18 +106,19 @@ def answer_both(
 ) -> list[Answer]:
     """Put to a solver the first question, the second, or both.
 
-    Whatever levels can tell comes from `by_levels`, so asking for means changes no outage.
-    `by_links` must give the means; in `cells` all the rest too; and under a rule other than
-    `fixed` the outage of NOMA. What else it gives is not read.
+    `by_levels` and `by_links` give a scheme's method for each. Whatever thresholds on the gain can
+    tell comes from the first, so asking for means changes no outage. The second must give the
+    means, and the outage of each access that has a rule; in `cells` and under `served: all`, all
+    the rest too. What else it gives is not read.
     """
     links = question.links
     if links is None:
-        return by_levels(scene, schemes, question, advance)
-    if scene.cells:
-        return by_links(scene, schemes, question, advance)
-    ruled = np.array([way == "noma" and links.power_rule != "fixed" for way in links.accesses])
-    firsts = by_levels(scene, schemes, question, lambda share: advance(share / 4))
-    seconds = by_links(scene, schemes, question, lambda share: advance(share * 3 / 4))
+        return by_method(by_levels, scene, schemes, question, advance)
+    if scene.cells or not links.served:
+        return by_method(by_links, scene, schemes, question, advance)
+    ruled = np.array([links.ruled(access) for access in links.accesses])
+    firsts = by_method(by_levels, scene, schemes, question, portion(advance, 1 / 4))
+    seconds = by_method(by_links, scene, schemes, question, portion(advance, 3 / 4))
     return [_joined(*pair, ruled) for pair in zip(firsts, seconds, strict=True)]
 
 

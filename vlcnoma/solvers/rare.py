@@ -9,10 +9,11 @@ import numpy as np
 from vlcnoma.model.question import Advance, Answer, Question
 from vlcnoma.model.rare import rare_events_apply
 from vlcnoma.model.scene import Scene
-from vlcnoma.model.schemes import SCHEMES
+from vlcnoma.model.schemes import ACCESSES, SCHEMES
 from vlcnoma.solvers.protocol import Workload
 
 _LADDER_SECONDS = 1.2  # For all descents of one ladder, with uniform laws.
+_OMA = np.array(ACCESSES) == "oma"
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class RareEvents:
                 )
             else:
                 advance(1 / len(schemes))
+            if question.links and question.links.ruled("oma"):
+                value, low, high = (np.where(_OMA, np.nan, each) for each in (value, low, high))
             unasked = np.zeros(designs), np.zeros(value.shape[:-1])
             answers.append(Answer(unasked[0], value, unasked[1], {"low": low, "high": high}))
         return answers
@@ -44,7 +47,9 @@ class RareEvents:
     def seconds(self, work: Workload) -> float:
         laws = work.scene.distance, work.scene.mean_angle, work.scene.deviation
         slowdown = 1 + sum(law.kind != "uniform" for law in laws)
-        names = [n for n in work.schemes if rare_events_apply(n, work.scene, work.power_rule)]
+        names = [
+            n for n in work.schemes if rare_events_apply(n, work.scene, work.point["power_rule"])
+        ]
         ladders = sum(_ladders(name, work.designs(name), work.roles) for name in names)
         return _LADDER_SECONDS * slowdown * ladders
 

@@ -1,16 +1,19 @@
 """The solver `simulation`: Monte Carlo over a range of slots."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance, Answer, Population, Question
-from vlcnoma.model.results import tally
 from vlcnoma.model.scene import Scene
-from vlcnoma.solvers.protocol import Workload, answer_both
+from vlcnoma.model.schemes import Scheme
+from vlcnoma.solvers.plain import fixed_poses
+from vlcnoma.solvers.plain.fixed_poses import is_fixed
+from vlcnoma.solvers.protocol import Solve, Workload, answer_both
 from vlcnoma.solvers.simulation import cost
-from vlcnoma.solvers.simulation.shortcuts import has_one_outcome
 
 
 @dataclass(frozen=True)
@@ -23,24 +26,23 @@ class Simulation:
     def solve(
         self, scene: Scene, schemes: Sequence[str], question: Question, advance: Advance
     ) -> list[Answer]:
-        if len(self.slots) > 1 and has_one_outcome(scene, schemes):
-            answers = Simulation(range(1), self.seed).solve(scene, schemes, question, advance)
-            return [_repeated(answer, len(self.slots)) for answer in answers]
-        return answer_both(self._by_levels, self._by_links, scene, schemes, question, advance)
+        from vlcnoma.solvers.simulation import links, solver
 
-    def _by_levels(
-        self, scene: Scene, schemes: Sequence[str], question: Question, advance: Advance
-    ) -> list[Answer]:
-        from vlcnoma.solvers.simulation.solver import solve
+        drawn: dict[str, Any] = {"slots": self.slots, "seed": self.seed}
+        count = partial(links.count_plain_gains if scene.plain_gains else solver.solve, **drawn)
+        plainly, roles = partial(links.solve_plainly, **drawn), partial(links.solve_roles, **drawn)
+        count_fixed = partial(fixed_poses.solve_outages, slots=len(self.slots))
+        repeat_fixed = partial(links.repeat_fixed, slots=len(self.slots))
 
-        return solve(scene, schemes, question, advance, slots=self.slots, seed=self.seed)
+        def by_levels(scheme: Scheme) -> Solve:
+            return count_fixed if is_fixed(scene, scheme) else count
 
-    def _by_links(
-        self, scene: Scene, schemes: Sequence[str], question: Question, advance: Advance
-    ) -> list[Answer]:
-        from vlcnoma.solvers.simulation.links import solve_links
+        def by_links(scheme: Scheme) -> Solve:
+            if is_fixed(scene, scheme):
+                return repeat_fixed if is_fixed(scene, scheme, question) else plainly
+            return roles if question.links and question.links.served else plainly
 
-        return solve_links(scene, schemes, question, advance, slots=self.slots, seed=self.seed)
+        return answer_both(by_levels, by_links, scene, schemes, question, advance)
 
     def population(
         self, scene: Scene, angles_deg: NDArray, levels: NDArray, advance: Advance
@@ -54,14 +56,3 @@ class Simulation:
 
     def population_seconds(self, scene: Scene, levels: int) -> float:
         return len(self.slots) * cost.population_slot_seconds(scene)
-
-
-def _repeated(answer: Answer, times: int) -> Answer:
-    """The counts of so many slots that are all alike."""
-    return replace(
-        answer,
-        scheduled=answer.scheduled * times,
-        outage=answer.outage * times,
-        alone=answer.alone * times,
-        means={name: tally.times(totals, times) for name, totals in answer.means.items()},
-    )

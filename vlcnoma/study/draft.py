@@ -75,7 +75,7 @@ class Draft:
     def _read_goal(self, own_metrics: list[str]) -> StoredGoal | None:
         if not (asked := self.keys.optimize):
             return None
-        results = [result.name for result in results_for(METRICS)]
+        results = [result.name for result in results_for(METRICS, everyone=not self.served)]
         goal = resolve_goal(asked, self.served, self.problems, results + own_metrics)
         goal["over"], unbounded = read_bounds(
             asked.over, self.served, self.problems, self.reader.shared.read

@@ -144,7 +144,7 @@ class Study:
         """What the dataset holds for each point, the user's own metrics included."""
         functions = {label: self.function("metric", label) for label in self.metrics}
         return [
-            *results_for(self.metrics),
+            *results_for(self.metrics, everyone=not self.roles),
             *(
                 own_result(label, each["by_user"], each["long_name"], each["units"])
                 for label, each in functions.items()

@@ -5,15 +5,16 @@ al. (1993) give the power of each bounce in their configuration A.
 """
 
 import math
+from dataclasses import replace
 from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.channel import log_optics_gain, log_peak_gain
 from vlcnoma.model.parameters import parameters
-from vlcnoma.model.room_gain import line_of_sight
 from vlcnoma.model.scene import Scene, scene_at
+from vlcnoma.physics.channel import log_optics_gain, log_peak_gain
+from vlcnoma.solvers.plain.gains import Gains, Poses
 
 
 class PublishedValue(TypedDict):
@@ -88,11 +89,10 @@ def _scene(**given: Any) -> Scene:
 
 def _flat_gain(scene: Scene, x_m: NDArray, y_m: NDArray) -> NDArray:
     """h from all LEDs, for a bare detector of 1 cm² that faces up."""
-    pose = x_m, y_m, np.full(len(x_m), 90.0), np.zeros(len(x_m))
-    gain = line_of_sight(scene, *pose).sum(axis=1)
     if scene.lighting:
-        from vlcnoma.solvers.reflections.lookup import reflected
         from vlcnoma.solvers.reflections.table import table_for
 
-        gain += reflected(table_for(scene.lighting), *pose).sum(axis=0)
+        scene = replace(scene, reflected=table_for(scene.lighting))
+    flat = Poses(x_m, y_m, np.full(len(x_m), 90.0), np.zeros(len(x_m)))
+    gain = Gains(scene, flat).all_light[0]
     return gain * np.exp(log_peak_gain(scene.order, scene.height_m, 1.0))

@@ -22,4 +22,4 @@ class Solving(Task):
         return tables_for(grid)
 
     def width(self, grid: Grid) -> int:
-        return self.sweep.width
+        return self.sweep.width(grid)

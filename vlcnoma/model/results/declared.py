@@ -3,23 +3,26 @@
 The dataset's layout, the merge, the check, default figures, `query` and the docs read this table.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.results.intervals import interval
 from vlcnoma.model.results.means import (
-    jain,
     jain_interval,
     mean_interval,
     over_all_slots,
+    positive_interval,
     sum_over_roles,
 )
-from vlcnoma.model.results.outcomes import Counts
+from vlcnoma.model.results.outcomes import Counts, decibels
 from vlcnoma.model.results.result import RATE, Check, Distribution, Interval, Result
+from vlcnoma.physics import jain_index
 
-METRICS = ("mean_snr", "ergodic_rate", "ber")
+METRICS = ("mean_snr", "ergodic_rate", "ber", "ser", "received_power", "illuminance")
 
 
 def _rate_interval(counts: Counts, successes: NDArray, slots: NDArray | int) -> Interval:
@@ -74,19 +77,48 @@ _AT_TARGET_RATES = (
 )
 
 
-def _snr_interval(counts: Counts) -> Interval:
-    low, high = mean_interval(counts.samples["snr"])
-    return counts.outcomes.decibels(low), counts.outcomes.decibels(high)
+def _mean_result(
+    name: str,
+    quantity: str,
+    *description: Any,
+    shown: Callable[[NDArray], NDArray] = lambda mean: mean,
+    **more: Any,
+) -> Result:
+    """A result that is the mean of one quantity of `solvers.plain.metrics`, or rises with it."""
+
+    def ends(counts: Counts) -> Interval:
+        low, high = positive_interval(counts.samples[quantity])
+        return shown(low), shown(high)
+
+    label, units, dims, meaning = description
+    return Result(
+        name, label, units, dims, meaning, lambda found: shown(found.mean(quantity)), ends, **more
+    )
+
+
+def _error_rate(name: str, label: str, meaning: str, metric: str) -> Result:
+    return _mean_result(
+        name,
+        name,
+        label,
+        "1",
+        ("access", "user"),
+        meaning,
+        shown=lambda mean: np.minimum(mean, 1),
+        check=Check("scheduled"),
+        metric=metric,
+        lower_is_better=True,
+    )
 
 
 def _throughput_interval(counts: Counts) -> Interval:
     together = sum_over_roles(counts.samples["rate"])
-    return mean_interval(over_all_slots(together, counts.samples["rate_alone"]))
+    return positive_interval(over_all_slots(together, counts.samples["rate_alone"]))
 
 
 def _joint_rates(counts: Counts) -> Interval:
     """Intervals of the roles' ergodic rates that all hold together."""
-    return mean_interval(counts.samples["rate"], counts.roles)
+    return positive_interval(counts.samples["rate"], counts.roles)
 
 
 def _least_rate_interval(counts: Counts) -> Interval:
@@ -95,24 +127,23 @@ def _least_rate_interval(counts: Counts) -> Interval:
 
 
 _MEANS = (
-    Result(
+    _mean_result(
         "mean_snr_db",
+        "snr",
         "Mean received SNR",
         "dB",
         ("user",),
         "10·log₁₀ of the mean s in scheduled slots, by role as picked",
-        lambda found: found.decibels(found.mean("snr")),
-        _snr_interval,
+        shown=decibels,
         metric="mean_snr",
     ),
-    Result(
+    _mean_result(
         "ergodic_rate",
+        "rate",
         "Ergodic rate",
         RATE,
         ("access", "user"),
         "the mean rate in scheduled slots when rates follow the channel, with users sorted by s",
-        lambda found: found.mean("rate"),
-        lambda counts: mean_interval(counts.samples["rate"]),
         metric="ergodic_rate",
     ),
     Result(
@@ -122,7 +153,7 @@ _MEANS = (
         ("access",),
         "the sum of the roles' ergodic rates, over scheduled slots only",
         lambda found: found.mean("rate").sum(axis=-1),
-        lambda counts: mean_interval(sum_over_roles(counts.samples["rate"])),
+        lambda counts: positive_interval(sum_over_roles(counts.samples["rate"])),
         metric="ergodic_rate",
     ),
     Result(
@@ -141,7 +172,7 @@ _MEANS = (
         "1",
         ("access",),
         "Jain's index of the roles' ergodic rates, (Σr)²/(L·Σr²); NaN if all are 0",
-        lambda found: jain(found.mean("rate")),
+        lambda found: jain_index(found.mean("rate")),
         lambda counts: jain_interval(*_joint_rates(counts)),
         metric="ergodic_rate",
     ),
@@ -155,20 +186,97 @@ _MEANS = (
         _least_rate_interval,
         metric="ergodic_rate",
     ),
-    Result(
+    _error_rate(
         "ber",
         "Bit error rate",
-        "1",
-        ("access", "user"),
         "the mean uncoded bit error rate of Gray-coded PAM in scheduled slots",
-        lambda found: found.mean("ber"),
-        lambda counts: tuple(np.minimum(mean_interval(counts.samples["ber"]), 1)),
-        Check("scheduled"),
-        metric="ber",
-        lower_is_better=True,
+        "ber",
+    ),
+    _error_rate("ser", "Symbol error rate", "the mean chance P of a wrong PAM symbol", "ser"),
+    _error_rate(
+        "qam_ser",
+        "QAM symbol error rate",
+        "the mean of 1 − (1 − P)², for square QAM of twice the bits",
+        "ser",
+    ),
+    _mean_result(
+        "received_power_dbm",
+        "received_w",
+        "Received optical power",
+        "dBm",
+        ("user",),
+        "the mean optical power P·Σh from all LEDs, at the first detector",
+        shown=lambda watts: decibels(watts) + 30,
+        metric="received_power",
+    ),
+    _mean_result(
+        "illuminance_lx",
+        "lux",
+        "Illuminance",
+        "lx",
+        ("user",),
+        "the mean illuminance of a level surface at the user's position",
+        metric="illuminance",
     ),
 )
-RESULTS = {result.name: result for result in _AT_TARGET_RATES + _MEANS}
+
+
+def _coverage_interval(counts: Counts) -> Interval:
+    return interval(np.rint(counts.samples["all_succeed"].mean * counts.trials), counts.trials)
+
+
+_ONLY_FOR_EVERYONE = (
+    Result(
+        "coverage_probability",
+        "Coverage probability",
+        "1",
+        ("access",),
+        "under `served: all`, the probability that all users reach the target rate",
+        lambda found: found.mean("all_succeed"),
+        _coverage_interval,
+        Check("all"),
+    ),
+    _mean_result(
+        "slot_min_rate",
+        "least_rate",
+        "Least rate in a slot",
+        RATE,
+        ("access",),
+        "under `served: all`, the mean of each slot's lowest rate",
+        metric="ergodic_rate",
+    ),
+    _mean_result(
+        "slot_fairness",
+        "jain_index",
+        "Fairness in a slot",
+        "1",
+        ("access",),
+        "under `served: all`, the mean of each slot's Jain index; 0 where nobody gets anything",
+        shown=lambda mean: np.minimum(mean, 1),
+        check=Check("all"),
+        metric="ergodic_rate",
+    ),
+)
+RESULTS = {result.name: result for result in _AT_TARGET_RATES + _MEANS + _ONLY_FOR_EVERYONE}
+
+
+def _delivered_interval(counts: Counts) -> Interval:
+    low, high = positive_interval(counts.samples["successes"])
+    return low * counts.outcomes.target_rate, high * counts.outcomes.target_rate
+
+
+def _with_slot_sums(result: Result) -> Result:
+    """Under `served: all` each slot's own sum is tallied, which gives a far narrower interval."""
+    if result.name in ("sum_rate", "throughput"):
+        return replace(result, interval=_delivered_interval)
+    if result.name in ("ergodic_sum_rate", "ergodic_throughput"):
+        return replace(
+            result,
+            formula=lambda found: found.mean("sum_rate"),
+            interval=lambda counts: positive_interval(counts.samples["sum_rate"]),
+        )
+    return result
+
 
 DISTRIBUTIONS = {
     each.name: each
@@ -185,6 +293,23 @@ DISTRIBUTIONS = {
 }
 
 
-def results_for(metrics: Collection[str]) -> list[Result]:
-    """The results of a study that asks for these metrics."""
-    return [result for result in RESULTS.values() if not result.metric or result.metric in metrics]
+def results_for(metrics: Collection[str], everyone: bool = False) -> list[Result]:
+    """The built-in results of a study that asks for these metrics."""
+    asked = [result for result in RESULTS.values() if not result.metric or result.metric in metrics]
+    if everyone:
+        return list(map(_with_slot_sums, asked))
+    return [result for result in asked if result not in _ONLY_FOR_EVERYONE]
+
+
+def own_result(label: str, by_user: bool, long_name: str = "", units: str = "1") -> Result:
+    """The mean of a user's own metric. A solver's answer has it under "LABEL#"."""
+    return Result(
+        label,
+        long_name or label,
+        units,
+        ("access", "user")[: 1 + by_user],
+        "the mean of a user's own metric, over the slots in which it is not NaN",
+        lambda found: found.mean(f"{label}#", signed=True),
+        lambda counts: mean_interval(counts.samples[f"{label}#"]),
+        metric=label,
+    )

@@ -6,6 +6,7 @@ below 5/n of the bound.
 """
 
 import itertools
+from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from vlcnoma.model.results.intervals import MISS
 from vlcnoma.model.results.result import Interval
 from vlcnoma.model.results.tally import Sample
+from vlcnoma.physics import jain_index as jain
 
 _MOST_CORNERS = 6  # Roles for which all 2^L corners are tried.
 _ROUNDING = 2e-6  # Of a mean: single precision, and the histogram of gains.
@@ -21,13 +23,37 @@ _ROUNDING = 2e-6  # Of a mean: single precision, and the histogram of gains.
 def mean_interval(sample: Sample, parts: int = 1) -> Interval:
     """The 95% interval of a mean, widened so that `parts` of them hold together.
 
-    Each end is the best of several bounds, which share its chance of a miss.
+    Where no bound on the values is known, it rests on the normal approximation instead.
     """
-    tail = MISS / (2 * parts)
-    size = np.maximum(sample.size, 1.0)
+    tail, size = MISS / (2 * parts), np.maximum(sample.size, 1.0)
+    # The last term allows for values as large as the largest, in slots too rare to have been drawn.
+    reach = -NormalDist().inv_cdf(tail) * sample.deviation / np.sqrt(np.maximum(size - 1, 1))
+    reach = reach + 3 * sample.largest / size
+    with np.errstate(invalid="ignore"):
+        low, high = sample.mean - reach, sample.mean + reach
+    bounded = sample.bound > 0
+    if not bounded.any():
+        return low, high
+    # In a unit near the mean no square overflows. A bound over 1e99 of it is added as `far`.
+    unit = np.where(sample.mean > 0, sample.mean, np.where(bounded, sample.bound, 1))
+    bound = np.where(bounded, np.minimum(sample.bound * 1e-100, unit * 1e-1) / unit * 1e100, 1)
+    scaled = Sample(size, sample.mean / unit, sample.deviation / unit, bound, bound)
+    ends = _bounded_interval(scaled, size, tail)
+    far = np.where(sample.bound * 1e-99 > unit, np.minimum(5 / size, 1) * sample.bound, 0)
+    return np.where(bounded, ends[0] * unit, low), np.where(bounded, ends[1] * unit + far, high)
+
+
+def positive_interval(sample: Sample, parts: int = 1) -> Interval:
+    """As `mean_interval`, for values that are never negative."""
+    low, high = mean_interval(sample, parts)
+    return np.maximum(low, 0), high
+
+
+def _bounded_interval(sample: Sample, size: NDArray, tail: float) -> Interval:
+    """Each end is the best of several bounds, which share its chance of a miss."""
     # Empirical Bernstein (Maurer and Pontil 2009, theorem 4).
     surprise, others = np.log(2 / (0.8 * tail)), np.maximum(size - 1, 1e-9)
-    reach = np.sqrt(2 * sample.variance * surprise / others)
+    reach = sample.deviation * np.sqrt(2 * surprise / others)
     reach += 7 * sample.bound * surprise / (3 * others)
     markov = 0.05 * tail * sample.mean
     low = np.maximum.reduce([sample.mean - reach, _scale_free(sample, size, 0.15 * tail), markov])
@@ -61,7 +87,7 @@ def _scale_free(sample: Sample, size: NDArray, tail: float) -> NDArray:
     bet = np.minimum(np.sqrt(room), 0.5)
     cost = -bet - np.log1p(-bet)
     mean = np.maximum(sample.mean, 1e-100)
-    spread = cost * np.minimum(sample.variance / mean / mean, 1e30)
+    spread = cost * np.minimum(np.square(sample.deviation / mean), 1e30)
     slope = bet - 2 * spread
     square = slope * slope - 4 * (cost + spread) * (room + spread)
     found = (square > 0) & (slope > 0)
@@ -71,25 +97,18 @@ def _scale_free(sample: Sample, size: NDArray, tail: float) -> NDArray:
 
 def sum_over_roles(rates: Sample) -> Sample:
     """The slots' sums along the last axis. Their deviation is at most the sum of the roles'."""
-    deviation = np.sqrt(rates.variance).sum(axis=-1)
-    return Sample(rates.size[..., 0], rates.mean.sum(axis=-1), deviation**2, rates.bound.sum(-1))
+    return Sample(rates.size[..., 0], *(each.sum(axis=-1) for each in rates[1:]))
 
 
 def over_all_slots(scheduled: Sample, alone: Sample) -> Sample:
     """The rate of every slot: by […, access] where scheduled, and by […] that of the fallback."""
-    share = scheduled.size / alone.size[..., None]
-    mean, variance = np.nan_to_num(scheduled.mean), np.nan_to_num(scheduled.variance)
-    both = share * mean + alone.mean[..., None]
-    square = share * (variance + mean * mean) + (alone.variance + alone.mean**2)[..., None]
-    bound = np.maximum(scheduled.bound, alone.bound[..., None])
-    return Sample(alone.size[..., None], both, np.maximum(square - both * both, 0), bound)
-
-
-def jain(rates: NDArray) -> NDArray:
-    """Jain's index (Σr)²/(L·Σr²) along the last axis; NaN if every rate is 0."""
-    most = rates.max(axis=-1, keepdims=True)
-    scaled = rates / np.where(most > 0, most, np.nan)
-    return np.minimum(scaled.sum(axis=-1) ** 2 / (rates.shape[-1] * (scaled**2).sum(axis=-1)), 1)
+    alone = Sample(*(each[..., None] for each in alone))
+    share = scheduled.size / alone.size
+    mean, deviation = np.nan_to_num(scheduled.mean), np.nan_to_num(scheduled.deviation)
+    both = share * mean + alone.mean
+    square = share * (deviation**2 + mean**2) + alone.deviation**2 + alone.mean**2
+    ends = np.maximum(scheduled.bound, alone.bound), np.maximum(scheduled.largest, alone.largest)
+    return Sample(alone.size, both, np.sqrt(np.maximum(square - both * both, 0)), *ends)
 
 
 def jain_interval(low: NDArray, high: NDArray) -> Interval:

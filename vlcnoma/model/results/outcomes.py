@@ -10,15 +10,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.results.tally import Sample, sample_of
+from vlcnoma.model.results.tally import Sample, read_tally
 
 _OF_SLOTS = ("scheduled", "outage", "alone")  # An answer's other arrays are its means.
-_AXES = {"snr": 1, "rate": 2, "ber": 2}  # Of a mean, after the leading ones.
 
 
 def ratio(part: NDArray, whole: NDArray) -> NDArray:
     """part/whole, and NaN for 0/0."""
     return part / np.where(whole > 0, whole, np.nan)
+
+
+def decibels(power: NDArray) -> NDArray:
+    """10·log₁₀ of a power ratio; −inf for 0."""
+    with np.errstate(divide="ignore"):
+        return 10 * np.log10(power)
 
 
 @dataclass(frozen=True)
@@ -28,24 +33,20 @@ class Outcomes:
     scheduled: NDArray  # P(the slot is scheduled), by […].
     outage: NDArray  # P(the role fails | scheduled), by […, access, role].
     delivered: NDArray  # P(the role succeeds, scheduled or alone), by […, access, role].
-    target_rate: NDArray  # R_k in bit/s/Hz, by […, role].
+    target_rate: NDArray  # R_k in bit/s/Hz, by […, role]. Under `served: all`, R by […, 1].
     means: Mapping[str, NDArray]  # As the analytic solver's `Answer.means`.
 
     def rate(self, success: NDArray) -> Any:
         """Σ R_k·success_k in bit/s/Hz, by […, access]."""
-        roles = range(self.target_rate.shape[-1])
-        return sum(self.target_rate[..., None, role] * success[..., role] for role in roles)
+        rates = np.broadcast_to(self.target_rate[..., None, :], success.shape)
+        return sum(rates[..., role] * success[..., role] for role in range(success.shape[-1]))
 
-    def mean(self, name: str) -> NDArray:
+    def mean(self, name: str, signed: bool = False) -> NDArray:
         """One of the means over scheduled slots; NaN where there are none."""
         values = self.means[name]
-        scheduled = self.scheduled.reshape(self.scheduled.shape + (1,) * _AXES[name])
-        return np.where(scheduled > 0, np.maximum(values, 0), np.nan)
-
-    def decibels(self, snr: NDArray) -> NDArray:
-        """An SNR in the unit of `means`, in dB; −inf for no light."""
-        with np.errstate(divide="ignore"):
-            return 10 * np.log10(snr) + self.means.get("log_snr_unit", 0.0) * (10 / np.log(10))
+        own_axes = tuple(range(self.scheduled.ndim, values.ndim))
+        scheduled = np.expand_dims(self.scheduled, own_axes)
+        return np.where(scheduled > 0, values if signed else np.maximum(values, 0), np.nan)
 
     def ergodic_throughput(self) -> NDArray:
         """P(scheduled)·Σ rate_k, plus the fallback's rate, by […, access]."""
@@ -71,16 +72,11 @@ class Counts:
         self.paired = self.scheduled[..., None, None]  # The same, to go with […, access, role].
         self.failed = answer["outage"].swapaxes(-1, -2)  # By […, access, role].
         self.delivered = self.paired - self.failed + answer["alone"][..., None, :]
-        self.roles = target_rate.shape[-1]
-        sizes: dict[str, NDArray | int] = {"snr": self.scheduled[..., None], "rate_alone": trials}
+        self.roles = self.failed.shape[-1]
         self.samples: dict[str, Sample] = {  # The values behind each mean.
-            name: sample_of(tally, sizes.get(name, self.paired), trials, scaled=name == "snr")
-            for name, tally in answer.items()
-            if name not in _OF_SLOTS
+            name: read_tally(tally) for name, tally in answer.items() if name not in _OF_SLOTS
         }
         means = {name: sample.mean for name, sample in self.samples.items()}
-        if "snr" in means:
-            means["log_snr_unit"] = np.asarray(self.samples["snr"].log_unit)
         self.outcomes = Outcomes(
             scheduled=self.scheduled / trials,
             outage=ratio(self.failed, self.paired),

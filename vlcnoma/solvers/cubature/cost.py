@@ -5,10 +5,10 @@ import math
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES, Scheme
 from vlcnoma.solvers.cubature import effort
+from vlcnoma.solvers.plain.rehearsal import time_path
 from vlcnoma.solvers.protocol import Workload
 
 _TYPICAL_POINTS = {1: 13, 2: 14, 3: 16.5, 4: 18.3}  # log₂, by the number of random quantities.
-_METRIC_NS = {"mean_snr": 2.0, "ergodic_rate": 6.0, "ber": 8.0}  # For a slot, case and role.
 
 
 def _angles(scene: Scene) -> int:
@@ -76,15 +76,16 @@ def seconds(work: Workload, rough: bool) -> float:
 
 def links_seconds(work: Workload, rough: bool) -> float:
     """The second question."""
-    scene, ruled = work.scene, work.power_rule != "fixed"
-    if not (work.metrics or ruled):
-        return 0.0
-    terms = max(4 ** sum(work.bits) / 64, 1)  # A BER has more, the more bits there are.
-    each = [_METRIC_NS[name] * (terms if name == "ber" else 1) for name in work.metrics]
-    slot = 1e-9 * work.cases * work.roles * (2 + 4 * ruled + sum(each))
+    scene, ruled = work.scene, work.ruled
     scrambles, total = 1 if rough else effort.SCRAMBLES, 0.0
-    for name in work.schemes:
+    for name in work.schemes if work.metrics or ruled else ():
         scheme, designs = SCHEMES[name], work.designs(name)
+        path = time_path(scene, name, work.point, work.served, work.metrics)
+        slot = work.cases * path.case
+        if work.needs_people or not work.served:
+            slots = scrambles * effort.whole_slot_points(rough)
+            total += 5e-3 + slots * (2 * path.users + designs * slot)
+            continue
         if scheme.placed:
             points = effort.mean_pose_points(_angles(scene), work.roles, ruled, rough)
             poses = scrambles * points if _angles(scene) else 10

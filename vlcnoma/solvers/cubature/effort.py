@@ -64,6 +64,11 @@ def slot_points(ruled: bool, rough: bool) -> int:
     return 1 << (11 if rough else 15 if ruled else 12)
 
 
+def whole_slot_points(rough: bool) -> int:
+    """The points of a scramble where one point gives all the users of a slot."""
+    return 1 << (13 if rough else 12)
+
+
 def sorted_cloud_points(scene: Scene, dimensions: int, ruled: bool, rough: bool) -> int:
     """The points of the cloud from which those slots take their users."""
     fewest, most = point_range(scene)

@@ -1,7 +1,7 @@
 """From the scrambles' results to a value and its uncertainty."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -132,8 +132,3 @@ def along_cases(parts: Sequence[dict[str, Estimate]]) -> dict[str, Estimate]:
         name: first if single or name == "scheduled" else joined(name)
         for name, first in parts[0].items()
     }
-
-
-def portion(advance: Callable[[float], None], share: float) -> Callable[[float], None]:
-    """The `Advance` of a part of the work."""
-    return lambda done: advance(done * share)

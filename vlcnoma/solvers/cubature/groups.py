@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.question import Advance, Question
+from vlcnoma.model.question import Advance, Question, portion
 from vlcnoma.solvers.cubature.cloud import Cloud
 from vlcnoma.solvers.cubature.cloud_source import (
     EVERYONE,
@@ -37,7 +37,6 @@ from vlcnoma.solvers.cubature.estimate import (
     divided,
     in_turn,
     nudged,
-    portion,
 )
 from vlcnoma.solvers.cubature.gain_bounds import least_gain, most_gain
 from vlcnoma.solvers.cubature.histograms import Bins

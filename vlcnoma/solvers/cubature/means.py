@@ -6,8 +6,6 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.budget import Budget
-from vlcnoma.model.decoding import Messages
 from vlcnoma.model.grid import Arrays
 from vlcnoma.model.question import Advance, Links
 from vlcnoma.model.scene import Scene
@@ -23,25 +21,16 @@ from vlcnoma.solvers.cubature.gain_bounds import gains_at
 from vlcnoma.solvers.cubature.placed import draw_directions, light_at, random_quantities
 from vlcnoma.solvers.cubature.served_users import Sampler, Slots, Unseen
 from vlcnoma.solvers.cubature.sobol import net
-from vlcnoma.solvers.links.picks import Picks
-from vlcnoma.solvers.links.weighted import per_slot, weighted_alone, weighted_sums
+from vlcnoma.solvers.plain.light import Picks
+from vlcnoma.solvers.plain.weighted import per_slot, weighted_alone, weighted_sums
 
 _WIDTH, _DEPTH, _FAR_DEPTH = 1 / 8, 25.0, 500.0  # Of `stretched`.
 _UNREACHED = 1e-200  # The chance of the quantiles beyond its points.
-_LEAST_BER = 1e-35  # Below this, float32 gives 0.
+_LEAST_BER = 1e-35  # Below this, an error in float32 is 0.
+_ERROR_RATES = {"ber": 1.0, "ser": 2.0, "qam_ser": 2.0}  # What a user in the dark has, over 1/2.
 _AT_ONCE = 1 << 15  # Slots.
 # Relative errors that scrambles do not show: classes of keys, tables of quantiles, and float32.
-_BIAS = {"snr": 2e-5, "rate": 1e-5, "rate_alone": 1e-5, "ber": 2e-4}
-
-
-def is_ruled(links: Links) -> bool:
-    """Whether some outage needs the picked users' gains together."""
-    return links.power_rule != "fixed" and "noma" in links.accesses
-
-
-def some_cases(links: Links, cases: slice) -> Links:
-    messages = Messages(*(each[cases] for each in links.messages))
-    return replace(links, messages=messages, budget=Budget(*(each[cases] for each in links.budget)))
+_BIAS = {"snr": 2e-5, "rate": 1e-5, "rate_alone": 1e-5} | dict.fromkeys(_ERROR_RATES, 2e-4)
 
 
 def stretched(shares: NDArray) -> tuple[NDArray, NDArray]:
@@ -84,11 +73,13 @@ def _shapes(links: Links) -> dict[str, tuple[int, ...]]:
     """The arrays that are asked for, by [case, …]."""
     (cases, roles), accesses = links.messages.target_rate.shape, len(links.accesses)
     every = {
-        "outage": (is_ruled(links), (cases, roles, accesses)),
+        "outage": (bool(links.ruled_accesses), (cases, roles, accesses)),
         "snr": ("mean_snr" in links.metrics, (cases, roles)),
         "rate": ("ergodic_rate" in links.metrics, (cases, accesses, roles)),
         "rate_alone": ("ergodic_rate" in links.metrics, (cases,)),
         "ber": ("ber" in links.metrics, (cases, accesses, roles)),
+        "ser": ("ser" in links.metrics, (cases, accesses, roles)),
+        "qam_ser": ("ser" in links.metrics, (cases, accesses, roles)),
     }
     return {name: shape for name, (asked, shape) in every.items() if asked}
 
@@ -115,7 +106,7 @@ def scheduled_means(
 ) -> dict[str, Estimate]:
     """For a ranked or a group scheme. `sampler_for` takes a scramble."""
     scrambles = 1 if rough else SCRAMBLES
-    out, count = _blank(links, designs, scrambles), slot_points(links.power_rule != "fixed", rough)
+    out, count = _blank(links, designs, scrambles), slot_points(bool(links.ruled_accesses), rough)
     unseen = UNSEEN / (scrambles * count)
     for batch in _batches(links, designs):
         sums, doubts = _Sums(links, scrambles, len(batch)), {}
@@ -148,28 +139,28 @@ def _scheduled(
 ) -> Arrays:
     """A mean that needs one role's user only comes from that user's quantiles, with their tails."""
     found: Arrays = {}
-    ruled, by_role = is_ruled(links), not rough and _rates_by_role(slots, links)
+    ruled, by_role = links.ruled_accesses, not rough and _rates_by_role(slots, links)
     jointly = [
         name
         for name in links.metrics
-        if (name == "ergodic_rate" and not by_role) or (ruled and name == "ber")
+        if (name == "ergodic_rate" and not by_role) or ("noma" in ruled and name in _ERROR_RATES)
     ]
     if jointly or ruled:
         even = np.full(points.shape[1], 1 / points.shape[1])
         found = weighted_sums(replace(links, metrics=tuple(jointly)), slots.scheduled(points), even)
     if metrics := tuple(name for name in links.metrics if name != "ergodic_rate" or by_role):
-        fixed = replace(links, metrics=metrics, power_rule="fixed")
+        fixed = replace(links, metrics=metrics, power_rule="fixed", time_rule="fixed")
         single = weighted_sums(fixed, slots.by_role(tails[0]), tails[1])
-        if "ber" in found:
+        for name in found.keys() & _ERROR_RATES.keys():
             noma = links.accesses.index("noma")
-            single["ber"][:, noma] = found["ber"][:, noma]
+            single[name][:, noma] = found.pop(name)[:, noma]
         found = single | found
     return found
 
 
 def _rates_by_role(slots: Slots, links: Links) -> bool:
     """Whether each ergodic rate depends on one role's user only."""
-    return slots.sorted and not is_ruled(links)
+    return slots.sorted and not links.ruled_accesses
 
 
 def _rare_rates(
@@ -206,18 +197,22 @@ def _set_floors(
     unseen_slots: float,
 ) -> None:
     """Unseen poses could fail, or have the BER of the least gain that there can be."""
+    fixed = replace(links, power_rule="fixed", time_rule="fixed")
     anyone = min(float(doubt.anywhere.max()), 0.5)
     for name, estimate in out.items():
         if name == "outage":
             estimate.floor[design] = np.hypot(anyone, unseen_slots)
-        elif name == "ber":
-            floor = np.full(estimate.floor.shape[1:], 0.5)
+        elif name in _ERROR_RATES:
+            dark = _ERROR_RATES[name] / 2
+            floor = np.full(estimate.floor.shape[1:], dark)
             if not scene.cells and np.isfinite(doubt.least).any():
                 weakest = Picks(doubt.least[:, None].astype(np.float32))
-                floor = per_slot(replace(links, metrics=("ber",)), weakest)["ber"][..., 0]
+                floor = per_slot(replace(fixed, metrics=(name.removeprefix("qam_"),)), weakest)[
+                    name
+                ][..., 0]
             floor = floor * (np.minimum(doubt.below, 1) + _UNREACHED)
-            if is_ruled(links):  # Then any user's pose sets the shares, and may spoil them.
-                floor[:, links.accesses.index("noma")] = np.hypot(anyone, unseen_slots) / 2
+            if links.ruled("noma"):  # Then any user's pose sets the shares, and may spoil them.
+                floor[:, links.accesses.index("noma")] = np.hypot(anyone, unseen_slots) * dark
             estimate.floor[design] = floor + _BIAS[name] * estimate.value[design] + _LEAST_BER
         else:
             estimate.floor[design] = (anyone + _BIAS[name]) * estimate.value[design]
@@ -225,7 +220,7 @@ def _set_floors(
     most = np.where(np.isfinite(doubt.most), doubt.most, -np.inf)
     best = Picks(most[:, None].astype(np.float32))
     if "snr" in out:
-        peak = per_slot(replace(links, metrics=("mean_snr",), power_rule="fixed"), best)["snr"]
+        peak = per_slot(replace(fixed, metrics=("mean_snr",)), best)["snr"]
         out["snr"].floor[design] += (doubt.above + _UNREACHED) * peak[..., 0]
 
 
@@ -234,7 +229,7 @@ def placed_means(
 ) -> dict[str, Estimate]:
     """Each Sobol point gives the directions of all roles' users."""
     designs, roles = positions.shape[:2]
-    count = mean_pose_points(random_quantities(scene), roles, links.power_rule != "fixed", rough)
+    count = mean_pose_points(random_quantities(scene), roles, bool(links.ruled_accesses), rough)
     directions = draw_directions(scene, roles, count, rough)
     out = _blank(links, designs, directions.scrambles)
     weights = directions.weight.reshape(-1, count).astype(float)
@@ -267,7 +262,7 @@ def _by_scramble(links: Links, picks: Picks, weights: NDArray) -> Iterator[Array
         return
     parts = []
     for start in range(0, len(links.budget.log_snr), 4):
-        found = per_slot(some_cases(links, slice(start, start + 4)), picks)
+        found = per_slot(links.at(slice(start, start + 4)), picks)
         by_row = {name: x.reshape(*x.shape[:-1], scrambles, count) for name, x in found.items()}
         parts.append({name: (x * weights).sum(axis=-1) for name, x in by_row.items()})
     sums = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

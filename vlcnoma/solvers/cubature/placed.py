@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.question import Advance, Answer, Question
+from vlcnoma.model.question import Advance
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.solvers.cubature.axes import build_axis, values_at
@@ -76,33 +76,6 @@ def light_at(scene: Scene, positions: NDArray, directions: Directions) -> Picks:
             for row, values in zip(found, seen.picks(), strict=False):
                 row[user, some] = values
     return Picks(*found)
-
-
-def solve_still(scene: Scene, question: Question, linked: bool) -> Answer:
-    """Users of whom nothing is random: one slot for each design, and no error."""
-    spots, parts = question.spots, []
-    angles = tilt_curve(scene).value[0] + 90, heading_curve(scene).value[0]
-    for start in range(0, len(spots), batch_size(scene)):
-        home, found = None, []
-        for x_m, y_m in spots[start : start + batch_size(scene)].transpose(1, 2, 0)[::-1]:
-            poses = Poses(x_m, y_m, *(np.full(len(x_m), each) for each in angles))
-            seen = Observed(scene, SCHEMES["placed"], poses, None)
-            seen.led = home = seen.led if home is None else home
-            found.append([each for each in seen.picks() if each is not None])
-        parts.append(np.stack(found[::-1], axis=1))
-    picks = Picks(*np.concatenate(parts, axis=-1))
-    scheduled, alone = np.ones(len(spots)), np.zeros((len(spots), *question.alone_levels.shape))
-    if not (linked and question.links):
-        failed = picks.gain.T[:, None, :, None] <= question.levels
-        return Answer(scheduled, failed.astype(float), alone)
-    from vlcnoma.solvers.links.weighted import per_slot
-
-    means = {
-        name: np.moveaxis(each, -1, 0) for name, each in per_slot(question.links, picks).items()
-    }
-    if "rate" in means:
-        means["rate_alone"] = np.zeros(alone.shape[:2])
-    return Answer(scheduled, means.pop("outage"), alone, means)
 
 
 def solve_placed(

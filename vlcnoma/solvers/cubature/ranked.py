@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.question import Advance, users_needed
+from vlcnoma.model.question import Advance, portion, users_needed
 from vlcnoma.solvers.cubature.cloud import Cloud
 from vlcnoma.solvers.cubature.cloud_source import CloudSource, PointArrays, key_classes
 from vlcnoma.solvers.cubature.effort import PILOT_POINTS, ROUGH_POINTS, point_range, points_needed
@@ -24,7 +24,6 @@ from vlcnoma.solvers.cubature.estimate import (
     divided,
     in_turn,
     nudged,
-    portion,
 )
 from vlcnoma.solvers.cubature.gain_bounds import least_gain, most_gain
 from vlcnoma.solvers.cubature.histograms import mass_by

@@ -49,7 +49,7 @@ from vlcnoma.solvers.cubature.sorted_cloud import (
     gather_picks,
     sort_points,
 )
-from vlcnoma.solvers.links.picks import Picks
+from vlcnoma.solvers.plain.light import Picks
 
 # A table of beta quantiles is even in asinh(logit(t)/2), where their logit is nearly linear.
 _NODES, _SPAN = 257, 3.6

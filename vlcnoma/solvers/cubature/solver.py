@@ -4,22 +4,23 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
-from vlcnoma.model.question import Advance, Answer, Question
+from vlcnoma.model.question import Advance, Answer, Links, Question, portion
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES, Scheme
 from vlcnoma.solvers.cubature.cloud_source import CloudSource
 from vlcnoma.solvers.cubature.effort import MOST_ENTRIES, sorted_cloud_points
-from vlcnoma.solvers.cubature.estimate import Estimate, along_cases, build_answer, portion
+from vlcnoma.solvers.cubature.estimate import Estimate, along_cases, build_answer
 from vlcnoma.solvers.cubature.groups import solve_groups, threshold_pairs
-from vlcnoma.solvers.cubature.means import is_ruled, placed_means, scheduled_means, some_cases
-from vlcnoma.solvers.cubature.placed import random_quantities, solve_placed, solve_still
+from vlcnoma.solvers.cubature.means import placed_means, scheduled_means
+from vlcnoma.solvers.cubature.placed import solve_placed
 from vlcnoma.solvers.cubature.poses import Users
 from vlcnoma.solvers.cubature.ranked import solve_ranked
 from vlcnoma.solvers.cubature.requirements import build_requirements
 from vlcnoma.solvers.cubature.served_users import GroupSampler, RankedSampler, Sampler
-from vlcnoma.solvers.links.weighted import log_snr_unit
+from vlcnoma.solvers.cubature.whole_slots import solve_whole_slots
+from vlcnoma.solvers.plain.case import rules_need_people
+from vlcnoma.solvers.plain.fixed_poses import is_fixed
+from vlcnoma.solvers.plain.metrics import list_quantities, needs_people
 
 Method = Callable[[Scene, Scheme, Question, bool, Advance], dict[str, Estimate]]
 
@@ -28,35 +29,19 @@ def solve(
     scene: Scene, schemes: Sequence[str], question: Question, advance: Advance, rough: bool = False
 ) -> list[Answer]:
     """The first question, also where an exact form exists."""
-    answers, share = [], portion(advance, 1 / max(len(schemes), 1))
-    for scheme in map(SCHEMES.__getitem__, schemes):
-        if scheme.placed and not random_quantities(scene):
-            answers.append(solve_still(scene, question, linked=False))
-            share(1)
-        else:
-            answers.append(
-                build_answer(_in_parts(_by_thresholds, scene, scheme, question, rough, share))
-            )
-    return answers
+    share = portion(advance, 1 / max(len(schemes), 1))
+    return [
+        build_answer(_in_parts(_by_thresholds, scene, SCHEMES[name], question, rough, share))
+        for name in schemes
+    ]
 
 
 def solve_links(
     scene: Scene, schemes: Sequence[str], question: Question, advance: Advance, rough: bool = False
 ) -> list[Answer]:
     """The second question, as `protocol.answer_both` asks it."""
-    assert question.links
-    answers, share = [], portion(advance, 1 / max(len(schemes), 1))
-    for scheme in map(SCHEMES.__getitem__, schemes):
-        if scheme.placed and not random_quantities(scene):
-            answer = solve_still(scene, question, linked=True)
-            share(1)
-        else:
-            answer = build_answer(_linked(scene, scheme, question, rough, share))
-        if "snr" in answer.means:
-            unit = np.broadcast_to(log_snr_unit(question.links), answer.means["snr"].shape)
-            answer = replace(answer, means={**answer.means, "log_snr_unit": unit})
-        answers.append(answer)
-    return answers
+    share = portion(advance, 1 / max(len(schemes), 1))
+    return [build_answer(_linked(scene, SCHEMES[name], question, rough, share)) for name in schemes]
 
 
 def _linked(
@@ -65,17 +50,19 @@ def _linked(
     """In `cells`, an outage at fixed shares still needs one user only, as in the first question."""
     links = question.links
     assert links
-    jointly = bool(links.metrics) or is_ruled(links)
+    if not links.served:
+        quantities = list_quantities(links, links.accesses)
+        return solve_whole_slots(scene, scheme, question, quantities, advance, rough)
+    jointly = bool(links.metrics or links.ruled_accesses)
     share = portion(advance, 0.5 if jointly and scene.cells else 1)
     found = _in_parts(_by_slots, scene, scheme, question, rough, share) if jointly else {}
     if not scene.cells:
         share(0 if jointly else 1)
         return found
     first = _in_parts(_by_thresholds, scene, scheme, question, rough, share)
-    if is_ruled(links):
-        noma = links.accesses.index("noma")
+    for access in map(links.accesses.index, links.ruled_accesses):
         for kept, ruled in zip(first["outage"], found["outage"], strict=True):
-            kept[..., noma] = ruled[..., noma]
+            kept[..., access] = ruled[..., access]
     return found | first
 
 
@@ -96,11 +83,29 @@ def _by_thresholds(
 def _by_slots(
     scene: Scene, scheme: Scheme, question: Question, rough: bool, advance: Advance
 ) -> dict[str, Estimate]:
-    links, users = question.links, Users(scene, scheme)
+    """A function that reads poses needs whole slots. The rest comes from one user's cloud."""
+    links, found = question.links, {}
     assert links
+    quantities = list_quantities(links, links.ruled_accesses)
+    lean = replace(links, metrics=tuple(name for name in links.metrics if not needs_people(name)))
+    by_cloud = list_quantities(lean, links.ruled_accesses)
+    if rules_need_people(links) or is_fixed(scene, scheme):
+        by_cloud = []
+    whole = [each for each in quantities if each not in by_cloud]
+    share = portion(advance, 0.5 if whole and by_cloud else 1)
+    if whole:
+        found = solve_whole_slots(scene, scheme, question, whole, share, rough)
+        del found["scheduled"]
+    return found | (_by_cloud(scene, scheme, question, lean, rough, share) if by_cloud else {})
+
+
+def _by_cloud(
+    scene: Scene, scheme: Scheme, question: Question, links: Links, rough: bool, advance: Advance
+) -> dict[str, Estimate]:
+    users = Users(scene, scheme)
     if scheme.placed:
         return placed_means(scene, question.spots, links, rough, advance)
-    count = sorted_cloud_points(scene, len(users.random), links.power_rule != "fixed", rough)
+    count = sorted_cloud_points(scene, len(users.random), bool(links.ruled_accesses), rough)
     sampler_for: Callable[[int], Sampler]
     if scheme.ranked:
         sampler_for = partial(RankedSampler, CloudSource(users, rough=rough), question.ranks, count)
@@ -123,6 +128,6 @@ def _in_parts(
 
 
 def _some_cases(question: Question, cases: slice) -> Question:
-    links = question.links and some_cases(question.links, cases)
+    links = question.links and question.links.at(cases)
     thresholds, alone = question.levels[cases], question.alone_levels[cases]
     return replace(question, levels=thresholds, alone_levels=alone, links=links)

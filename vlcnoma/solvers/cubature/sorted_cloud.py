@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.solvers.cubature.cloud import Cloud
-from vlcnoma.solvers.links.picks import Picks
+from vlcnoma.solvers.plain.light import Picks
 
 _INDEX_BITS, _STRENGTH_BITS = 19, 25  # Of a sort key, whose other bits are the kind.
 

@@ -289,15 +289,22 @@ def of_led(values: NDArray, led: NDArray) -> NDArray:
 class Observed:
     """Users as a scheme with roles sees them: what each reports, and what each truly receives.
 
-    `reported` holds the reported poses, or None where those are the true ones.
+    `reported` holds the reported poses, or None where those are the true ones. Schemes can share
+    the gains at the true poses as `truth`, which must have the cosines if one forms groups.
     """
 
     def __init__(
-        self, scene: Scene, scheme: Scheme, true: Poses, reported: Poses | None, seed: Seed = (0,)
+        self,
+        scene: Scene,
+        scheme: Scheme,
+        true: Poses,
+        reported: Poses | None,
+        seed: Seed = (0,),
+        truth: Gains | None = None,
     ) -> None:
         self.scene, self._by_distance = scene, scheme.angle == "none" and not scheme.placed
         cosines = scheme.grouped and not self._by_distance
-        self.gains = Gains(scene, true, seed, cosines=cosines and reported is None)
+        self.gains = truth or Gains(scene, true, seed, cosines=cosines and reported is None)
         if reported is None:
             self._report = self.gains.as_report()
         else:

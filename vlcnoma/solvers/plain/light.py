@@ -1,9 +1,8 @@
 """What a user receives, in the few numbers from which its SNR follows under any link budget."""
 
-import math
 import zlib
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +11,7 @@ from vlcnoma import physics
 from vlcnoma.physics.channel import linear_gain
 
 Seed = tuple[int, ...]  # Names a block of slots, for the functions that ask for `rng`.
-OneBudget = tuple[float, ...]  # As `Budget.case` gives it.
+OneBudget = tuple[Any, ...]  # As `Budget.case` gives it, or arrays that broadcast with gains.
 
 
 def generator(seed: Seed, use: str, *more: int) -> np.random.Generator:
@@ -20,14 +19,14 @@ def generator(seed: Seed, use: str, *more: int) -> np.random.Generator:
     return np.random.default_rng([*seed, zlib.crc32(use.encode()), *more])
 
 
-def peak_snr(budget: OneBudget) -> float:
+def peak_snr(budget: OneBudget) -> Any:
     """γh₀²: the s of a user with g = 1, before shot noise and distortion."""
-    return math.exp(min(max(budget[0] + 2 * budget[2], -700), 680))
+    return np.exp(np.minimum(np.maximum(budget[0] + 2 * budget[2], -700), 680))
 
 
-def shot_factor(budget: OneBudget) -> float:
+def shot_factor(budget: OneBudget) -> Any:
     """κh₀: the shot noise of the light g = 1, over the noise without it."""
-    return math.exp(min(budget[1] + budget[2], 300))
+    return np.exp(np.minimum(budget[1] + budget[2], 300))
 
 
 class Light(NamedTuple):
@@ -41,8 +40,8 @@ class Light(NamedTuple):
         return Light(*(change(each) for each in self if each is not None))
 
     def snr(self, budget: OneBudget) -> NDArray:
-        transmit: NDArray | float = peak_snr(budget)
-        if shot := shot_factor(budget):
+        transmit, shot = peak_snr(budget), shot_factor(budget)
+        if shot.any():
             transmit = transmit / (1 + shot * (self.gain if self.total is None else self.total))
         others = 0.0 if self.interference is None else self.interference
         return physics.received_snr(

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from numpy.typing import NDArray
 
-SCHEDULED, NOBODY = -1, -2  # In place of the role that is served alone.
 WEAK, STRONG = 0, 1  # The roles of a group scheme.
 
 

@@ -1,29 +1,38 @@
-"""Rough times of the kernels, fitted to the benchmark machine."""
+"""Rough times: the kernels' as fitted to the benchmark machine, and the plain path's by trial."""
 
 import math
+from dataclasses import replace
 
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES, Angle
+from vlcnoma.solvers.plain.rehearsal import time_path
 from vlcnoma.solvers.protocol import Workload
-from vlcnoma.solvers.simulation import links_cost
-from vlcnoma.solvers.simulation.shortcuts import (
-    DESIGNS_AT_ONCE,
-    MAP_FROM,
-    has_one_outcome,
-    is_narrow,
-    is_still,
-)
+from vlcnoma.solvers.simulation.shortcuts import DESIGNS_AT_ONCE, MAP_FROM, is_narrow
 
 
 def seconds(work: Workload, slots: int) -> float:
-    scene, setup = work.scene, 2e-3
+    scene, total = work.scene, 2e-3
     if "placed" in work.schemes:
-        leds = len(scene.room.leds_m) if scene.room else 1
-        setup += work.spots * ((2e-7 * leds if is_still(scene) else 4e-5) + 5e-5 * work.linked)
-    each = 0.0 if scene.cells else 1e-9 * _counting(work)
-    if work.linked:
-        each += 1e-9 * _picking(work) + links_cost.slot_seconds(work)
-    return setup + each * (1 if has_one_outcome(scene, work.schemes) else slots)
+        total += work.spots * (
+            2e-7 * (len(scene.leds_m) + work.cases) if scene.fixed_pose else 4e-5
+        )
+        if scene.fixed_pose:
+            total += 2e-4 * work.cases * work.linked
+            work = replace(work, schemes=tuple(set(work.schemes) - {"placed"}))
+    kernels, each = bool(work.served) and not scene.plain_gains, 0.0
+    if kernels:
+        each = 1e-9 * (_counting(work) * (not scene.cells) + _picking(work) * work.linked)
+    for name in work.schemes if work.linked or not kernels else ():
+        path, designs = (
+            time_path(scene, name, work.point, work.served, work.metrics),
+            work.designs(name),
+        )
+        if work.needs_people or not kernels:
+            each += path.users * (designs if SCHEMES[name].placed else 1)
+        # Means at fixed shares come from histograms, in which more cases cost nothing.
+        by_case = work.ruled or work.needs_people or scene.cells
+        each += designs * (path.case * work.cases if by_case else 3e-8 * work.roles)
+    return total + each * slots
 
 
 def population_slot_seconds(scene: Scene) -> float:
@@ -83,7 +92,7 @@ def _geometry(work: Workload) -> float:
 
 
 def _placed(scene: Scene) -> float:
-    return 0.0 if is_still(scene) else 0.6 + _view(scene)
+    return 0.6 + _view(scene)
 
 
 def _draws(scene: Scene) -> float:

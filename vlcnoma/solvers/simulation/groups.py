@@ -17,10 +17,9 @@ from vlcnoma.solvers.engine.arrays import rows_in
 from vlcnoma.solvers.engine.lanes import Variable, count, where
 from vlcnoma.solvers.engine.program import constant_rows, rows
 from vlcnoma.solvers.engine.steps import Step
+from vlcnoma.solvers.plain.picking import NOBODY, SCHEDULED
 from vlcnoma.solvers.simulation.bins import Bins, Kinds, histograms_by_kind
 from vlcnoma.solvers.simulation.choices import (
-    NOBODY,
-    SCHEDULED,
     STRONG,
     WEAK,
     Choices,

@@ -1,215 +1,191 @@
-"""The simulation's answer to the second question: the physics of each slot, added up.
+"""The simulation on the plain path: it draws the slots, and adds up what comes out.
 
-Outside `cells`, what depends on one user alone is worked out at the nodes of a histogram of its
-gains, so more cases cost almost nothing. The rest is worked out slot by slot. Either way the totals
-are whole numbers, and a slot adds the same to them whichever others come with it.
+Two accelerators stand beside that. The vector kernels pick the roles where they know the scene,
+and a histogram of each role's gains gives the means that depend on one user alone.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.question import Advance, Answer, Question
+from vlcnoma.model.results import tally
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES
-from vlcnoma.solvers.links.nodes import Histogram
-from vlcnoma.solvers.links.picks import Picks
-from vlcnoma.solvers.links.slot import Block, Link, Quantity
-from vlcnoma.solvers.links.snr import sort_roles
-from vlcnoma.solvers.simulation.choices import SCHEDULED
-from vlcnoma.solvers.simulation.links_bounds import log_bound, most_log_gain
-from vlcnoma.solvers.simulation.links_totals import MOST_SLOTS, Counter, Runs, Summer
-from vlcnoma.solvers.simulation.picks import Picked, picked
-from vlcnoma.solvers.simulation.shortcuts import has_one_outcome
+from vlcnoma.solvers.plain.bounds import value_bounds
+from vlcnoma.solvers.plain.case import asked_by_functions, list_cases, rules_need_people
+from vlcnoma.solvers.plain.fixed_poses import fixed_values
+from vlcnoma.solvers.plain.metrics import Quantity, Values, list_quantities, needs_people
+from vlcnoma.solvers.plain.one_user import needs_one_user
+from vlcnoma.solvers.plain.path import block_slots, block_values
+from vlcnoma.solvers.plain.picking import SCHEDULED
+from vlcnoma.solvers.plain.roles import role_values
+from vlcnoma.solvers.simulation.gain_histogram import add_by_histogram
+from vlcnoma.solvers.simulation.picks import Block, kernel_picks, plain_picks
+from vlcnoma.solvers.simulation.poses import PoseSource, aligned_blocks
+from vlcnoma.solvers.simulation.sums import Totals, add_values
 
-_HISTOGRAM_BYTES = 1 << 25  # Of one scheme's designs. Past it they are emptied early.
-_Whose = tuple[bool, int] | None  # A histogram's user: (sorted?, role), or the one served alone.
+_MOST_WAITING = 1 << 22  # Gains that wait for their histograms.
 
 
-def solve_links(
+def _totals(scene: Scene, schemes: Sequence[str], question: Question) -> list[Totals]:
+    cases, _, accesses = question.levels.shape
+    return [Totals(question.designs(SCHEMES[name]), cases, accesses) for name in schemes]
+
+
+def _no_counts(question: Question, scheme: str) -> Answer:
+    outage = np.zeros((question.designs(SCHEMES[scheme]), *question.levels.shape), np.int64)
+    return Answer(np.zeros(len(outage), np.int64), outage, np.zeros_like(outage[..., 0]))
+
+
+def _answers(
+    scene: Scene, schemes: Sequence[str], question: Question, totals: list[Totals]
+) -> list[Answer]:
+    found = []
+    for name, own in zip(schemes, totals, strict=True):
+        zeros = _no_counts(question, name)
+        found.append(own.answer(value_bounds(scene, SCHEMES[name], question), zeros))
+    return found
+
+
+def solve_plainly(
     scene: Scene,
     schemes: Sequence[str],
     question: Question,
     advance: Advance,
-    *,
     slots: range,
     seed: int,
 ) -> list[Answer]:
-    """One answer for each scheme. Outages that levels can tell are left at 0."""
-    assert question.links is not None
-    link = Link(question.links)
-    tallies = [_Scheme(scene, name, question, link, len(slots), advance) for name in schemes]
-    blocks = picked(scene, schemes, question, advance, slots, seed)
-    designs = sum(question.designs(SCHEMES[name]) for name in schemes)
-    for scheme, design, picks, served in _joined(blocks, min(48 // max(designs, 1), 8)):
-        tallies[scheme].add(design, picks, served)
-    return [each.answer() for each in tallies]
+    """Everything, with no accelerator. It is the only way under `served: all`."""
+    links = question.links
+    assert links
+    cases, totals = list_cases(links), _totals(scene, schemes, question)
+    quantities = list_quantities(links, links.accesses) + [Quantity("alone")] * bool(links.served)
+    for name, own in zip(schemes, totals, strict=True):
+        roles = len(links.served) * SCHEMES[name].placed
+        source = PoseSource(scene, seed, not links.served, roles)
+        for block, counted in aligned_blocks(slots, block_slots(scene, roles or scene.users)):
+            draws = source.draws(block)
+            for values in block_values(scene, SCHEMES[name], question, draws, cases, quantities):
+                own.add(values, counted)
+                advance(0.0)
+            advance((counted.stop - counted.start) / len(slots) / len(schemes))
+    return _answers(scene, schemes, question, totals)
 
 
-def _joined(blocks: Iterator[Picked], count: int) -> Iterator[Picked]:
-    """Join `count` blocks of each design into one, which saves Python's overhead on each."""
-    if count < 2:
-        yield from blocks
-        return
-    waiting: dict[tuple[int, int], list[list[NDArray]]] = {}
-
-    def joined(key: tuple[int, int]) -> Picked:
-        served, *gains = (np.concatenate(x, axis=-1) for x in zip(*waiting.pop(key), strict=True))
-        return Picked(*key, Picks(*gains), served)
-
-    for scheme, design, picks, served in blocks:
-        parts = waiting.setdefault((scheme, design), [])
-        parts.append([each.copy() for each in (served, *picks) if each is not None])
-        if len(parts) == count:
-            yield joined((scheme, design))
-    yield from map(joined, list(waiting))
-
-
-def _roughly_sorted(gains: NDArray) -> NDArray:
-    """The order of these ln g, to about 1 dB. Bytes sort fastest."""
-    steps = np.clip(gains * -8 + 16, 0, 255)
-    return steps.astype(np.uint8).argsort(kind="stable")
-
-
-class _Queue:
-    """Gathers slots until they are enough to work on, whichever designs they belong to."""
-
-    def __init__(
-        self,
-        work: Callable[[Picks], Iterator[Block]],
-        add: Callable[[Block, Runs], None],
-        size: int,
-    ) -> None:
-        self._work, self._add, self._size = work, add, size
-        self._waiting: list[tuple[int, Picks, NDArray | None]] = []
-        self._ends = [0]
-
-    def put(self, design: int, picks: Picks, weights: NDArray | None = None) -> None:
-        """It keeps the arrays. Without weights, each slot is a whole one."""
-        slots = picks.gain.shape[1]
-        if slots > self._size:
-            size = -(-slots // -(-slots // self._size))  # Equal parts.
-            for cut in (slice(at, at + size) for at in range(0, slots, size)):
-                self.put(design, picks.at(cut), None if weights is None else weights[cut])
-        elif slots:
-            if self._ends[-1] + slots > self._size:
-                self.finish()
-            self._waiting.append((design, picks, weights))
-            self._ends.append(self._ends[-1] + slots)
-
-    def finish(self) -> None:
-        if not self._waiting:
-            return
-        designs, parts, shares = zip(*self._waiting, strict=True)
-        fields = (rows for rows in zip(*parts, strict=True) if rows[0] is not None)
-        picks = Picks(*(np.concatenate(rows, axis=1) for rows in fields))
-        weights = None if shares[0] is None else np.concatenate(shares)
-        runs = Runs(np.array(designs), np.array(self._ends), weights)
-        self._waiting, self._ends = [], [0]
-        for block in self._work(picks):
-            self._add(block, runs)
+def solve_roles(
+    scene: Scene,
+    schemes: Sequence[str],
+    question: Question,
+    advance: Advance,
+    slots: range,
+    seed: int,
+) -> list[Answer]:
+    """The second question for roles. Outages that thresholds can tell are left at 0."""
+    links = question.links
+    assert links
+    outages = [each for each in links.accesses if scene.cells or links.ruled(each)]
+    quantities = list_quantities(links, outages) + [Quantity("alone")] * scene.cells
+    of_people = list_quantities(
+        replace(links, metrics=tuple(filter(needs_people, links.metrics))), ()
+    )
+    by_kernels = [each for each in quantities if each not in of_people]
+    if scene.plain_gains or rules_need_people(links) or "rng" in asked_by_functions(links):
+        of_people, by_kernels = quantities, []
+    totals = _totals(scene, schemes, question)
+    passes = [(kernel_picks, by_kernels), (plain_picks, of_people)]
+    passes = [(source, own) for source, own in passes if own]
+    for source, own in passes:
+        blocks = source(
+            scene, schemes, question, lambda done: advance(done / len(passes)), slots, seed
+        )
+        if source is passes[0][0]:
+            blocks = _counting_scheduled(blocks, totals)
+        _add_blocks(scene, question, blocks, own, totals, advance)
+    return _answers(scene, schemes, question, totals)
 
 
-class _Scheme:
-    """The totals of one scheme, for all of its designs."""
+def _counting_scheduled(blocks: Iterator[Block], totals: list[Totals]) -> Iterator[Block]:
+    for block in blocks:
+        scheduled = Values("scheduled", (block.design,), block.picked.served == SCHEDULED)
+        totals[block.scheme].add(scheduled, block.counted)
+        yield block
 
-    def __init__(
-        self, scene: Scene, name: str, question: Question, link: Link, slots: int, advance: Advance
-    ) -> None:
-        designs, roles = question.designs(SCHEMES[name]), range(link.roles)
-        self._link, self._slots, self._advance = link, slots, advance
-        self._scheduled = np.zeros(designs, np.int64)
-        singles, alone = link.singles, [link.alone(role) for role in roles]
-        if not scene.cells:
-            singles = [each for each in singles if each.name != "outage"]
-            alone = [each[1:] for each in alone]
-        self._totals: dict[Quantity, Counter | Summer] = {}
-        ruled = [each for each in link.quantities if each not in link.singles]
-        most = most_log_gain(scene, SCHEMES[name], question, link.roles)
-        for each in {*singles, *ruled}.union(*alone):
-            if each.name in ("outage", "alone"):
-                self._totals[each] = Counter(designs, link.case_count)
-            else:
-                self._totals[each] = Summer(
-                    log_bound(link.links, each, most), slots, each.name == "snr"
-                )
 
-        def queue(work: Callable[..., Iterator[Block]], quantities: list[Quantity]) -> _Queue:
-            return _Queue(partial(work, quantities=quantities), self._add, link.slots_at_once)
+def _add_blocks(
+    scene: Scene,
+    question: Question,
+    blocks: Iterator[Block],
+    quantities: list[Quantity],
+    totals: list[Totals],
+    advance: Advance,
+) -> None:
+    links = question.links
+    assert links
+    binned = [each for each in quantities if not scene.cells and needs_one_user(links, each)]
+    direct = [each for each in quantities if each not in binned]
+    cases, size = list_cases(links) if direct else [], 0
+    waiting: dict[tuple[int, int], list[tuple[NDArray, NDArray]]] = defaultdict(list)
 
-        # Where all slots are alike, there is nothing for a histogram to save.
-        self._binned = not scene.cells and not has_one_outcome(scene, [name])
-        direct = [] if self._binned else singles
-        self._together = queue(link.of_all, direct) if direct or ruled else None
-        # Neighbours that are alike skip the same terms of a BER. No order changes a total.
-        self._in_order = "ber" in link.means and link.case_count > 2
-        self._alone = [queue(link.of_one, each) for each in alone if each]
-        self._nodes: dict[_Whose, _Queue] = {}  # For the nodes of each histogram.
-        for key in {(each.sorted, each.role) for each in singles if self._binned}:
-            own = [each for each in singles if (each.sorted, each.role) == key]
-            self._nodes[key] = queue(link.of_one, own)
-        if self._binned and self._alone:
-            self._nodes[None] = self._alone[0]  # The fallback's rate is the same in every role.
-        self._histograms: dict[int, dict[_Whose, Histogram]] = {}  # By design.
-        self._seen = [0] * designs
-        self._bytes = 0
+    def empty_histograms() -> None:
+        while waiting:
+            (scheme, design), parts = waiting.popitem()
+            together, alone = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
+            add_by_histogram(totals[scheme], design, links, binned, together, alone)
+            advance(0.0)
 
-    def add(self, design: int, picks: Picks, served: NDArray) -> None:
-        paired = np.flatnonzero(served == SCHEDULED)
-        self._scheduled[design] += len(paired)
-        if self._together and self._in_order:
-            paired = paired[_roughly_sorted(picks.gain.min(axis=0)[paired])]
-        together = picks.at(paired)
-        if self._together:
-            self._together.put(design, together)
-        alone = []
-        if self._alone and len(paired) < len(served):
-            roles = range(self._link.roles)
-            alone = [picks.at(np.flatnonzero(served == k), slice(k, k + 1)) for k in roles]
-        if self._binned:
-            self._bin(design, together, alone, len(served))
-        else:
-            for queue, one in zip(self._alone, alone, strict=False):
-                queue.put(design, one)
+    for scheme, design, picked, counted, seed in blocks:
+        for values in role_values(picked, design, cases, direct, seed) if direct else ():
+            totals[scheme].add(values, counted)
+            advance(0.0)
+        if binned:
+            gain, served = picked.light.gain[:, counted], picked.served[counted]
+            alone = (gain * (served == np.arange(len(gain))[:, None])).sum(axis=0)
+            waiting[scheme, design].append((gain.compress(served == SCHEDULED, axis=1), alone))
+            if (size := size + gain.size + len(served)) > _MOST_WAITING:
+                empty_histograms()
+                size = 0
+    empty_histograms()
 
-    def _bin(self, design: int, together: Picks, alone: list[Picks], slots: int) -> None:
-        histograms = self._histograms.setdefault(design, {})
-        rows = together.gain, sort_roles(together.gain.copy())
-        gains: dict[_Whose, NDArray] = {key: rows[key[0]][key[1]] for key in self._nodes if key}
-        if alone:
-            gains[None] = np.concatenate([one.gain[0] for one in alone])
-        for key, values in gains.items():
-            histogram = histograms.get(key) or histograms.setdefault(key, Histogram(np.int64))
-            self._bytes -= histogram.bytes
-            histogram.add(values, np.ones(len(values), np.int64))
-            self._bytes += histogram.bytes
-        before = self._seen[design]
-        self._seen[design] = seen = before + slots
-        full = seen // MOST_SLOTS > before // MOST_SLOTS or self._bytes > _HISTOGRAM_BYTES
-        if full or seen == self._slots:
-            for key, histogram in self._histograms.pop(design).items():
-                self._bytes -= histogram.bytes
-                self._nodes[key].put(design, *histogram.nodes())
 
-    def _add(self, block: Block, runs: Runs) -> None:
-        self._totals[block.quantity].add(block.padded, block.cases.start, runs)
-        if block.quantity.name == "ber" or block.cases.start == 0:
-            self._advance(0.0)
+def count_plain_gains(
+    scene: Scene,
+    schemes: Sequence[str],
+    question: Question,
+    advance: Advance,
+    slots: range,
+    seed: int,
+) -> list[Answer]:
+    """The first question, in a scene that the vector kernels do not know."""
+    limits, alone_limits = (
+        np.exp(np.minimum(x, 700)) for x in (question.levels, question.alone_levels)
+    )
+    answers = [_no_counts(question, name) for name in schemes]
+    for scheme, design, picked, counted, _ in plain_picks(
+        scene, schemes, question, advance, slots, seed
+    ):
+        served, answer = picked.served[counted], answers[scheme]
+        answer.scheduled[design] += np.count_nonzero(served == SCHEDULED)
+        for role, gain in enumerate(picked.light.gain[:, counted]):
+            together, alone = (np.sort(gain[served == whom]) for whom in (SCHEDULED, role))
+            answer.outage[design, :, role] += together.searchsorted(limits[:, role], "right")
+            failed = alone.searchsorted(alone_limits[:, role], "right")
+            answer.alone[design, :, role] += len(alone) - failed
+    return answers
 
-    def answer(self) -> Answer:
-        for queue in (self._together, *self._alone, *self._nodes.values()):
-            if queue:
-                queue.finish()
-        link, designs = self._link, len(self._scheduled)
-        arrays = {
-            name: np.zeros((designs, *link.shape(name)), np.int64) for name in ("outage", "alone")
-        }
-        while self._totals:
-            quantity, total = self._totals.popitem()
-            if quantity.name not in arrays:
-                shape = designs, *link.shape(quantity.name), total.totals.shape[-1]
-                arrays[quantity.name] = np.zeros(shape, np.int64)
-            arrays[quantity.name][:, *link.place(quantity, slice(None))] = total.totals
-        return Answer(self._scheduled, arrays.pop("outage"), arrays.pop("alone"), arrays)
+
+def repeat_fixed(
+    scene: Scene, _: Sequence[str], question: Question, advance: Advance, slots: int
+) -> list[Answer]:
+    """The second question for placed users whose slots are all alike."""
+    arrays = fixed_values(scene, question, advance)
+    outage, means = arrays.pop("outage") * slots, {}
+    for name, values in arrays.items():
+        means[name] = np.zeros(values.shape, tally.TALLY)
+        words = means[name]["words"].reshape(-1, tally.WORDS)
+        add_values(words, values.reshape(-1, 1), np.array([slots]), slots)
+        words[:, tally.LARGEST] = 0  # No slot that was not drawn can differ.
+    return [Answer(np.full(len(outage), slots), outage, np.zeros_like(outage[..., 0]), means)]

@@ -11,14 +11,13 @@ from numpy.typing import NDArray
 from vlcnoma.model.question import Advance, Answer, Question
 from vlcnoma.model.scene import Scene
 from vlcnoma.solvers.engine.program import Program, constant_rows
+from vlcnoma.solvers.plain.picking import SCHEDULED
 from vlcnoma.solvers.simulation.bins import Bins, histograms
-from vlcnoma.solvers.simulation.choices import SCHEDULED, Choices
+from vlcnoma.solvers.simulation.choices import Choices
 from vlcnoma.solvers.simulation.geometry.base import Received, Spots
 from vlcnoma.solvers.simulation.geometry.choice import received_at
-from vlcnoma.solvers.simulation.shortcuts import is_still
 
 _USERS_AT_ONCE = 32  # They share the cost of the draws, and their rows stay in the cache.
-_STILL_AT_ONCE = 2048
 
 
 def _as_users(scene: Scene, designs: NDArray) -> tuple[Spots, NDArray]:
@@ -37,8 +36,9 @@ def count_placed(
     scene: Scene, question: Question, bins: Bins, advance: Advance, slots: range, seed: int
 ) -> Answer:
     spots, user = _as_users(scene, question.spots)
-    size = _STILL_AT_ONCE if is_still(scene) else _USERS_AT_ONCE
-    size += -size % spots.roles  # A design's users stay with their leader.
+    size = (
+        _USERS_AT_ONCE + -_USERS_AT_ONCE % spots.roles
+    )  # A design's users stay with their leader.
     fails, users = bins.last_failing(question.levels), len(spots.role)
     outage = np.empty((users, len(fails), fails.shape[-1]), np.int64)  # By [user, case, access].
     for start in range(0, users, size):

@@ -25,7 +25,8 @@ from vlcnoma.solvers.engine.steps import Step
 
 GENERATORS = 256
 # Each use has a stream of its own, so adding noise or cells leaves the users as they were.
-USERS, NOISE, CELL = 0, 1, 2
+USERS, NOISE, CELL, CHANGE = range(4)
+OWN_STREAMS = 4  # Under `served: all`, user k's streams begin at (k + 1) times this.
 
 
 class Stream(NamedTuple):

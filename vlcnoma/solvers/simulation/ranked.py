@@ -15,8 +15,9 @@ from vlcnoma.solvers.engine.arrays import rows_in
 from vlcnoma.solvers.engine.lanes import Variable, count, lane_numbers, lesser, where
 from vlcnoma.solvers.engine.program import Program, rows
 from vlcnoma.solvers.engine.steps import Step
+from vlcnoma.solvers.plain.picking import NOBODY, SCHEDULED
 from vlcnoma.solvers.simulation.bins import Bins, Kinds, histograms_by_kind
-from vlcnoma.solvers.simulation.choices import NOBODY, SCHEDULED, Choices
+from vlcnoma.solvers.simulation.choices import Choices
 from vlcnoma.solvers.simulation.geometry.base import Geometry
 from vlcnoma.solvers.simulation.sorting import Sorted, sort_keys
 

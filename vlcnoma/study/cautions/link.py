@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.budget import LOG_PER_DB, Budget, log_snr_and_shot
-from vlcnoma.model.channel import log_optics_gain, log_peak_gain
 from vlcnoma.model.constellation import find_overlap, overlaps
 from vlcnoma.model.decoding import Messages, build_messages, log_needed, log_sinr, margin
 from vlcnoma.model.grid import columns, grid_size
 from vlcnoma.model.parameters import REFLECTIVITIES, of_stage, spot_names
 from vlcnoma.model.scene import lambertian_order
+from vlcnoma.physics.channel import log_optics_gain, log_peak_gain
 from vlcnoma.study.extent import Extent
 from vlcnoma.study.problems import Caution
 from vlcnoma.study.summary import BUDGET

@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from vlcnoma.model.budget import LOG_PER_DB, link_budget
 from vlcnoma.model.grid import Arrays, Grid, Point, grid_size, points, stacked
 from vlcnoma.model.question import Advance, Answer, Population, users_needed
-from vlcnoma.model.questions import Questions
-from vlcnoma.model.scene import scene_at
+from vlcnoma.model.questions import Questions, ready_scene
 from vlcnoma.tasks.room_table import with_table
 from vlcnoma.tasks.solving import Solving
 from vlcnoma.tasks.task import Fetch
@@ -38,13 +37,13 @@ class Distributions(Solving):
 
     def width(self, grid: Grid) -> int:
         length = len(self.angle_deg) + len(self.gain_db) + self.most_users + 1
-        return self.sweep.width * length
+        return self.sweep.width(grid) * length
 
     def seconds(self, grid: Grid, slots: range) -> float:
         one = grid | {name: grid[name][:1] for name in self.sweep.cheap}
         solver, levels = self.solver_for(slots), len(self.gain_db)
         each = [
-            solver.seconds(replace(work, cases=levels // 4 + 1, power_rule="fixed"))
+            solver.seconds(replace(work, cases=levels // 4 + 1, ruled=False))
             + solver.population_seconds(work.scene, levels)
             for work in self.sweep.workloads(one)
         ]
@@ -63,7 +62,10 @@ class Distributions(Solving):
 
     def _ask(self, point: Point, slots: range, fetch: Fetch, advance: Advance) -> Laws:
         """A role's CDF of h² is its outage, with each value of `gain_db` as the level."""
-        scene, roles = with_table(scene_at(point), fetch), len(self.sweep.served)
+        scene, roles = (
+            with_table(ready_scene(point, self.sweep.served), fetch),
+            len(self.sweep.served),
+        )
         alone = {name: [value] for name, value in point.items()}
         questions = Questions(alone, self.sweep.schemes, self.sweep.served)
         peak = link_budget(scene, questions.cases).log_peak

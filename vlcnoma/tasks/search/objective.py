@@ -59,7 +59,10 @@ class Objective:
         """Every variable by [design] or [design, user], all NaN."""
         found = {"scheduled_trials": np.full(designs, np.nan)} if self.trials else {}
         metrics = self.sweep.metrics
-        by_user = {result.name: "user" in result.dims for result in results_for(metrics)}
+        by_user = {
+            result.name: "user" in result.dims
+            for result in results_for(metrics, not self.sweep.served)
+        }
         own = [label_in(token) for token in metrics if "#" in token]
         by_user |= {label: label in self.goal.own_by_user for label in own}
         for name in by_user:

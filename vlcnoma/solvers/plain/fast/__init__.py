@@ -6,10 +6,15 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _ENABLED = ContextVar("fast copies", default=os.environ.get("NUMBA_DISABLE_JIT", "0") == "0")
+_REHEARSING = ContextVar("rehearsing", default=False)
+
+
+def rehearsing() -> bool:
+    return _REHEARSING.get()
 
 
 def enabled() -> bool:
-    return _ENABLED.get()
+    return _ENABLED.get() and not rehearsing()
 
 
 @contextmanager
@@ -20,3 +25,13 @@ def disabled() -> Iterator[None]:
         yield
     finally:
         _ENABLED.reset(token)
+
+
+@contextmanager
+def rehearsal() -> Iterator[None]:
+    """As `disabled`, for a run whose numbers nobody reads. It leaves out what needs SciPy."""
+    token = _REHEARSING.set(True)
+    try:
+        yield
+    finally:
+        _REHEARSING.reset(token)

@@ -27,9 +27,9 @@ def fill_direct_gains(
     """`optics` is ℓ, m and the least cos θ; `body` is as `in_shadow` takes it, or zeros."""
     height_m, order, least = map(float, optics)
     order = 1.0 if math.isclose(order, 1, rel_tol=1e-14) else order
-    x, y, angle, heading = (np.require(each, float, "CW") for each in poses)
+    x, y, angle, heading = (np.require(each, float, ["C", "W"]) for each in poses)
     scratch = np.empty((13, _AT_ONCE))
-    sizes = tuple(map(float, body))
+    sizes = float(body[0]), float(body[1]), float(body[2])
     _fill(
         x, y, angle, heading, leds_m, layout, height_m, order, least, sizes, scratch, gain, cosine
     )

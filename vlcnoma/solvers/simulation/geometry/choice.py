@@ -7,9 +7,7 @@ from vlcnoma.solvers.engine.program import Program
 from vlcnoma.solvers.simulation.geometry.base import Geometry, Received, Spots
 from vlcnoma.solvers.simulation.geometry.plane import Plane
 from vlcnoma.solvers.simulation.geometry.room import InRoom
-from vlcnoma.solvers.simulation.geometry.still import received_when_still
 from vlcnoma.solvers.simulation.geometry.turned import Turned
-from vlcnoma.solvers.simulation.shortcuts import is_still
 
 _GEOMETRIES: dict[str, type[Geometry]] = {"plane": Plane, "turned": Turned, "room": InRoom}
 
@@ -27,6 +25,4 @@ def without_noise(scene: Scene) -> Scene:
 
 def received_at(program: Program, scene: Scene, seed: int, spots: Spots) -> Received:
     """The gains of placed users."""
-    if is_still(scene):
-        return received_when_still(scene, spots)
     return build_geometry(program, without_noise(scene), seed, spots).received("actual")
