@@ -16,7 +16,7 @@ def blocks(page, language="python"):
 def test_the_recipes_run_and_give_what_they_say(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
-    for block in blocks("docs/recipes.md"):
+    for block in blocks("docs/how-to/analyse.md"):
         exec(block, names)
     assert names["rate"] == pytest.approx(3.43, abs=0.005)
     assert names["winner"].sel(fov_deg=100, snr_db=200) == "one_bit"
@@ -32,12 +32,14 @@ def test_the_readme_runs():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", ["cubature", "figures", "model", "optimisation", "rare-events", "rooms", "simulation"]
+    "page", ["cubature", "figures", "model", "optimise", "rare-events", "rooms", "simulation"]
 )
 def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     examples = [
-        block for block in blocks(f"docs/{page}.md") if "vlcnoma." in block or "ds" in block
+        block
+        for block in blocks(next(ROOT.glob(f"docs/*/{page}.md")))
+        if "vlcnoma." in block or "ds" in block
     ]
     assert examples
     exec("\n".join(examples), {"vlcnoma": vlcnoma})
@@ -49,7 +51,7 @@ def anchors(page):
 
 
 def test_links_lead_somewhere():
-    pages = [ROOT / "README.md", *ROOT.glob("*/README.md"), *ROOT.glob("docs/*.md")]
+    pages = [ROOT / "README.md", *ROOT.glob("*/README.md"), *ROOT.glob("docs/**/*.md")]
     links = [
         (page.parent / file if file else page, anchor)
         for page in pages
@@ -67,7 +69,7 @@ def test_the_citation_has_this_version():
 
 
 def test_a_paper_s_set_up_gives_its_figures(tmp_path, caplog):
-    (text,) = blocks("docs/enter-a-paper.md", "yaml")
+    (text,) = blocks("docs/how-to/enter-a-paper.md", "yaml")
     (tmp_path / "paper.yaml").write_text(text)
     found = vlcnoma.evaluate(tmp_path / "paper.yaml")
     assert caplog.text == ""

@@ -85,7 +85,9 @@ def test_a_table_is_planned_once_for_both_solvers_and_kept():
 @pytest.mark.slow
 def test_the_page_on_rooms_runs_and_gives_what_it_says(caplog):
     names = {}
-    for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs/rooms.md").read_text(), re.S):
+    for block in re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/explanation/rooms.md").read_text(), re.S
+    ):
         exec(block, names)
     assert [each.message for each in caplog.records if "compiling" not in each.message] == []
     assert_solvers_agree(names["found"])
