@@ -151,6 +151,35 @@ def compilation() -> Iterator[Row]:
         yield at_most(f"the first `evaluate`, `{scheme}`", measured, seconds[0], 10, " s")
 
 
+_TIMED_ELSEWHERE = """
+from benchmarks.simulation import RANKED, TRIALS, fastest, partial, simulate
+print(*fastest(partial(simulate, schemes=RANKED, trials=TRIALS), repeats=5))
+"""
+
+
+def avx2() -> Iterator[Row]:
+    """Most laptops and many clusters have AVX2, whose vectors are half as wide as AVX-512's."""
+    from numba.core.codegen import get_host_cpu_features
+
+    from vlcnoma.solvers.engine.lanes import WIDTH
+
+    if "+avx2" not in get_host_cpu_features():
+        return
+    haswell = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
+    command = [sys.executable, "-c", _TIMED_ELSEWHERE]
+    narrow, own = (
+        float(subprocess.check_output(command, env=os.environ | more)) / TRIALS * 1e9
+        for more in (haswell, {})
+    )
+    (seconds,) = fastest(partial(numpy_baseline.simulate, NUMPY_SLOTS, True), repeats=5)
+    other = seconds / NUMPY_SLOTS * 1e9
+    measured = (
+        f"{narrow:.0f} ns a slot; compiled for this processor, with {WIDTH} lanes, {own:.0f} ns; "
+        f"NumPy {other:,.0f} ns"
+    )
+    yield at_least("three ranked schemes, compiled for AVX2", measured, other / narrow, 10)
+
+
 def assembly() -> Iterator[Row]:
     """Look for vector instructions in each step of each geometry."""
     from vlcnoma.solvers.engine.steps import Step
@@ -216,6 +245,7 @@ PARTS = {
     "sweeps": sweeps,
     "coverage": coverage,
     "compilation": compilation,
+    "avx2": avx2,
     "assembly": assembly,
     "truth": truth,
 }

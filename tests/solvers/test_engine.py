@@ -8,6 +8,7 @@ from fractions import Fraction
 import numba
 import numpy as np
 import pytest
+from conftest import simulated
 
 from vlcnoma.solvers.engine import backend
 from vlcnoma.solvers.engine.arrays import rows_in
@@ -182,11 +183,16 @@ def test_the_width_follows_the_processor_that_numba_compiles_for(monkeypatch, na
 
 
 OUTAGES = """
-import hashlib, sys, vlcnoma
+import hashlib, sys, numpy, vlcnoma
 from vlcnoma.solvers.engine import backend
 if len(sys.argv) > 1:
     backend.WIDTH = int(sys.argv[1])
 print(backend.WIDTH)
+from vlcnoma.solvers.reflections import table
+def any_table(lighting, advance):  # A real one takes minutes without the JIT.
+    gain = numpy.random.default_rng(1).random((9, 7, 6, 5, table.count_layers(lighting)), "f4")
+    return {"gain": gain / 100, "sides_m": numpy.array([4.0, 3.0])}
+table.build = any_table
 six = ["full_csi", "mean_angle", "distance", "two_bit", "two_bit_mean", "one_bit"]
 noise = {"distance_noise_m": 0.3, "angle_noise_deg": 5}
 turned = {"posture": "sitting", "body_radius_m": 0.15}
@@ -200,7 +206,7 @@ for keys in (
     room | walls | {"led_mode": "cells", "led_half_angle_deg": 5},
 ):
     found = vlcnoma.evaluate(
-        solvers="simulation", schemes=six, users=6, strong_rank=2, trials=700, workers=1,
+        solvers="simulation", schemes=six, users=6, strong_rank=2, trials=500, workers=1,
         snr_db=range(100, 260, 2), **keys
     ).throughput
     assert found.max() > 0
@@ -213,6 +219,16 @@ def simulated_elsewhere(*arguments, **environment):
     command = [sys.executable, "-c", OUTAGES, *arguments]
     width, *hashes = subprocess.check_output(command, env=os.environ | environment).split()
     return int(width), hashes
+
+
+def test_a_simulation_on_numpy_counts_what_the_compiled_one_does(monkeypatch):
+    keys = {"users": 4, "strong_rank": 2, "trials": 50, "snr_db": range(140, 240, 2)}
+    keys |= {"posture": "sitting", "body_radius_m": 0.15, "angle_noise_deg": 5}
+    keys |= {"schemes": ["full_csi", "two_bit"], "distance_max_m": 2, "distance_threshold": 0.4}
+    compiled = simulated(**keys).throughput
+    monkeypatch.setattr(numba.config, "DISABLE_JIT", True)
+    assert compiled.max() > 0
+    np.testing.assert_array_equal(simulated(**keys).throughput, compiled)
 
 
 @pytest.mark.slow

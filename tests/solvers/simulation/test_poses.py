@@ -19,6 +19,7 @@ from vlcnoma.model.scene import scene_at
 from vlcnoma.physics.channel import home_led, link_geometry, log_relative_gain
 from vlcnoma.solvers.engine.lanes import WIDTH
 from vlcnoma.solvers.engine.program import Program
+from vlcnoma.solvers.plain import gains as plain_path
 from vlcnoma.solvers.reflections import mesh
 from vlcnoma.solvers.reflections.lookup import reflected
 from vlcnoma.solvers.simulation.geometry.base import Geometry, Spots
@@ -184,6 +185,17 @@ def test_true_gains(given, name, fov):
         assert doubt.mean() < 0.03
         assert_within(found.gain.ravel()[~doubt], added(own))
         assert_within(found.interference.ravel()[~doubt], added(2 * others))
+
+
+@pytest.mark.parametrize("name", [name for name in SCENES if "body" in name])
+def test_the_gains_of_the_plain_path_which_the_cubature_shares(name):
+    scene = build_scene(fov_deg=130, **SCENES[name])
+    pose = awkward_poses(scene)
+    poses = plain_path.Poses(*pose[:2], pose.mean_deg + pose.deviation_deg, pose.heading_deg)
+    bounds = plain_physics(scene, pose, slack=1e-8).bounds.reshape(2, -1)
+    assert_within(plain_path.log_direct_gains(scene, poses)[0], bounds)
+    with np.errstate(divide="ignore"):
+        assert_within(np.log(plain_path.direct_gains(scene, poses)[0]), bounds)
 
 
 @pytest.mark.parametrize("angle", ["actual", "mean"])
