@@ -69,8 +69,8 @@ def _random_numbers(words: int) -> Callable[[], None]:
     from vlcnoma.solvers.engine.program import Program
     from vlcnoma.solvers.simulation import draw, random
 
-    program, law = Program(), draw.sampler(Law("uniform", 0, 1), 0.0, 1.0)
-    draw.draw(program, random.stream(program, 1, random.USERS), [law] * words, 20)
+    program, uniform = Program(), draw.sampler(Law("uniform", 0, 1), 0.0, 1.0)
+    draw.draw(program, random.stream(program, 1, random.USERS), [uniform] * words, 20)
     return partial(program.run, range(TRIALS), silent)
 
 
@@ -134,7 +134,7 @@ def coverage() -> Iterator[Row]:
             side = np.linspace(0, 5, 101)
             (seconds,) = fastest(partial(one, user_x_m=side, user_y_m=side), repeats=1)
             work = f"simulated coverage map, `{posture}`{label}"
-            yield at_most(work, "101 × 101 spots, 10⁶ trials", seconds, limit, " s")
+            yield at_most(work, "101 × 101 positions, 10⁶ trials", seconds, limit, " s")
 
 
 def compilation() -> Iterator[Row]:

@@ -14,7 +14,7 @@ from scipy.interpolate import RegularGridInterpolator
 from vlcnoma.model.parameters import MAX_LEDS, MAX_ROOM_M
 from vlcnoma.model.room import Lighting, Room
 from vlcnoma.solvers.reflections import table
-from vlcnoma.solvers.reflections.lookup import kernel_table, reflected
+from vlcnoma.solvers.reflections.lookup import reflected
 from vlcnoma.solvers.reflections.mesh import TABLE_BYTES, Nodes, choose_nodes, node_share
 
 LIGHTING = Lighting(Room(4.0, 3.0, ((2.0, 1.5),), False), 2.0, 0.85, 0, 1.0, 70.0, 0.7, 0.6, 0.2, 2)
@@ -94,12 +94,6 @@ def test_no_pose_reads_outside_the_table():
     arrays = {"gain": np.ones((5, 5, 3, 3, 2), np.float32), "sides_m": np.ones(2)}
     wild = [-1e30, -1, 0, 1, 90, 270, 360, 1e30, np.nan]
     assert (reflected(arrays, *np.meshgrid(*[wild] * 4)) == 1).all()
-
-
-def test_no_table_has_the_same_type():
-    import numba
-
-    assert numba.typeof(kernel_table(None)) == numba.typeof(kernel_table(table.table_for(LIGHTING)))
 
 
 @pytest.mark.slow

@@ -148,7 +148,7 @@ def given(monkeypatch):
         angles = [pose.deviation_deg, pose.mean_deg - 90, pose.heading_deg]
         place = [pose.x - 3, pose.y - 2] if scene.room else [-pose.x / scene.height_m]
         drawn = [as_rows(each) for each in (*place, *np.multiply(angles, PER_DEGREE))]
-        monkeypatch.setattr(Geometry, "draw_users", lambda _, laws, *more: drawn[: len(laws)])
+        monkeypatch.setattr(Geometry, "draw_users", lambda _, used, *more: drawn[: len(used)])
         monkeypatch.setattr(Geometry, "draw_errors", lambda *_: tuple(map(as_rows, errors)))
         return build_geometry(Program(), scene, 1)
 
@@ -250,11 +250,14 @@ def test_the_users_of_rare_events(name, room):
     east, north = leds_in(scene)[0, :, None] - [pose.x, pose.y]
     turn = np.radians(pose.heading_deg) - np.arctan2(north, east)
     values = np.array([east, north, *np.radians(pose[2:4]), turn])
-    sight, plain = poses.sight(values[poses.varying]), plain_physics(scene, pose, slack=1e-8)
+    sight, plain = (
+        poses.line_of_sight(values[poses.varying]),
+        plain_physics(scene, pose, slack=1e-8),
+    )
     assert_within(sight.log_gain(scene.order, scene.half_fov_deg), plain.bounds[:, 0])
     paths = np.array([poses.log_path(each) for each in sight.distance_m[::8]])
-    facing = sight.facing()[::8]
-    gains = np.where(facing >= poses.least_facing, np.log(abs(facing) + 1e-300) + paths, -np.inf)
+    facing = sight.cosine()[::8]
+    gains = np.where(facing >= poses.least_cosine, np.log(abs(facing) + 1e-300) + paths, -np.inf)
     assert_within(gains, plain.bounds[:, 0, ::8])
 
 

@@ -20,7 +20,7 @@ class Table(NamedTuple):
     """A table as kernels take it. Counts are of intervals, one fewer than the nodes."""
 
     gain: NDArray  # float32 by [tilt, heading, x, y, layer], flattened.
-    layers: int  # 0 where no light is reflected.
+    layers: int
     tilts: int
     headings: int
     columns: int  # Along x.
@@ -29,10 +29,8 @@ class Table(NamedTuple):
     width_m: float
 
 
-def kernel_table(arrays: Arrays | None) -> Table:
-    """From the arrays of `table_for`, without a copy. None gives a table with no layers."""
-    if arrays is None:
-        arrays = {"gain": np.zeros((2, 2, 2, 2, 0), float32), "sides_m": np.ones(2)}
+def kernel_table(arrays: Arrays) -> Table:
+    """From the arrays of `table_for`, without a copy."""
     gain = np.ascontiguousarray(arrays["gain"], float32).reshape(-1)
     gain.flags.writeable = False  # Numba's type for it must not depend on where it came from.
     tilts, headings, columns, rows, layers = arrays["gain"].shape

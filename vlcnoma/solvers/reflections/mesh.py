@@ -108,14 +108,14 @@ def choose_nodes(lighting: Lighting) -> Nodes:
 
 
 def spot_m(lighting: Lighting) -> float:
-    """The standard deviation of an LED's spot on the floor, where E ∝ cos^(m+3) α."""
+    """The standard deviation of an LED's footprint on the floor, where E ∝ cos^(m+3) α."""
     return (lighting.receiver_height_m + lighting.height_m) / math.sqrt(lighting.order + 3)
 
 
 def count_rays(lighting: Lighting, nodes: Nodes) -> int:
-    """How many rays side by side sample one azimuth, so that no spot falls between two.
+    """How many rays side by side sample one azimuth, so that they miss no footprint.
 
-    A spot that is farther than five heights of the room is seen edge on, and adds next to nothing.
+    A footprint beyond five heights of the room is seen edge on, and adds next to nothing.
     """
     length, width, ceiling = room_box(lighting).sides_m
     apart = min(math.hypot(length, width), 5 * ceiling) * 2 * math.pi / nodes.azimuths

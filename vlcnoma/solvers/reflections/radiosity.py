@@ -21,8 +21,8 @@ _OFF_THE_WALL = 1e-9  # An LED on a wall hangs this share of the room's side in 
 def reflectivities(lighting: Lighting) -> Faces:
     """ρ, shaped to multiply values on the faces."""
     walls = np.full((2, 1, 1), lighting.wall_reflectivity)
-    level = np.array([lighting.floor_reflectivity, lighting.ceiling_reflectivity])
-    return [walls, walls, level.reshape(2, 1, 1)]
+    horizontal = np.array([lighting.floor_reflectivity, lighting.ceiling_reflectivity])
+    return [walls, walls, horizontal.reshape(2, 1, 1)]
 
 
 def radiance(

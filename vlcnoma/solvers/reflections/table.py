@@ -94,14 +94,14 @@ def build(lighting: Lighting, advance: Advance) -> Arrays:
         for column, x in enumerate(xs[:columns]):
             values[:, :, column, :rows] = per_irradiance * viewer.irradiance(faces, x, ys[:rows])
             advance(1 / (len(sources) * columns))
-        for level in values:
-            left = level[:, :columns]
+        for at_tilt in values:
+            left = at_tilt[:, :columns]
             left[..., rows:] = _mirrored(left[..., : len(ys) - rows], False, True)
-            level[:, columns:] = _mirrored(level[:, : len(xs) - columns], True, False)
+            at_tilt[:, columns:] = _mirrored(at_tilt[:, : len(xs) - columns], True, False)
         for tilt in range(len(values)):
-            level = _for_interpolation(values, tilt, nodes.upward)
+            at_tilt = _for_interpolation(values, tilt, nodes.upward)
             for layer, flips in source.uses:
-                gain[tilt, :-1, :, :, layer] += _mirrored(level, *flips)
+                gain[tilt, :-1, :, :, layer] += _mirrored(at_tilt, *flips)
             advance(0.0)
     gain[:, -1] = gain[:, 0]
     gain.flags.writeable = False
@@ -115,20 +115,20 @@ def _for_interpolation(values: NDArray, tilt: int, upward: int) -> NDArray:
     along each axis halves the typical error. The ends of an axis have no second difference, and nor
     has the tilt of 90°, where the spacing changes.
     """
-    level = values[tilt]
-    bend = np.roll(level, 1, axis=0) + np.roll(level, -1, axis=0) - 2 * level
-    bend[:, 1:-1] += np.diff(level, 2, axis=1)
-    bend[..., 1:-1] += np.diff(level, 2, axis=2)
+    at_tilt = values[tilt]
+    bend = np.roll(at_tilt, 1, axis=0) + np.roll(at_tilt, -1, axis=0) - 2 * at_tilt
+    bend[:, 1:-1] += np.diff(at_tilt, 2, axis=1)
+    bend[..., 1:-1] += np.diff(at_tilt, 2, axis=2)
     if tilt not in (0, upward, len(values) - 1):
-        bend += values[tilt - 1] + values[tilt + 1] - 2 * level
-    return np.maximum(level - bend / 12, 0)
+        bend += values[tilt - 1] + values[tilt + 1] - 2 * at_tilt
+    return np.maximum(at_tilt - bend / 12, 0)
 
 
-def _mirrored(level: NDArray, flip_x: bool, flip_y: bool) -> NDArray:
+def _mirrored(at_tilt: NDArray, flip_x: bool, flip_y: bool) -> NDArray:
     """Values by [heading, x, y] in a mirror. Flipping x turns ω to 180° − ω, and y to −ω."""
-    headings = np.arange(len(level))
+    headings = np.arange(len(at_tilt))
     if flip_x:
-        level, headings = level[:, ::-1], len(level) // 2 - headings
+        at_tilt, headings = at_tilt[:, ::-1], len(at_tilt) // 2 - headings
     if flip_y:
-        level, headings = level[..., ::-1], -headings
-    return level[headings % len(level)]
+        at_tilt, headings = at_tilt[..., ::-1], -headings
+    return at_tilt[headings % len(at_tilt)]

@@ -97,11 +97,11 @@ def _weights(tilt: float, half_fov: float, rings: int, azimuths: int) -> tuple[i
     ring_edges = np.clip(np.linspace(0, np.pi, rings + 1), low, high)
     edges = np.union1d(np.linspace(low, high, 300), ring_edges)
     polar = (edges[1:, None] + edges[:-1, None]) / 2
-    level, swing = math.cos(tilt) * np.cos(polar), math.sin(tilt) * np.sin(polar)
-    widest = np.arccos(np.clip((math.cos(half_fov) - level) / np.maximum(swing, 1e-300), -1, 1))
+    middle, swing = math.cos(tilt) * np.cos(polar), math.sin(tilt) * np.sin(polar)
+    widest = np.arccos(np.clip((math.cos(half_fov) - middle) / np.maximum(swing, 1e-300), -1, 1))
     ends = np.minimum(np.linspace(0, np.pi, azimuths // 2 + 1), widest)
     slices = np.diff(
-        level * ends + swing * np.sin(ends)
+        middle * ends + swing * np.sin(ends)
     )  # Of one half; the other is its mirror image.
     ring = np.minimum((polar[:, 0] * (rings / np.pi)).astype(int), rings - 1)
     cells = np.zeros((ring[-1] - ring[0] + 1, azimuths // 2))

@@ -1,4 +1,4 @@
-"""Stage 4: place gains among the levels, so that one histogram serves every SNR and power split."""
+"""Count gains between the outage thresholds, so one histogram serves all SNRs and power shares."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from vlcnoma.solvers.engine.lanes import (
 from vlcnoma.solvers.engine.program import START, STOP, Program, constant_rows, rows
 from vlcnoma.solvers.engine.steps import Step
 
-_CELLS_PER_LEVEL = 16
+_CELLS_PER_EDGE = 16
 _FEW_TO_COUNT = 32  # Counters for a row, up to which comparing with each edge is the fastest.
 
 
@@ -45,23 +45,25 @@ class Kinds(NamedTuple):
 class Bins:
     """Bin i holds the values that exceed exactly i edges."""
 
-    def __init__(self, *levels: NDArray, ceiling: float = np.inf) -> None:
-        """No value exceeds `ceiling`, so all higher levels are one."""
+    def __init__(self, *thresholds: NDArray, ceiling: float = np.inf) -> None:
+        """No value exceeds `ceiling`, so all higher thresholds are one."""
         self._ceiling = ceiling
         # Ascending, and ending in +inf.
-        self.edges = np.unique(self._single(np.concatenate([*map(np.ravel, levels), [np.inf]])))
+        self.edges = np.unique(self._single(np.concatenate([*map(np.ravel, thresholds), [np.inf]])))
 
-    def _single(self, levels: NDArray) -> NDArray:
-        """Levels as steps compare them."""
-        return np.where(levels > self._ceiling, np.inf, np.maximum(levels, -1e30)).astype(float32)
+    def _single(self, thresholds: NDArray) -> NDArray:
+        """Thresholds as steps compare them."""
+        return np.where(thresholds > self._ceiling, np.inf, np.maximum(thresholds, -1e30)).astype(
+            float32
+        )
 
-    def last_failing(self, levels: NDArray) -> NDArray:
-        """For each level, the highest bin whose values do not exceed it."""
-        return np.searchsorted(self.edges, self._single(levels))
+    def last_failing(self, thresholds: NDArray) -> NDArray:
+        """For each threshold, the highest bin whose values do not exceed it."""
+        return np.searchsorted(self.edges, self._single(thresholds))
 
     def search(self) -> Search:
         edges = self.edges
-        cells = min(_CELLS_PER_LEVEL * len(edges) + 1024, 1 << 20)
+        cells = min(_CELLS_PER_EDGE * len(edges) + 1024, 1 << 20)
         low, high = (edges[0], edges[-2]) if len(edges) > 1 else (float32(0), float32(0))
         span = max(float(high) - float(low), 1.0)
         origin, scale = float32(low - span / 64), float32(cells / (span * (1 + 1 / 32)))

@@ -1,4 +1,4 @@
-"""Stage 1: turn random words into draws from a law, by its quantile function."""
+"""Turn random words into draws from a distribution, by its quantile function."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -46,7 +46,7 @@ class Tabulated(NamedTuple):
 
 
 class Laplace(NamedTuple):
-    """A Laplace law of scale b, cut at ±w from its middle.
+    """A Laplace distribution of scale b, cut at ±w from its middle.
 
     The chance of a distance above x from the middle is p = (e^(−x/b) − c)/(1 − c), c = e^(−w/b).
     """
@@ -76,80 +76,92 @@ def _tail(word: Lanes) -> Lanes:
     return where(word >= 0, ~word, word) & 0x7FFFFFFF
 
 
-def fast_sampler(law: Law, origin: float, scale: float) -> Sampler:
+def fast_sampler(distribution: Law, origin: float, scale: float) -> Sampler:
     """As `sampler`, without a table where a formula is as precise."""
-    size, half_width = law.std / np.sqrt(2), (law.high - law.low) / 2
-    if law.kind != "laplace" or law.low + law.high != 2 * law.center or half_width < size:
-        return sampler(law, origin, scale)
-    numbers = (law.center - origin) * scale, size * scale, np.exp(-half_width / size)
+    size, half_width = distribution.std / np.sqrt(2), (distribution.high - distribution.low) / 2
+    if (
+        distribution.kind != "laplace"
+        or distribution.low + distribution.high != 2 * distribution.center
+        or half_width < size
+    ):
+        return sampler(distribution, origin, scale)
+    numbers = (distribution.center - origin) * scale, size * scale, np.exp(-half_width / size)
     return Laplace(*map(float32, numbers))
 
 
 @lru_cache(maxsize=64)
-def sampler(law: Law, origin: float, scale: float) -> Uniform | Tabulated:
+def sampler(distribution: Law, origin: float, scale: float) -> Uniform | Tabulated:
     """A sampler of (value − origin)·scale."""
-    if law.kind == "uniform":
-        middle = ((law.low + law.high) / 2 - origin) * scale
-        return Uniform(float32(middle), float32((law.high - law.low) * scale))
+    if distribution.kind == "uniform":
+        middle = ((distribution.low + distribution.high) / 2 - origin) * scale
+        return Uniform(float32(middle), float32((distribution.high - distribution.low) * scale))
     counts = ((_FIRST + np.arange(_STEPS, dtype=int32)) << _SHIFT).view(float32)
     tail = counts.astype(float) / 2**32
-    table = np.concatenate([quantile(law, tail, False), quantile(law, tail, True)])
-    return Tabulated(((np.clip(table, law.low, law.high) - origin) * scale).astype(float32))
+    table = np.concatenate(
+        [quantile(distribution, tail, False), quantile(distribution, tail, True)]
+    )
+    return Tabulated(
+        ((np.clip(table, distribution.low, distribution.high) - origin) * scale).astype(float32)
+    )
 
 
-def quantile(law: Law, tail: NDArray, upper: bool) -> NDArray:
+def quantile(distribution: Law, tail: NDArray, upper: bool) -> NDArray:
     """The values with probability `tail` below them, or above them if `upper`."""
     below = 1 - tail if upper else tail
-    if law.kind == "disc":
-        return np.sqrt(law.low**2 + below * (law.high**2 - law.low**2))
-    if law.kind == "measured":
-        values, probabilities = zip(*law.knots, strict=True)
+    if distribution.kind == "disc":
+        return np.sqrt(distribution.low**2 + below * (distribution.high**2 - distribution.low**2))
+    if distribution.kind == "measured":
+        values, probabilities = zip(*distribution.knots, strict=True)
         return np.interp(below, probabilities, values)
-    # Mirror the law so that its range lies mostly below the centre, where logs keep precision.
-    mirrored = law.low + law.high > 2 * law.center
-    scale = (-1 if mirrored else 1) * law.std / (np.sqrt(2) if law.kind == "laplace" else 1)
-    ends = np.sort((np.array([law.low, law.high]) - law.center) / scale)
+    # Mirror it so that its range lies mostly below the centre, where logs keep precision.
+    mirrored = distribution.low + distribution.high > 2 * distribution.center
+    scale = (
+        (-1 if mirrored else 1)
+        * distribution.std
+        / (np.sqrt(2) if distribution.kind == "laplace" else 1)
+    )
+    ends = np.sort((np.array([distribution.low, distribution.high]) - distribution.center) / scale)
     share = 1 - below if mirrored else below
-    if law.kind == "gaussian":
+    if distribution.kind == "gaussian":
         from scipy.special import log_ndtr, ndtri_exp
 
         low, high = log_ndtr(ends)
     else:
         low, high = np.minimum(ends, 0) + np.log(1 - np.exp(-np.maximum(ends, 0)) / 2)
     log_cdf = np.logaddexp(low + np.log1p(-share), high + np.log(share))
-    if law.kind == "gaussian":
-        return law.center + scale * ndtri_exp(log_cdf)
+    if distribution.kind == "gaussian":
+        return distribution.center + scale * ndtri_exp(log_cdf)
     left = log_cdf + np.log(2)
-    return law.center + scale * np.where(left < 0, left, -np.log(-2 * np.expm1(log_cdf)))
+    return distribution.center + scale * np.where(left < 0, left, -np.log(-2 * np.expm1(log_cdf)))
 
 
 def draw(
     program: Program,
     stream: Stream,
-    laws: Sequence[Sampler],
+    samplers: Sequence[Sampler],
     users: int,
     last_words: NDArray | None = None,
 ) -> tuple[NDArray, ...]:
-    """Each law's draws by [user, lane]. `last_words` keeps the words behind the last law's."""
-    drawn = tuple(rows(users) for _ in laws)
-    program.add(_draw, stream, tuple(laws), drawn, last_words)
+    """Each sampler's draws by [user, lane]. `last_words` keeps the words behind the last one's."""
+    drawn = tuple(rows(users) for _ in samplers)
+    program.add(_draw, stream, tuple(samplers), drawn, last_words)
     return drawn
 
 
 @Step
 def _draw(
     stream: Stream,
-    laws: tuple[Sampler, ...],
+    samplers: tuple[Sampler, ...],
     drawn: tuple[NDArray, ...],
     last_words: NDArray | None,
 ) -> None:
     with random_words(stream) as words:
         for user in count(rows_in(drawn[0])):
-            for law, values in zip(laws, drawn, strict=True):
-                if isinstance(law, Fixed):
-                    values[user] = law.value
+            for each, values in zip(samplers, drawn, strict=True):
+                if isinstance(each, Fixed):
+                    values[user] = each.value
                     continue
                 word = next(words).view(int32)
-                values[user] = law.value(word)
+                values[user] = each.value(word)
             if last_words is not None:
                 last_words[user] = word

@@ -32,18 +32,18 @@ class Corners(NamedTuple):
 
 
 def count_map(
-    program: Program, reports: Reports, blind: bool, cuts: Cuts, gains: NDArray, bins: Bins
+    program: Program, reports: Reports, distance_only: bool, cuts: Cuts, gains: NDArray, bins: Bins
 ) -> Callable[[], NDArray]:
     """Return what reads counts by [distance cut, angle cut, role, PAIRED or ALONE, bin].
 
-    The cuts ascend. If the scheme is `blind` to the angle, there is one angle cut, and no matter.
+    The cuts ascend. With `distance_only` there is one angle cut, which every user meets.
     """
     height, columns = len(cuts.angles), len(cuts.distances)
     corners = Corners(*(rows(2, len(gains), dtype=int32) for _ in range(2)))
     stairs = rows(2, height, dtype=int32)
     # Each row of counts holds differences along its columns.
     counts = np.zeros((2, len(bins.edges), 2, height, columns + 1), np.int64)
-    program.add(_find_corners, reports, blind, cuts, corners, stairs)
+    program.add(_find_corners, reports, distance_only, cuts, corners, stairs)
     found, covered = find_bins(program, bins, gains), np.zeros(height + 1, np.int64)
     program.add(_count_stairs, program.tile, corners, stairs, found, covered, counts)
 
@@ -57,7 +57,7 @@ def count_map(
 
 @Step
 def _find_corners(
-    reports: Reports, blind: bool, cuts: Cuts, corners: Corners, stairs: NDArray
+    reports: Reports, distance_only: bool, cuts: Cuts, corners: Corners, stairs: NDArray
 ) -> None:
     """Also the staircase that all users cover, by [role, row, lane]."""
     height, columns, users = rows_in(cuts.angles), rows_in(cuts.distances), rows_in(reports.angle)
@@ -69,7 +69,7 @@ def _find_corners(
         for cut in count(height):
             row.set(row + 1, only=angle > cuts.angles[cut])
         corners.row[STRONG, user], corners.column[STRONG, user] = row, column
-        weak_row = where(blind, row, where(angle <= cuts.widest, height - row, height))
+        weak_row = where(distance_only, row, where(angle <= cuts.widest, height - row, height))
         corners.row[WEAK, user], corners.column[WEAK, user] = weak_row, columns - column
     for role in count(2):
         for at in count(height):
@@ -99,11 +99,11 @@ def _count_stairs(
                 while covered[uint32(row)] > column:  # The last entry stays 0.
                     at, end = uint32(row), covered[uint32(row)]
                     # The other group is empty from this column on.
-                    lonely = columns - stairs[1 - role, uint32(height - 1 - row), lane]
-                    lonely = min(max(lonely, column), end)
+                    alone_from = columns - stairs[1 - role, uint32(height - 1 - row), lane]
+                    alone_from = min(max(alone_from, column), end)
                     own[PAIRED, at, uint32(column)] += 1
-                    own[PAIRED, at, uint32(lonely)] -= 1
-                    own[ALONE, at, uint32(lonely)] += 1
+                    own[PAIRED, at, uint32(alone_from)] -= 1
+                    own[ALONE, at, uint32(alone_from)] += 1
                     own[ALONE, at, uint32(end)] -= 1
                     covered[at] = column
                     row += 1

@@ -1,4 +1,4 @@
-"""Stage 3 for group schemes: find each group's first member.
+"""Scheduling for group schemes: find each group's first member.
 
 Users are exchangeable, so the first member is a fair random pick. A few threshold pairs are
 scanned one by one, and more are left to `group_map.py`.
@@ -47,7 +47,7 @@ def _cuts(geometry: Geometry, angle: Angle, question: Question) -> Cuts:
 
 
 def _bands(cuts: Cuts, angle: Angle, designs: slice = slice(None)) -> Bands:
-    """For pairs of cuts, distance first. Blind to the angle, both groups take every angle."""
+    """For pairs of cuts, distance first. If no angle is reported, both groups take any."""
     pairs = np.meshgrid(cuts.distances, cuts.angles, indexing="ij")
     near, aimed = (each.ravel()[designs] for each in pairs)
     return Bands(near, aimed, np.full_like(aimed, -1) if angle == "none" else aimed, cuts.widest)
@@ -89,7 +89,7 @@ def _count_pairs(geometry: Geometry, angle: Angle, cuts: Cuts, bins: Bins) -> Ca
 
     def pick(*arrays: NDArray) -> tuple[NDArray, ...]:
         members = _members(geometry, angle, bands, *arrays)
-        geometry.program.add(_sort_members, members[0], kinds)
+        geometry.program.add(_classify_members, members[0], kinds)
         return members
 
     gains = geometry.picked_gains(angle, pick)
@@ -141,7 +141,7 @@ def _first_members(
 
 
 @Step
-def _sort_members(members: NDArray, out: NDArray) -> None:
+def _classify_members(members: NDArray, out: NDArray) -> None:
     """The number of each member's histogram: 3·row + _ABSENT, _PAIRED or _ALONE."""
     for row in count(rows_in(members)):
         state = where(members[row ^ 1] == _EMPTY, int32(_ALONE), int32(_PAIRED))

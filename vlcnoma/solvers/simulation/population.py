@@ -16,9 +16,14 @@ from vlcnoma.solvers.simulation.vector import PER_DEGREE
 
 
 def sampled_population(
-    scene: Scene, angles_deg: NDArray, levels: NDArray, advance: Advance, slots: range, seed: int
+    scene: Scene,
+    angles_deg: NDArray,
+    thresholds: NDArray,
+    advance: Advance,
+    slots: range,
+    seed: int,
 ) -> Population:
-    """Users with φ and φ̄ up to each angle, slots by number in view, and users up to each level."""
+    """Users with φ and φ̄ up to each angle, slots by number in view, and users up to each gain."""
     program = Program()
     geometry = build_geometry(program, without_noise(scene), seed)
     # The true ln g, and −inf for those out of view or in another cell.
@@ -26,14 +31,14 @@ def sampled_population(
     tilts, in_view = rows(scene.users), rows(1)
     program.add(_describe, geometry.mean_tilt, geometry.deviation, gains, tilts, in_view)
     tilt_edges = (angles_deg - 90) * PER_DEGREE
-    laws = [
+    quantities = [
         (tilts, tilt_edges),
         (geometry.mean_tilt, tilt_edges),
         (in_view, np.arange(scene.users + 1)),
-        (gains, _rounded_down(levels)),
+        (gains, _rounded_down(thresholds)),
     ]
     readers = []
-    for values, edges in laws:
+    for values, edges in quantities:
         bins = Bins(edges)
         readers.append((histograms(program, bins, values), bins.last_failing(edges)))
     program.run(slots, advance)
@@ -45,10 +50,10 @@ def sampled_population(
     return Population(angle, mean_angle, by_number, gain - unseen)
 
 
-def _rounded_down(levels: NDArray) -> NDArray:
-    """A float32 is at most a level exactly when it is at most this."""
-    single = np.clip(levels, -1e30, 1e30).astype(float32)
-    return np.where(single > levels, np.nextafter(single, float32(-np.inf)), single)
+def _rounded_down(thresholds: NDArray) -> NDArray:
+    """A float32 is at most a threshold exactly when it is at most this."""
+    single = np.clip(thresholds, -1e30, 1e30).astype(float32)
+    return np.where(single > thresholds, np.nextafter(single, float32(-np.inf)), single)
 
 
 @Step

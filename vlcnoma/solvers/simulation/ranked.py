@@ -1,4 +1,4 @@
-"""Stage 3 for ranked schemes: sort each slot's users, and find the one at each rank.
+"""Scheduling for ranked schemes: sort each slot's users, and find the one at each rank.
 
 Users are exchangeable, so taking the first of a tie is as fair as a random choice.
 """

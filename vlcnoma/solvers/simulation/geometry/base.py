@@ -37,7 +37,7 @@ class Received(NamedTuple):
 
 
 class Reports(NamedTuple):
-    """What group schemes hear, by [user, lane], in the units of the geometry's `Cuts`."""
+    """What users report to group schemes, by [user, lane], in the units of `Cuts`."""
 
     distance: NDArray  # float32; it rises with d.
     angle: NDArray  # int32 ≥ 0; it rises with |θ|.
@@ -89,7 +89,7 @@ class Geometry(ABC):
 
     mean_tilt: NDArray  # φ̄ − 90°, by [user, lane].
     deviation: NDArray  # φ − φ̄.
-    linear = False  # Whether `light` is g itself. That is faster, where it cannot underflow.
+    linear = False  # Whether `true_gains` is g itself. That is faster, where it cannot underflow.
 
     def __init__(self, program: Program, scene: Scene, seed: int, spots: Spots | None) -> None:
         self.program, self.scene, self.seed, self.spots = program, scene, seed, spots
@@ -100,13 +100,13 @@ class Geometry(ABC):
         self.half_fov_deg = min(scene.half_fov_deg + self.leeway_deg, 90.0)
 
     def angles_can_tie(self) -> bool:
-        """Whether θ can equal a limit: a fixed tilt at a spot, or at a position that is clipped."""
+        """Whether θ can equal a limit: a fixed tilt, at a placed or a clipped position."""
         scene = self.scene
         clipped = scene.distance_noise_m > 0 and scene.angle_noise_deg == 0
         return scene.mean_angle.low == scene.mean_angle.high and (clipped or bool(self.spots))
 
     @abstractmethod
-    def light(self, angle: Angle) -> NDArray:
+    def true_gains(self, angle: Angle) -> NDArray:
         """The true g if the geometry is `linear`, or else ln g; either is −inf for none.
 
         It depends on `angle` only in `cells`, where the report chooses the serving LED.
@@ -114,7 +114,7 @@ class Geometry(ABC):
 
     @abstractmethod
     def keys(self, angle: Angle) -> NDArray:
-        """What ranked schemes sort by: reported `light`, or −distance; −inf if not eligible."""
+        """What ranked schemes sort by: the reported gain, or −distance; −inf if not eligible."""
 
     @abstractmethod
     def reports(self, angle: Angle) -> Reports:
@@ -125,11 +125,11 @@ class Geometry(ABC):
         """From the shares that a study gives."""
 
     def received(self, angle: Angle) -> Received:
-        return Received(self.logarithms(self.light(angle)))
+        return Received(self.logarithms(self.true_gains(angle)))
 
     def picked_gains(self, angle: Angle, pick: Pick) -> NDArray:
         """ln g of a few users, which costs less than that of all."""
-        return self.logarithms(*pick(self.light(angle)))
+        return self.logarithms(*pick(self.true_gains(angle)))
 
     def logarithms(self, light: NDArray) -> NDArray:
         if not self.linear:
@@ -147,7 +147,7 @@ class Geometry(ABC):
         cuts = np.where(shares < 1, measure(degrees).astype(float32).view(int32), ANY_ANGLE)
         return np.where(degrees > 0, cuts, -1).astype(int32)
 
-    def tilt_laws(self) -> tuple[Sampler, Sampler]:
+    def tilt_samplers(self) -> tuple[Sampler, Sampler]:
         """Of the deviation and the mean tilt, by the fastest samplers."""
         deviation, mean = fast_sampler(self.scene.deviation, 0.0, PER_DEGREE), self.scene.mean_angle
         if mean.low == mean.high:
@@ -156,18 +156,20 @@ class Geometry(ABC):
 
     def tilt(self, mean_tilt: NDArray, angle: Angle) -> Tilt:
         """From the true mean tilt or a reported one. A posture fixes the true one."""
-        parts, laws = (mean_tilt, self.deviation), (self.scene.mean_angle, self.scene.deviation)
+        parts, ranges = (mean_tilt, self.deviation), (self.scene.mean_angle, self.scene.deviation)
         used = 1 if angle == "mean" else 2
-        fixed = mean_tilt is self.mean_tilt and all(law.low == law.high for law in laws[:used])
-        return Tilt(parts[:used], sum(law.low for law in laws[:used]) - 90 if fixed else None)
+        fixed = mean_tilt is self.mean_tilt and all(x.low == x.high for x in ranges[:used])
+        return Tilt(parts[:used], sum(x.low for x in ranges[:used]) - 90 if fixed else None)
 
-    def draw_users(self, laws: Sequence[Sampler], words: NDArray | None = None) -> list[NDArray]:
+    def draw_users(
+        self, samplers: Sequence[Sampler], words: NDArray | None = None
+    ) -> list[NDArray]:
         """As `draw`, for the scene's users or the placed ones."""
         source = stream(self.program, self.seed, USERS)
         if self.spots is None:
-            return list(draw(self.program, source, laws, self.users, words))
+            return list(draw(self.program, source, samplers, self.users, words))
         of_roles = None if words is None else rows(self.spots.roles, dtype=int32)
-        drawn = draw(self.program, source, laws, self.spots.roles, of_roles)
+        drawn = draw(self.program, source, samplers, self.spots.roles, of_roles)
         if words is not None:
             self.program.add(_choose_rows, of_roles, self.spots.role.astype(int32), words)
         copies = [self.chosen_rows(each, self.spots.role) for each in drawn]
@@ -184,8 +186,8 @@ class Geometry(ABC):
 
     def draw_errors(self, number: int) -> tuple[NDArray, ...]:
         """So many standard Gaussian errors for each user."""
-        laws = [sampler(NOISE_LAW, 0.0, 1.0)] * number
-        return draw(self.program, stream(self.program, self.seed, NOISE), laws, self.users)
+        samplers = [sampler(NOISE_LAW, 0.0, 1.0)] * number
+        return draw(self.program, stream(self.program, self.seed, NOISE), samplers, self.users)
 
     def misreported(
         self, values: NDArray, errors: NDArray, std: float, low: float, high: float

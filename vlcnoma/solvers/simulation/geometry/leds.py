@@ -37,7 +37,7 @@ class Home(NamedTuple):
     angle: NDArray  # The bits of sin²θ; HIDDEN if no LED is in view.
 
 
-class Survey(NamedTuple):
+class LinesOfSight(NamedTuple):
     """Lines of sight. Gains are on the beam's scale."""
 
     direct: NDArray  # Of each LED, by [LED, user, lane] in `cells`; else their sum by [user, lane].
@@ -58,13 +58,13 @@ def find_nearest(position: Position, leds: NDArray, out: Home) -> None:
 
 
 @Step
-def survey_leds(
+def find_lines_of_sight(
     position: Position,
     tilt: Direction,
     heading: Direction,
     optics: Optics,
     nearest: NDArray | None,
-    out: Survey,
+    out: LinesOfSight,
 ) -> None:
     """The home LED has the best line of sight, or is `nearest` if none is in view.
 

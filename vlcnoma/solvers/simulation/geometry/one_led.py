@@ -19,8 +19,8 @@ from vlcnoma.solvers.simulation.vector import PER_DEGREE, log
 FAR = 1e18  # Keeps (d/ℓ)² within float32.
 
 
-class Stance(NamedTuple):
-    """The part of a pose that noise changes, by [user, lane]."""
+class MeanPose(NamedTuple):
+    """A position and the mean tilt: the part of a pose that noise changes, by [user, lane]."""
 
     distance: NDArray  # (d − the least d)/ℓ, which keeps a narrow range of distances apart.
     mean_tilt: NDArray
@@ -38,7 +38,7 @@ class OneLed(Geometry):
 
     @abstractmethod
     def gains(self, noisy: bool, angle: Angle) -> NDArray:
-        """As `light`, at φ or φ̄."""
+        """As `true_gains`, at φ or φ̄."""
 
     @property
     def nearest(self) -> float32:
@@ -46,29 +46,34 @@ class OneLed(Geometry):
         return float32(0 if self.spots else self.scene.distance.low / self.scene.height_m)
 
     def draw_poses(self, *more: Sampler, words: NDArray | None = None) -> list[NDArray]:
-        """Draw distances and tilts, and return the draws from more laws."""
+        """Draw distances and tilts, and return the draws of `more` samplers."""
         scene = self.scene
-        laws = sampler(scene.distance, scene.distance.low, 1 / scene.height_m), *self.tilt_laws()
-        self.distance, self.deviation, self.mean_tilt, *rest = self.draw_users(laws + more, words)
+        samplers = (
+            sampler(scene.distance, scene.distance.low, 1 / scene.height_m),
+            *self.tilt_samplers(),
+        )
+        self.distance, self.deviation, self.mean_tilt, *rest = self.draw_users(
+            samplers + more, words
+        )
         if self.spots:
             metres = np.minimum(self.spots.place_m[:, 0], FAR * scene.height_m)
             self.distance = constant_rows(metres / scene.height_m)
         return rest
 
-    def light(self, angle: Angle) -> NDArray:
+    def true_gains(self, angle: Angle) -> NDArray:
         return self.gains(False, "actual")
 
     @once
     def keys(self, angle: Angle) -> NDArray:
         if angle == "none":
-            return self.negated(self.stance(self.scene.noisy).distance)
+            return self.negated(self.mean_pose(self.scene.noisy).distance)
         return self.gains(self.scene.noisy, angle)
 
     @once
     def reports(self, angle: Angle) -> Reports:
         noisy = self.scene.noisy
         angles = rows(self.users, dtype=int32) if angle == "none" else self.angles(noisy, angle)
-        return Reports(self.stance(noisy).distance, angles)
+        return Reports(self.mean_pose(noisy).distance, angles)
 
     def distance_cuts(self, shares: NDArray) -> NDArray:
         scene, metres = self.scene, self.scene.threshold_m(shares)
@@ -79,13 +84,13 @@ class OneLed(Geometry):
         return cuts.astype(float32)
 
     @once
-    def stance(self, noisy: bool) -> Stance:
+    def mean_pose(self, noisy: bool) -> MeanPose:
         if not noisy:
-            return Stance(self.distance, self.mean_tilt)
+            return MeanPose(self.distance, self.mean_tilt)
         scene, (in_distance, in_angle) = self.scene, self.draw_errors(2)
         distance_std = scene.distance_noise_m / scene.height_m
         angle_std = min(scene.angle_noise_deg, self.most_angle_noise_deg) * PER_DEGREE
-        return Stance(
+        return MeanPose(
             self.misreported(
                 self.distance, in_distance, distance_std, -float(self.nearest), np.inf
             ),
@@ -93,18 +98,18 @@ class OneLed(Geometry):
         )
 
     @once
-    def paths(self, noisy: bool) -> NDArray:
-        return self.paths_at(self.stance(noisy).distance)
+    def path_gains(self, noisy: bool) -> NDArray:
+        return self.path_gains_at(self.mean_pose(noisy).distance)
 
-    def paths_at(self, distance: NDArray) -> NDArray:
+    def path_gains_at(self, distance: NDArray) -> NDArray:
         """ln g of a receiver that faces the LED: −(m + 2)/2·ln(1 + (d/ℓ)²)."""
-        paths, exponent = rows(len(distance)), float32(-(self.scene.order + 2) / 2)
-        self.program.add(_paths, distance, self.nearest, exponent, paths)
-        return paths
+        path_gains, exponent = rows(len(distance)), float32(-(self.scene.order + 2) / 2)
+        self.program.add(_path_gains, distance, self.nearest, exponent, path_gains)
+        return path_gains
 
 
 @Step
-def _paths(distance: NDArray, nearest: float32, exponent: float32, out: NDArray) -> None:
+def _path_gains(distance: NDArray, nearest: float32, exponent: float32, out: NDArray) -> None:
     for user in count(rows_in(out)):
         ratio = lesser(distance[user] + nearest, FAR)
         out[user] = exponent * log(fma(ratio, ratio, 1))

@@ -17,7 +17,7 @@ from vlcnoma.solvers.engine.program import Program, rows
 from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.simulation.draw import Sampler, sampler
 from vlcnoma.solvers.simulation.geometry.base import Cuts, Pick, Spots, once
-from vlcnoma.solvers.simulation.geometry.one_led import OneLed, Stance
+from vlcnoma.solvers.simulation.geometry.one_led import MeanPose, OneLed
 from vlcnoma.solvers.simulation.vector import PER_DEGREE, QUARTER, arctan, log, sine
 
 
@@ -55,24 +55,24 @@ class Plane(OneLed):
     def angles(self, noisy: bool, angle: Angle) -> NDArray:
         return getattr(self._incidence(noisy), angle)
 
-    def tilt_laws(self) -> tuple[Sampler, Sampler]:
+    def tilt_samplers(self) -> tuple[Sampler, Sampler]:
         """Published seeds keep their numbers, so these samplers must not change."""
         deviation = sampler(self.scene.deviation, 0.0, PER_DEGREE)
         return deviation, sampler(self.scene.mean_angle, 90.0, PER_DEGREE)
 
     @once
     def gains(self, noisy: bool, angle: Angle) -> NDArray:
-        return self._gains_at(self.paths(noisy), self.angles(noisy, angle))
+        return self._gains_at(self.path_gains(noisy), self.angles(noisy, angle))
 
     def picked_gains(self, angle: Angle, pick: Pick) -> NDArray:
         if self.has_formed("gains", False, "actual"):
             return super().picked_gains(angle, pick)
         distance, angles = pick(self.distance, self.angles(False, "actual"))
-        return self._gains_at(self.paths_at(distance), angles)
+        return self._gains_at(self.path_gains_at(distance), angles)
 
-    def _gains_at(self, paths: NDArray, angles: NDArray) -> NDArray:
-        gains = rows(len(paths))
-        self.program.add(_gains, angles, paths, self._half_fov, gains)
+    def _gains_at(self, path_gains: NDArray, angles: NDArray) -> NDArray:
+        gains = rows(len(path_gains))
+        self.program.add(_gains, angles, path_gains, self._half_fov, gains)
         return gains
 
     @once
@@ -80,30 +80,30 @@ class Plane(OneLed):
         mean, deviation = (x.low < x.high for x in (self.scene.mean_angle, self.scene.deviation))
         dither = None if noisy else Dither(self._words, -int32(mean or deviation), -int32(mean))
         found = Incidence(rows(self.users, dtype=int32), rows(self.users, dtype=int32))
-        stance = self.stance(noisy)
-        self.program.add(_incidence, stance, self.nearest, self.deviation, dither, found)
+        mean_pose = self.mean_pose(noisy)
+        self.program.add(_incidence, mean_pose, self.nearest, self.deviation, dither, found)
         return found
 
 
 @Step
 def _incidence(
-    stance: Stance, nearest: float32, deviation: NDArray, dither: Dither | None, out: Incidence
+    mean_pose: MeanPose, nearest: float32, deviation: NDArray, dither: Dither | None, out: Incidence
 ) -> None:
     for user in count(rows_in(deviation)):
-        bearing = arctan(abs(stance.distance[user] + nearest))
+        zenith = arctan(abs(mean_pose.distance[user] + nearest))
         if dither is None:  # Noise can make an angle too large for an int32.
-            mean = bearing - stance.mean_tilt[user]
+            mean = zenith - mean_pose.mean_tilt[user]
             out.mean[user] = lesser(abs(mean), 2 * QUARTER).astype(int32)
             out.actual[user] = lesser(abs(mean - deviation[user]), 2 * QUARTER).astype(int32)
         else:
-            mean = bearing.astype(int32) - stance.mean_tilt[user].astype(int32)
+            mean = zenith.astype(int32) - mean_pose.mean_tilt[user].astype(int32)
             fill = (dither.words[user] & 63) - 32
             out.mean[user] = abs(mean + (fill & dither.of_mean))
             out.actual[user] = abs(mean + (fill & dither.of_actual) - deviation[user].astype(int32))
 
 
 @Step
-def _gains(angles: NDArray, paths: NDArray, half_fov: int32, out: NDArray) -> None:
+def _gains(angles: NDArray, path_gains: NDArray, half_fov: int32, out: NDArray) -> None:
     for user in count(rows_in(out)):
         cosine = sine((QUARTER - angles[user]).astype(float32) + 0.5)
-        out[user] = where(angles[user] <= half_fov, log(cosine) + paths[user], -np.inf)
+        out[user] = where(angles[user] <= half_fov, log(cosine) + path_gains[user], -np.inf)

@@ -28,7 +28,7 @@ class Direction(NamedTuple):
     cosine: NDArray
 
 
-def heading_law(scene: Scene) -> Sampler:
+def heading_sampler(scene: Scene) -> Sampler:
     spread = scene.heading_spread_deg
     return sampler(Law("uniform", -spread, spread), 0.0, PER_DEGREE)
 

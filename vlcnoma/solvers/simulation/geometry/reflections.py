@@ -100,7 +100,7 @@ class Reflections:
             cells = _at_tilt(cells, tilt.fixed_deg)
         turn = TurnCell(rows(users, dtype=int32), *rows(2, users))
         add(_find_turn_cell, cells.shape[:4], self._floor, tilt.parts, self._heading, turn)
-        # With a fixed tilt or fixed spots, the corners that are in use stay in the cache.
+        # With a fixed tilt or placed users, the corners that are in use stay in the cache.
         ahead = 0 if per_tilt is None or self._placed else _AHEAD
         add(_interpolate, cells.ravel(), per_tilt, ahead, self._floor, turn, gains)
         return gains

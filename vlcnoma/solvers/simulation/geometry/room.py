@@ -23,11 +23,11 @@ from vlcnoma.solvers.simulation.geometry.base import (
     once,
 )
 from vlcnoma.solvers.simulation.geometry.beam import build_beam
-from vlcnoma.solvers.simulation.geometry.leds import Home, Optics, Position, Survey
+from vlcnoma.solvers.simulation.geometry.leds import Home, LinesOfSight, Optics, Position
 from vlcnoma.solvers.simulation.geometry.receiver import (
     MOST_ANGLE_NOISE_DEG,
     build_shadow,
-    heading_law,
+    heading_sampler,
 )
 from vlcnoma.solvers.simulation.geometry.reflections import Reflections
 from vlcnoma.solvers.simulation.random import CELL, stream
@@ -35,8 +35,8 @@ from vlcnoma.solvers.simulation.shortcuts import is_narrow
 from vlcnoma.solvers.simulation.vector import PER_DEGREE
 
 
-class Stance(NamedTuple):
-    """The part of a pose that noise changes."""
+class MeanPose(NamedTuple):
+    """A position and the mean tilt: the part of a pose that noise changes."""
 
     position: Position
     mean_tilt: NDArray
@@ -51,7 +51,7 @@ class InRoom(Geometry):
         # From the centre, mirrored positions round alike, so reports that tie do so exactly.
         self._centre = np.array([scene.room.length_m, scene.room.width_m]) / 2
         floor = [sampler(Law("uniform", -half, half), 0.0, 1.0) for half in self._centre]
-        drawn = self.draw_users([*floor, *self.tilt_laws(), heading_law(scene)])
+        drawn = self.draw_users([*floor, *self.tilt_samplers(), heading_sampler(scene)])
         x, y, self.deviation, self.mean_tilt, self._heading_angle = drawn
         if spots:
             x, y = map(constant_rows, (spots.place_m - self._centre).T)
@@ -69,7 +69,7 @@ class InRoom(Geometry):
         )
         self.linear = not scene.cells and not is_narrow(scene)
 
-    def light(self, angle: Angle) -> NDArray:
+    def true_gains(self, angle: Angle) -> NDArray:
         return self.received(angle).gain if self.scene.cells else self._joint(False, "actual")
 
     def received(self, angle: Angle) -> Received:
@@ -99,9 +99,9 @@ class InRoom(Geometry):
         return Cuts(distances.astype(float32), angles, ANY_ANGLE)
 
     @once
-    def _stance(self, noisy: bool) -> Stance:
+    def _mean_pose(self, noisy: bool) -> MeanPose:
         if not noisy:
-            return Stance(self._position, self.mean_tilt)
+            return MeanPose(self._position, self.mean_tilt)
         scene, (*in_position, in_angle) = self.scene, self.draw_errors(3)
         x, y = (
             self.misreported(values, errors, scene.distance_noise_m, -half, half)
@@ -109,10 +109,10 @@ class InRoom(Geometry):
         )
         std = min(scene.angle_noise_deg, MOST_ANGLE_NOISE_DEG) * PER_DEGREE
         tilt = self.misreported(self.mean_tilt, in_angle, std, -np.inf, np.inf)
-        return Stance(Position(x, y), tilt)
+        return MeanPose(Position(x, y), tilt)
 
     def _tilt(self, noisy: bool, angle: Angle) -> Tilt:
-        return self.tilt(self._stance(noisy).mean_tilt, angle)
+        return self.tilt(self._mean_pose(noisy).mean_tilt, angle)
 
     def _empty_home(self) -> Home:
         return Home(rows(self.users, dtype=int32), rows(self.users), rows(self.users, dtype=int32))
@@ -121,32 +121,34 @@ class InRoom(Geometry):
     def _home(self, angle: Angle) -> Home:
         """As reported."""
         if angle != "none":
-            home = self._survey(self.scene.noisy, angle, True).home
+            home = self._lines_of_sight(self.scene.noisy, angle, True).home
             assert home is not None
             return home
-        position, nearest = self._stance(self.scene.noisy).position, self._empty_home()
+        position, nearest = self._mean_pose(self.scene.noisy).position, self._empty_home()
         self.program.add(leds.find_nearest, position, self._optics.leds, nearest)
         return nearest
 
     def _direct(self, noisy: bool, angle: Angle) -> NDArray:
-        """`Survey.direct`. A survey that finds the home LED too is slower, unless it is there."""
-        homed = self.scene.cells or self.has_formed("_survey", noisy, angle, True)
-        return self._survey(noisy, angle, homed).direct
+        """The direct gains. Finding the home LED too is slower, so it is done only if needed."""
+        with_home = self.scene.cells or self.has_formed("_lines_of_sight", noisy, angle, True)
+        return self._lines_of_sight(noisy, angle, with_home).direct
 
     @once
-    def _survey(self, noisy: bool, angle: Angle, homed: bool) -> Survey:
-        cells, position = self.scene.cells, self._stance(noisy).position
+    def _lines_of_sight(self, noisy: bool, angle: Angle, with_home: bool) -> LinesOfSight:
+        cells, position = self.scene.cells, self._mean_pose(noisy).position
         direct = rows(len(self._optics.leds), self.users) if cells else rows(self.users)
-        survey = Survey(direct, self._empty_home() if homed else None)
+        found = LinesOfSight(direct, self._empty_home() if with_home else None)
         nearest = self._home("none").led if cells else None
-        facing = self.direction(*self._tilt(noisy, angle)), self._heading
-        self.program.add(leds.survey_leds, position, *facing, self._optics, nearest, survey)
-        return survey
+        directions = self.direction(*self._tilt(noisy, angle)), self._heading
+        self.program.add(
+            leds.find_lines_of_sight, position, *directions, self._optics, nearest, found
+        )
+        return found
 
     @once
     def _reflections(self, noisy: bool) -> Reflections:
         assert self.scene.reflected is not None
-        position, placed = self._stance(noisy).position, self.spots is not None
+        position, placed = self._mean_pose(noisy).position, self.spots is not None
         return Reflections(
             self.program, self.scene.reflected, position, placed, self._heading_angle
         )
@@ -159,7 +161,7 @@ class InRoom(Geometry):
 
     @once
     def _joint(self, noisy: bool, angle: Angle) -> NDArray:
-        """As `light`, at any pose."""
+        """As `true_gains`, at any pose."""
         direct, reflected = self._direct(noisy, angle), self._reflected(noisy, angle)
         light = rows(self.users)
         self.program.add(leds.serve_jointly, direct, reflected, self._optics.beam.scale, light)
@@ -178,8 +180,8 @@ class InRoom(Geometry):
 
     @once
     def _chosen_cell(self) -> NDArray:
-        law = sampler(Law("uniform", 0, len(self._optics.leds)), 0.0, 1.0)
-        return draw(self.program, stream(self.program, self.seed, CELL), [law], 1)[0]
+        uniform = sampler(Law("uniform", 0, len(self._optics.leds)), 0.0, 1.0)
+        return draw(self.program, stream(self.program, self.seed, CELL), [uniform], 1)[0]
 
     def _of_competitors(self, angle: Angle, values: NDArray, otherwise: np.number) -> NDArray:
         """In `cells`, only the users of one LED compete in a slot."""

@@ -32,14 +32,14 @@ from vlcnoma.solvers.simulation.geometry.receiver import (
     Direction,
     Shadow,
     build_shadow,
-    heading_law,
+    heading_sampler,
 )
 from vlcnoma.solvers.simulation.vector import log, sine
 
 _BLOCKED = -9.0
 
 
-class Bearing(NamedTuple):
+class ToLed(NamedTuple):
     """The parts of the chord that do not depend on the tilt, by [user, lane]."""
 
     sine: NDArray  # sin β
@@ -52,7 +52,7 @@ class Turned(OneLed):
 
     def __init__(self, program: Program, scene: Scene, seed: int, spots: Spots | None) -> None:
         super().__init__(program, scene, seed, spots)
-        (self._heading,) = self.draw_poses(heading_law(scene))
+        (self._heading,) = self.draw_poses(heading_sampler(scene))
         # The usual beam, m = 1, has g = cos θ·cos³β, which needs no logarithm.
         farthest = (scene.distance.high + 7 * scene.distance_noise_m) / scene.height_m
         self.linear = not spots and math.isclose(scene.order, 1) and farthest < 1e6
@@ -64,27 +64,27 @@ class Turned(OneLed):
     @once
     def angles(self, noisy: bool, angle: Angle) -> NDArray:
         """The bits of the squared chord."""
-        tilt = self.direction(*self.tilt(self.stance(noisy).mean_tilt, angle))
+        tilt = self.direction(*self.tilt(self.mean_pose(noisy).mean_tilt, angle))
         widest = float32(np.minimum(_squared_chord(self.half_fov_deg), 2 - 2**-23))  # So cos θ > 0.
-        bearing, angles = self._bearing(noisy), rows(self.users, dtype=int32)
-        self.program.add(_angles, bearing, tilt, widest, angles)
+        to_led, angles = self._to_led(noisy), rows(self.users, dtype=int32)
+        self.program.add(_angles, to_led, tilt, widest, angles)
         return angles
 
     @once
     def gains(self, noisy: bool, angle: Angle) -> NDArray:
         angles, gains = self.angles(noisy, angle), rows(self.users)
         if self.linear:
-            self.program.add(_linear_gains, angles, self._bearing(noisy).cosine, gains)
+            self.program.add(_linear_gains, angles, self._to_led(noisy).cosine, gains)
         else:
-            self.program.add(_gains, angles, self.paths(noisy), gains)
+            self.program.add(_gains, angles, self.path_gains(noisy), gains)
         return gains
 
     @once
-    def _bearing(self, noisy: bool) -> Bearing:
-        distance, bearing = self.stance(noisy).distance, Bearing(*rows(3, self.users))
+    def _to_led(self, noisy: bool) -> ToLed:
+        distance, to_led = self.mean_pose(noisy).distance, ToLed(*rows(3, self.users))
         shadow = build_shadow(self.scene.body, self.scene.height_m, unit_m=self.scene.height_m)
-        self.program.add(_bearings, distance, self.nearest, self._heading, shadow, bearing)
-        return bearing
+        self.program.add(_directions_to_led, distance, self.nearest, self._heading, shadow, to_led)
+        return to_led
 
 
 def _squared_chord(angle_deg: NDArray | float) -> NDArray:
@@ -92,8 +92,8 @@ def _squared_chord(angle_deg: NDArray | float) -> NDArray:
 
 
 @Step
-def _bearings(
-    distance: NDArray, nearest: float32, heading: NDArray, shadow: Shadow | None, out: Bearing
+def _directions_to_led(
+    distance: NDArray, nearest: float32, heading: NDArray, shadow: Shadow | None, out: ToLed
 ) -> None:
     for user in count(rows_in(distance)):
         ratio, half = lesser(distance[user] + nearest, FAR), sine(heading[user] * 0.5)
@@ -106,10 +106,10 @@ def _bearings(
 
 
 @Step
-def _angles(bearing: Bearing, tilt: Direction, widest: float32, out: NDArray) -> None:
+def _angles(to_led: ToLed, tilt: Direction, widest: float32, out: NDArray) -> None:
     for user in count(rows_in(out)):
-        across, up = tilt.sine[user] - bearing.sine[user], tilt.cosine[user] - bearing.cosine[user]
-        chord = abs(fma(across, across, fma(up, up, tilt.sine[user] * bearing.turn[user])))
+        across, up = tilt.sine[user] - to_led.sine[user], tilt.cosine[user] - to_led.cosine[user]
+        chord = abs(fma(across, across, fma(up, up, tilt.sine[user] * to_led.turn[user])))
         out[user] = where(chord <= widest, chord.view(int32), HIDDEN)
 
 
@@ -121,7 +121,7 @@ def _linear_gains(angles: NDArray, overhead: NDArray, out: NDArray) -> None:
 
 
 @Step
-def _gains(angles: NDArray, paths: NDArray, out: NDArray) -> None:
+def _gains(angles: NDArray, path_gains: NDArray, out: NDArray) -> None:
     for user in count(rows_in(out)):
         cosine = fma(angles[user].view(float32), -0.5, 1)
-        out[user] = where(angles[user] != HIDDEN, log(cosine) + paths[user], -np.inf)
+        out[user] = where(angles[user] != HIDDEN, log(cosine) + path_gains[user], -np.inf)

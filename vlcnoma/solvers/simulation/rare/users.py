@@ -17,7 +17,7 @@ from vlcnoma.solvers.simulation.draw import quantile
 Draw = Callable[[NDArray], NDArray]  # From numbers that are uniform on (0, 1) to a quantity.
 
 
-class Sight(NamedTuple):
+class LineOfSight(NamedTuple):
     """How each user sees the LED, which lies toward +x."""
 
     distance_m: NDArray
@@ -25,7 +25,7 @@ class Sight(NamedTuple):
     normal: Vector
     blocked: NDArray | None  # By the holder's body, if there is one.
 
-    def facing(self) -> NDArray:
+    def cosine(self) -> NDArray:
         """cos θ, or −2 where the body blocks the light."""
         return self._unless_blocked(link_geometry(self.to_led, self.normal)[0], -2.0)
 
@@ -45,22 +45,23 @@ class Poses:
     matters, and by symmetry only its size, so ω is uniform from 0 to the heading spread.
     """
 
-    def __init__(self, scene: Scene, spot: NDArray | None = None) -> None:
+    def __init__(self, scene: Scene, position: NDArray | None = None) -> None:
         self.scene = scene
         led_x, led_y = scene.room.leds_m[0] if scene.room else (0.0, 0.0)
         place = [scene.distance, _uniform(0, 0)]
-        if spot is not None:
-            place = [_uniform(at, at) for at in (spot[0] - led_x, spot[1] - led_y)]
+        if position is not None:
+            place = [_uniform(at, at) for at in (position[0] - led_x, position[1] - led_y)]
         elif scene.room:
             place = [_uniform(-led_x, scene.room.length_m - led_x)]
             place.append(_uniform(-led_y, scene.room.width_m - led_y))
-        laws = [*place, scene.mean_angle, scene.deviation, _uniform(0, scene.heading_spread_deg)]
+        heading = _uniform(0, scene.heading_spread_deg)
+        distributions = [*place, scene.mean_angle, scene.deviation, heading]
         scales = 1, 1, np.pi / 180, np.pi / 180, np.pi / 180
-        self.fixed = [law.low * scale for law, scale in zip(laws, scales, strict=True)]
-        self.varying = [index for index, law in enumerate(laws) if law.low < law.high]
-        self.draws = [_draw(laws[index], scales[index]) for index in self.varying]
+        self.fixed = [each.low * scale for each, scale in zip(distributions, scales, strict=True)]
+        self.varying = [index for index, each in enumerate(distributions) if each.low < each.high]
+        self.draws = [_draw(distributions[index], scales[index]) for index in self.varying]
 
-    def sight(self, values: NDArray) -> Sight:
+    def line_of_sight(self, values: NDArray) -> LineOfSight:
         """From the quantities that vary, by [quantity, user]."""
         given = dict(enumerate(self.fixed)) | dict(zip(self.varying, values, strict=True))
         x, y, mean, deviation, heading = map(np.asarray, given.values())
@@ -73,7 +74,7 @@ class Poses:
         if body:
             shape = body.radius_m, body.distance_m, body.height_m / height
             blocked = in_shadow(distance * toward, distance * distance, *shape)
-        return Sight(distance, (distance / height, 0, 1), normal, blocked)
+        return LineOfSight(distance, (distance / height, 0, 1), normal, blocked)
 
     def log_path(self, distance_m: float) -> float:
         """ln g of a receiver that faces the LED."""
@@ -82,7 +83,7 @@ class Poses:
         return float(log_relative_gain(tuple(to_led), tuple(normal), self.scene.order, 90))
 
     @property
-    def least_facing(self) -> float:
+    def least_cosine(self) -> float:
         """cos Θ, at the edge of the field of view."""
         return float(np.cos(np.radians(self.scene.half_fov_deg)))
 
@@ -91,7 +92,8 @@ def _uniform(low: float, high: float) -> Law:
     return Law("uniform", low, high)
 
 
-def _draw(law: Law, scale: float) -> Draw:
-    if law.kind == "uniform":
-        return lambda share: law.low * scale + (law.high - law.low) * scale * share
-    return lambda share: np.clip(quantile(law, share, False), law.low, law.high) * scale
+def _draw(distribution: Law, scale: float) -> Draw:
+    low, high = distribution.low, distribution.high
+    if distribution.kind == "uniform":
+        return lambda share: low * scale + (high - low) * scale * share
+    return lambda share: np.clip(quantile(distribution, share, False), low, high) * scale
