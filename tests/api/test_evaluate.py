@@ -1,5 +1,6 @@
 """`evaluate` as it is used in a notebook: study files, overrides, cores and interrupts."""
 
+import doctest
 import json
 import os
 import pydoc
@@ -120,3 +121,21 @@ def test_help_lists_the_parameters():
     text = pydoc.render_doc(vlcnoma.evaluate)
     assert "fov_deg=100.0" in text
     assert "led_power_w" in text
+
+
+def test_a_dataset_s_own_text_is_taken_as_arguments():
+    room = {"room_length_m": 4, "room_width_m": 4, "solvers": "analytic"}
+    text = {"posture": "flat", "led_positions_m": [[1, 2]], "schemes": "distance"}
+    first = vlcnoma.evaluate(**room, **text)
+    text = {"posture": first.posture, "led_positions_m": first.led_positions_m}
+    again = vlcnoma.evaluate(**room, **text, schemes=first.scheme, served=first.user)
+    xr.testing.assert_equal(again, first)
+    for call in (vlcnoma.evaluate, vlcnoma.optimize):
+        with pytest.raises(vlcnoma.StudyError, match="vlcnoma unpack"):
+            call(first)
+
+
+@pytest.mark.parametrize("function", [vlcnoma.evaluate, vlcnoma.optimize])
+def test_the_examples_in_help_run(function):
+    test = doctest.DocTestParser().get_doctest(function.__doc__, {}, function.__name__, None, 0)
+    assert doctest.DocTestRunner().run(test) == (0, 3)

@@ -202,7 +202,7 @@ def test_shipped_studies_are_clean_and_fit_the_schema(path, validator):
         {"parameters": {"far_bits": 4}},
         {"parameters": {"far_x_m": -1}},
         {"parameters": {"bounces": "some"}},
-        {"parameters": {"led_positions_m": [[1, 2, 3]]}},
+        {"parameters": {"led_positions_m": [[1, 2, 3, 4]]}},
         {"parameters": {"distance_samples": {"file": "a.csv", "units": "cm"}}},
         {"schemes": ["x"]},
         {"tilte": ""},
@@ -220,13 +220,14 @@ def test_the_schema_takes_the_newer_forms(validator):
 
 
 def test_the_docs_list_every_parameter():
-    page = (ROOT / "docs/parameters.md").read_text()
+    page = next((ROOT / "docs").glob("**/parameters.md")).read_text()
     assert [name for name in parameters() if f"| `{name}` |" not in page] == []
 
 
 @pytest.mark.parametrize("page", ["studies", "parameters"])
 def test_the_examples_in_the_docs_are_clean(page, load):
-    examples = re.findall(r"```yaml\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.DOTALL)
+    text = next((ROOT / "docs").glob(f"**/{page}.md")).read_text()
+    examples = re.findall(r"```yaml\n(.*?)```", text, re.DOTALL)
     assert {tuple(load(text)[1]) for text in examples} == {()}
 
 

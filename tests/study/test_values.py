@@ -13,7 +13,7 @@ from vlcnoma.study import values
 from vlcnoma.study.decimals import rounded
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.resolve import resolve
-from vlcnoma.study.summary import budget_line
+from vlcnoma.study.summary import describe
 
 ROOM = {"room_length_m": 5, "room_width_m": 4}
 NEEDS = {
@@ -88,6 +88,11 @@ def read(name, typed):
             pd.DataFrame({"id": ["a"], "Y (cm)": [50], "x_m": [2]}),
             "[[2.0, 0.5]]",
         ),
+        ("led_positions_m", {"y": [1, 3], "x": [2, 4]}, "[[2.0, 1.0], [4.0, 3.0]]"),
+        ("led_positions_m", {"y": 1, "x": 2}, "[[2.0, 1.0]]"),
+        ("led_positions_m", xr.DataArray([[1, 2]], {"led": [0], "at": [*"yx"]}), "[[2.0, 1.0]]"),
+        ("led_positions_m", pd.DataFrame([1, 2], index=[*"yx"]), "[[2.0, 1.0]]"),
+        ("led_positions_m", np.array([(1, 2)], [("y", float), ("x", float)]), "[[2.0, 1.0]]"),
         ("led_positions_m", pd.DataFrame([[1, 2]]), "[[1.0, 2.0]]"),
         ("led_positions_m", [pd.Series({"y": 1, "x": 2})], "[[2.0, 1.0]]"),
         ("height_m", "100 cm:50 cm:200 cm", [1, 1.5, 2]),
@@ -207,6 +212,10 @@ def test_rounding_arrays_is_rounding_each_value():
     numbers = np.concatenate([numbers, np.arange(1000) / 8, [0.0, 999999.5, 1e22, 1e-300]])
     for digits in (2, 6, 12):
         assert rounded(numbers, digits).tolist() == [float(f"{x:.{digits}g}") for x in numbers]
+
+
+def budget_line(found):
+    return next((line for line in describe(found) if "transmit SNR" in line), None)
 
 
 def test_the_budget_line():

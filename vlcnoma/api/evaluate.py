@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from vlcnoma.api.notebook import show_setups_in_notebooks
 from vlcnoma.api.progress import progress_bar
 from vlcnoma.errors import StudyError, StudyWarning
 from vlcnoma.pipeline.local import estimate_seconds, solve_study
@@ -43,20 +44,58 @@ def evaluate(
 ) -> "xr.Dataset":
     """Outage, rates and scheduling probability over a grid of parameters.
 
-    >>> evaluate(schemes=["full_csi"], fov_deg=[100, 180], snr_db=range(140, 261))
-    >>> evaluate("study.yaml", fov_deg=120)
+    Parameters
+    ----------
+    study
+        The path of a study file, if there is one. The other arguments replace what it says.
+    schemes
+        What the LED knows of its users: one or more of the schemes below.
+    solvers
+        "analytic", "simulation", or both, which is the default.
+    served
+        "all" serves every user. A list names roles, weakest first, and one user is picked for
+        each. The default is ["weak", "strong"].
+    metrics
+        More results: any of the metrics below, and functions of your own.
+    trials
+        The number of simulated slots at each point, 1e6 by default.
+    seed
+        Of the simulation's random numbers, 1 by default.
+    distributions
+        True adds the distributions of the users' angles, gains and SNRs.
+    rare_events
+        True also simulates outages that are too small for plain trials to show.
+    workers
+        The number of cores to use, all by default. It changes no number.
+    cases
+        Named set-ups, as in `{"office": {"users": 8}, "hall": {"users": 40}}`.
+    one_at_a_time
+        In place of `cases`: values by parameter, each of which makes a case beside `base`.
+    **parameters
+        Any of the parameters below, and any other key of a study file, such as `title`. A number
+        is in the unit that ends the parameter's name; text such as "20 dBm" may name another. A
+        single value fixes a parameter, a list, array or range sweeps it, a mapping gives schemes
+        values of their own, and None unsets it. Samples may be arrays. `power_rule`, `time_rule`,
+        `pairing`, `association` and `channel` also take your own functions, or
+        `{"label": function}`, whose keyword arguments then count as parameters.
 
-    The result is the dataset that the workflow would write. `study` is a study file. The other
-    arguments are any keys of one, such as `title`, `optimize` or `parameters`, and any of the
-    parameters below. They replace what the file says, and None unsets it. A single value fixes a
-    parameter; a list, array or range sweeps it. Samples may be arrays.
+    Returns
+    -------
+    xarray.Dataset
+        The results below, as the workflow would write them, with a dimension for each swept
+        parameter. Its attribute `setup` says in words what was understood.
 
-    `power_rule`, `time_rule`, `pairing`, `association`, `channel` and `metrics` also take your own
-    functions, or `{"label": function}`. Their keyword arguments then count as parameters.
+    Raises
+    ------
+    StudyError
+        For bad input. Likely slips are logged to the `vlcnoma` logger.
 
-    `workers` is the number of cores to use, all by default. It changes no number.
-
-    Raises `StudyError` for bad input. Likely slips are logged to the `vlcnoma` logger.
+    Examples
+    --------
+    >>> from vlcnoma import evaluate
+    >>> ds = evaluate(schemes="full_csi", solvers="analytic", snr_db=[180, 200, 220])
+    >>> ds.sum_rate.sel(access="noma").round(1).values.ravel()
+    array([ 2. , 11.7, 12. ])
     """
     keys = {"schemes": schemes, "solvers": solvers, "served": served, "metrics": metrics}
     keys |= _given(trials=trials, seed=seed, distributions=distributions, rare_events=rare_events)
@@ -87,22 +126,50 @@ def optimize(
 ) -> "xr.Dataset":
     """The best design at each point of a sweep.
 
-    >>> optimize({"distance_threshold": (0, 1), "angle_threshold": (0, 1)}, schemes="two_bit")
+    Parameters
+    ----------
+    over
+        (low, high) for each parameter to choose, in the unit that ends its name. The parameters
+        of your own functions may be among them.
+    maximize, minimize
+        The goal: any result or a metric of your own, and "throughput" unless given. Of a result
+        by user, the worst user's counts.
+    at_least, at_most
+        Limits by result, in its unit, as in `at_most={"outage": 0.01}`. A limit on a result by
+        user binds every user, unless it is a mapping by role. A list of limits is a dimension.
+    max_outage, min_schedule_probability, min_fairness, max_ber
+        Short forms of those limits, each from 0 to 1.
+    access
+        "noma" unless given. With ["noma", "oma"], each gets its own best design.
+    confirm
+        True also simulates each optimum, and adds the dimension `solver`.
+    **parameters
+        These and the other arguments are those of `evaluate`.
 
-    `over` gives (low, high) for each parameter to choose, a function's own among them. The goal,
-    `maximize` or `minimize`, is any result or an own metric, and `throughput` unless given. Of a
-    result by user, the worst user's counts.
+    Returns
+    -------
+    xarray.Dataset
+        `best_PARAMETER` for each parameter in `over`, the results there, and `feasible`. Where
+        that is False the others are NaN. Among equally good designs, each parameter stays as near
+        as it can to its given or default value.
 
-    `at_least` and `at_most` limit any results, as in `at_most={"outage": 0.01}`. A limit on a
-    result by user binds every user, unless it is a mapping by role. A list of limits is a
-    dimension. `max_outage`, `min_schedule_probability`, `min_fairness` and `max_ber` are short
-    forms. `access` is `noma` unless given; a list makes it a dimension. `confirm` also simulates
-    each optimum, and adds a `solver` dimension. The other arguments are those of `evaluate`.
+    Raises
+    ------
+    StudyError
+        For bad input.
 
-    The result has `best_PARAMETER` for each parameter in `over`, the results there, and
-    `feasible`. Where that is False the others are NaN. Among equally good designs, each
-    parameter stays as near as it can to its given or default value.
+    Examples
+    --------
+    >>> from vlcnoma import optimize
+    >>> best = optimize({"strong_power_share": (0, 1)}, schemes="full_csi", snr_db=190)
+    >>> round(best.best_strong_power_share.item(), 3)
+    0.028
     """
+    if hasattr(over, "data_vars"):
+        raise StudyError(IS_A_DATASET)
+    if isinstance(over, str | os.PathLike):
+        cure = "for a study file, call evaluate(file), or evaluate(file, optimize={'over': …})"
+        raise StudyError(f"over: takes (low, high) by parameter; {cure}")
     goal = _given(over=over, maximize=maximize, minimize=minimize, access=access, confirm=confirm)
     goal |= _given(max_outage=max_outage, min_schedule_probability=min_schedule_probability)
     goal |= _given(min_fairness=min_fairness, max_ber=max_ber, at_least=at_least, at_most=at_most)
@@ -151,6 +218,7 @@ def ready_study(file: Any, arguments: Raw) -> Study:
 
 def _run(file: Any, arguments: Raw, workers: int | None) -> "xr.Dataset":
     threads, study = _threads(workers), ready_study(file, arguments)
+    show_setups_in_notebooks()
     with progress_bar(lambda: estimate_seconds(study)) as progress:
         return solve_study(study, threads, progress)
 

@@ -1,7 +1,7 @@
 """The commands that take study files and start no job: check and prune."""
 
+import math
 import sys
-from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +12,6 @@ import yaml
 from vlcnoma.cli.show import picture_format, save_picture
 from vlcnoma.errors import StudyError
 from vlcnoma.files import BUNDLE
-from vlcnoma.model.grid import grid_size
 from vlcnoma.pipeline.config import Config, read_config, study_files
 from vlcnoma.pipeline.disk import Footprint, in_words
 from vlcnoma.pipeline.lock import locked
@@ -20,10 +19,7 @@ from vlcnoma.pipeline.outputs import remove
 from vlcnoma.pipeline.planner import JOB_START, outline
 from vlcnoma.pipeline.run import Run
 from vlcnoma.pipeline.source import load_tried
-from vlcnoma.study.study import Study
 from vlcnoma.study.summary import describe
-
-_MOST_SETUPS = 12  # How many of a study's cases `check` describes.
 
 
 def _config(studies: list[Path], **overrides: Any) -> Config:
@@ -54,14 +50,17 @@ def check_studies(studies: list[Path], picture: Path | None) -> None:
             errors.append(str(error))
             continue
         works = list(outline(study, config.chunk_seconds))
-        shape = " × ".join(f"{len(study.grid[name]):,} {name}" for name in study.swept)
+        sizes = {"cases": len(study.cases)} if study.cases else {}
+        sizes |= {name: len(study.grid[name]) for name in study.swept}
+        shape = " × ".join(f"{size:,} {name}" for name, size in sizes.items())
+        points = math.prod(sizes.values())
         time = sum(work.seconds + JOB_START for work in works)
         print(
-            f"{path}: valid. Grid: {grid_size(study.grid):,} points ({shape or 'no sweep'}). "
+            f"{path}: valid. Grid: {points:,} point{'s' * (points > 1)} ({shape or 'no sweep'}). "
             f"Chunk jobs: {len(works):,}. Time: about {duration(time)} on one core, plus figures. "
             f"Disk: about {in_words(Footprint(study).total(works))}."
         )
-        for line in _description(study):
+        for line in describe(study):
             print(f"  {line}")
         code = dict.fromkeys(file for own in study.functions.values() for file in own["modules"])
         if code:
@@ -74,19 +73,6 @@ def check_studies(studies: list[Path], picture: Path | None) -> None:
             save_picture(draw_scene(study), picture.with_stem(picture.stem.replace("NAME", name)))
     if errors:
         raise StudyError("\n".join(errors))
-
-
-def _description(study: Study) -> Iterator[str]:
-    """The first set-up in full, and of other cases and schemes the lines that differ."""
-    yield from describe(study)
-    (_, first), *others = study.setups
-    said = describe(first) if others else []
-    for case, setup in others[:_MOST_SETUPS]:
-        names = [f"the case {case}"] * bool(case) + setup.schemes * bool(study.by_scheme)
-        if lines := [f"  {line}" for line in describe(setup) if line not in said]:
-            yield from [f"What differs for {', '.join(names)}:", *lines]
-    if len(others) > _MOST_SETUPS:
-        yield f"{len(others) - _MOST_SETUPS} more set-ups are not described."
 
 
 def delete_unused(

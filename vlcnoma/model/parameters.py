@@ -17,7 +17,7 @@ POWER_RULES = ("fixed", *BUILT_IN["power_rule"])
 MAX_USERS = 1000
 MAX_LEDS = 256
 MAX_ROOM_M = 100
-MAX_BITS = 10  # Of all roles together, for `ber`: the LED then has 1,024 levels.
+MAX_BITS = 10  # Of all roles together, for `ber`: the LED then has 1,024 amplitudes.
 
 _SHAPES = ("uniform", "gaussian", "laplace", "measured")
 _SHAPED = "For `gaussian` and `laplace`."

@@ -167,6 +167,9 @@ def _choices(parameter: Parameter, value: Any) -> str | list[str]:
 def _choice(parameter: Parameter, value: Any) -> str:
     if isinstance(value, str) and value in parameter.choices:
         return value
+    if parameter.name == "power_rule" and values.word(value) in {"fixed"} - {*parameter.choices}:
+        cure = "geometric gives shares in a fixed ratio, power_ratio"
+        raise ValueError(f"fixed takes its shares from roles, which served: all lacks; {cure}")
     usual = _OTHER_NAMES.get(parameter.name, {}).get(values.word(value), value)
     return values.choice(usual, parameter.choices)
 

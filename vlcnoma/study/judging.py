@@ -12,10 +12,7 @@ from vlcnoma.study.draft import Draft
 from vlcnoma.study.levers import futile_searches
 from vlcnoma.study.problems import Place
 from vlcnoma.study.samples.source import Measured
-from vlcnoma.study.study import (
-    MAX_POINTS,
-    Study,
-)
+from vlcnoma.study.study import MAX_POINTS, Study
 
 
 class _Setup(NamedTuple):
@@ -47,7 +44,9 @@ def _warn(setup: _Setup, held: Held) -> None:
     }
     asked |= {("optimize", "over", place[1]) for place in asked} | {held.moved(at) for at in asked}
     held.held = [each for each in held.held if each[1] not in asked or "no effect" not in each[2]]
-    for message in futile_searches(setup.study):
+    idle = {place[-1] for _, place, message in held.held if "no effect" in message}
+    explained = set(map(values.word, setup.study.over)) <= idle
+    for message in () if explained else futile_searches(setup.study):
         held.warn(("optimize", "over"), message)
 
 

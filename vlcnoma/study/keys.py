@@ -37,7 +37,7 @@ def one_or_more(valid: Iterable[str], or_functions: bool = False) -> WithJsonSch
 
 
 def _text(given: Any) -> str:
-    if not isinstance(given, str | None):
+    if not isinstance(given := values.unwrapped(given), str | None):
         raise ValueError("must be text; put it in quotes")
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]", "", given or "").strip()
 

@@ -22,9 +22,10 @@ def signature_with_parameters(function: Callable[..., Any]) -> inspect.Signature
     """Its signature, with each parameter that its `**parameters` takes spelt out."""
     own = inspect.signature(function)
     *named, rest = own.parameters.values()
+    defaults = dict.fromkeys(["cases", "one_at_a_time"])
+    defaults |= {name: each.default for name, each in every_parameter().items()}
     added = [
-        inspect.Parameter(name, rest.KEYWORD_ONLY, default=each.default)
-        for name, each in every_parameter().items()
+        inspect.Parameter(name, rest.KEYWORD_ONLY, default=at) for name, at in defaults.items()
     ]
     return own.replace(parameters=[*named, *added, rest])
 

@@ -121,7 +121,7 @@ def optimum_name(figure: str, dim: str) -> str:
 
 
 def variables(study: Study) -> dict[str, Variable]:
-    """Every variable, from the declarations of the results and the laws."""
+    """Every variable, from the declarations of the results and the distributions."""
     present, swept = dimensions(study), ("case", *study.swept)
     found: dict[str, Variable] = {}
 

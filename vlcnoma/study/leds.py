@@ -27,10 +27,7 @@ def read_layout(given: Any, parameter: Parameter) -> str:
             given = json.loads(given)
         except (ValueError, RecursionError):
             raise ValueError(f"{shown(given)} is no list of pairs, {_FORM}") from None
-    if hasattr(given, "columns"):
-        given = _rows(given)
-    elif hasattr(given, "keys") and _axes(given.keys()):  # One position, by name.
-        given = [given]
+    given = _rows(given)
     if not values.is_list(given):
         raise ValueError(f"must be a list of [x, y] pairs, {_FORM}")
     pairs = list(itertools.islice(given, most + 1))
@@ -57,11 +54,21 @@ def _axes(names: Any) -> list[tuple[Any, str]]:
 
 
 def _rows(table: Any) -> Any:
-    """A DataFrame's columns are taken by name if they are called x and y, and else in order."""
-    if not (axes := _axes(table.columns)):
-        return table.to_numpy()
+    """Columns that are called x and y are taken by name, from any kind of table."""
+    if hasattr(table, "to_pandas") and getattr(table, "ndim", 0) in (1, 2):  # A DataArray.
+        table = table.to_pandas()
+    if getattr(table, "ndim", 0) == 2 and _axes(getattr(table, "index", ())):
+        table = table.T
+    fields = getattr(getattr(table, "dtype", None), "names", None)  # Of a structured array.
+    if not (axes := _axes(fields or (table.keys() if hasattr(table, "keys") else ()))):
+        return table.to_numpy() if hasattr(table, "columns") else table
     names = [name for name, _ in axes]
-    return [dict(zip(names, row, strict=True)) for row in table[names].to_numpy()]
+    columns = [
+        list(table[name]) if values.is_list(table[name]) else [table[name]] for name in names
+    ]
+    if len(set(map(len, columns))) > 1:
+        raise ValueError("needs as many values of x as of each other coordinate")
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def _position(given: Any, noun: str, number: int) -> list[float]:

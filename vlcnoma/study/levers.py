@@ -4,11 +4,19 @@ from collections.abc import Iterator
 
 from vlcnoma.model.grid import Point, points
 from vlcnoma.model.parameters import parameters
+from vlcnoma.model.results.declared import RESULTS
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study.study import Study
 
 _RULE_THAT_READS = {"power_ratio": "geometric", "power_exponent": "fractional"}
+_BY_RATIOS = (
+    "gain_ratio",
+    "gain_difference",
+    "geometric",
+    "fractional",
+)  # A margin cancels in these.
 _SHARING = "_power_share", "_time_share", *_RULE_THAT_READS, "sic_residual"
+AT_TARGET_RATES = "outage", "sum_rate", "throughput", "coverage_probability"
 _BEFORE_SHARING = "schedule_probability", "mean_snr_db", "received_power_dbm", "illuminance_lx"
 
 
@@ -35,7 +43,7 @@ def futile_searches(study: Study) -> Iterator[str]:
             usual = [
                 name
                 for name, parameter in study.table.items()
-                if name.endswith((*_SHARING[:-1], "_rank", "_threshold"))
+                if name.endswith((*_SHARING[:-1], "_rank", "_threshold", "rate_margin_db"))
                 or name not in parameters(study.roles)
                 if parameter.numeric and _moves(study, name, access)
                 if not (study.served and name == f"{study.served[0]}_power_share")
@@ -58,10 +66,26 @@ def _moves(study: Study, name: str, access: str) -> bool:
             )
             if function["kind"] != unused and not is_other_metric:
                 return True
-    if name not in parameters(study.roles) or (goal in _BEFORE_SHARING and name.endswith(_SHARING)):
+    if name not in parameters(study.roles):
         return False
     return any(
         is_read(name, study.roles, scheme, access, rules)
+        and _reaches(study, name, goal, rules["power_rule" if access == "noma" else "time_rule"])
         for scheme in study.schemes
         for rules in points(study.grid, ("power_rule", "time_rule"))
     )
+
+
+def _reaches(study: Study, name: str, goal: str, rule: str) -> bool:
+    """Whether a parameter that is read comes before the goal, where `rule` sets the shares."""
+    if goal == "schedule_probability":
+        return study.table[name].stage != "decoding" or bool(study.functions)
+    if goal in _BEFORE_SHARING:
+        return not name.endswith((*_SHARING, "target_rate", "rate_margin_db"))
+    if goal not in RESULTS or rule not in ("fixed", *_BY_RATIOS, "max_min"):
+        return True
+    if name.endswith("target_rate"):
+        return goal in AT_TARGET_RATES
+    if name == "rate_margin_db":
+        return RESULTS[goal].metric == "ergodic_rate" or rule == "max_min"
+    return True

@@ -69,9 +69,9 @@ class Reader:
         and may be the name of a file."""
         parameter = self.table[name]
         is_value = parameter.kind == "samples" or "none" in parameter.choices
-        return value is None or (
-            isinstance(value, str) and values.word(value) == "none" and not is_value
-        )
+        word = values.word(value) if isinstance(value, str) else ""
+        is_random = (name, word) == ("fixed_heading_deg", "random")
+        return value is None or is_random or (word == "none" and not is_value)
 
     def _changed(self, change: Change) -> tuple[Raw, set[str], Reading]:
         """The change under the parameters' own names, what it unsets, and all that then holds."""

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from vlcnoma.study.scalars import exact
-from vlcnoma.study.units import SPELLING, UNITS, converted, quantity, typed_unit
+from vlcnoma.study.units import SPELLING, UNITS, converted, is_power, quantity, typed_unit
 
 
 class Relative(NamedTuple):
@@ -41,7 +41,8 @@ def relative_units(value: Any, units: str) -> Relative | None:
 def other_unit(value: Any, units: str) -> str:
     """The one unit of all of a value's numbers, such as dBm, unless it is the parameter's own."""
     unit, *others = set(typed_units(value)) or {""}
-    return "" if others or UNITS.get(units, {}).get(unit) == 1 else SPELLING.get(unit, "")
+    is_own = UNITS.get(units, {}).get(unit) == 1 and not (units.startswith("A2") and is_power(unit))
+    return "" if others or is_own else SPELLING.get(unit, "")
 
 
 def _runs_on(value: Any, units: str) -> bool:

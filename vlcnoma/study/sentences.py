@@ -4,11 +4,17 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from vlcnoma.model.grid import Point
 from vlcnoma.model.room import led_drop_m
-from vlcnoma.model.scene import Law, Scene
+from vlcnoma.model.rules import BUILT_IN
+from vlcnoma.model.scene import Law, Ring, Scene
 from vlcnoma.physics.channel import half_angle_deg, optics_gain
 from vlcnoma.study.study import Study
 
 _MOST_LISTED = 4
+_COMBINING = {
+    "best": "uses the best of them",
+    "equal_gain": "adds their signals with equal gains",
+    "max_ratio": "combines their signals by maximal ratio",
+}
 
 
 def listed(items: Iterable[str]) -> str:
@@ -83,14 +89,30 @@ def receiver_lines(scene: Scene, point: Point) -> Iterator[str]:
     optics = f", through a concentrator of gain {gain:.3g}" * bool(gain != 1)
     eyes = "Each sees"
     if ring := scene.ring:
-        eyes = f"Each has a ring of {ring.count} detectors that lean out by {ring.tilt_deg:g}°"
-        eyes += f"{', and one in the centre' * ring.center}. A detector sees"
+        eyes = f"{_detectors(ring)} A detector sees"
     yield f"Receivers {held}. {eyes} up to {scene.half_fov_deg:g}° from its axis{optics}."
     if body := scene.body:
         floor = f" ({body.height_m + point['receiver_height_m']:g} m above the floor)" * bool(
             scene.room
         )
         yield f"The holder's body reaches {body.height_m:g} m above the receiver{floor}."
+
+
+def _detectors(ring: Ring) -> str:
+    count = f"a ring of {ring.count} detectors" if ring.count > 1 else "one outer detector"
+    placed = [f"{100 * ring.radius_m:.3g} cm from the centre"] * bool(ring.radius_m)
+    placed += [f"leaning out by {ring.tilt_deg:g}°"] * bool(ring.tilt_deg)
+    parts = [f"Each has {count}", *placed, *["and one in the centre"] * ring.center]
+    several = ring.count + ring.center > 1
+    return f"{', '.join(parts)}." + f" It {_COMBINING[ring.combining]}." * several
+
+
+def report_lines(scene: Scene, point: Point) -> Iterator[str]:
+    if delay := scene.delay:
+        changes = [f"a user walks {delay.walk_m:.3g} m"] * bool(delay.walk_m)
+        if delay.correlation < 1:
+            changes.append(f"the tilt's correlation falls to {delay.correlation:.2g}")
+        yield f"Reports are {point['feedback_delay_ms']:g} ms old. In that time {listed(changes)}."
 
 
 def served_line(study: Study, scene: Scene, point: Point) -> str:
@@ -103,13 +125,16 @@ def served_line(study: Study, scene: Scene, point: Point) -> str:
     elif not scene.room:
         where = f"{_span(scene.distance.low, scene.distance.high)} m from the point below the LED"
     users = f"{scene.users} users are" if scene.users > 1 else "One user is"
+    cell = " in each cell" * (scene.cells and len(scene.leds_m) > 1)
     if roles:
-        cell = " in each cell" * (scene.cells and len(scene.leds_m) > 1)
         return f"{users} {where}. A slot serves only {len(roles)}{cell}: {listed(roles)}."
-    groups = "in one superposition"
-    if point["pairing"] != "none":
-        groups = f"in groups that the pairing {point['pairing'].partition('#')[0]} forms"
-    return f"{users} {where}. All who report light are served, {groups}."
+    pairing, rule = (point[name].rsplit("#", 1)[0] for name in ("pairing", "power_rule"))
+    served = f"All who report light are served, in one superposition{cell}"
+    if point["pairing"] not in BUILT_IN["pairing"]:
+        served = f"Those who report light are served in the groups that {pairing} forms{cell}"
+    elif pairing != "none":
+        served = f"All who report light are served, in {pairing} pairs that take turns{cell}"
+    return f"{users} {where}. {served}, with the power rule {rule}."
 
 
 def _placed(study: Study, role: str) -> str:

@@ -6,7 +6,7 @@ Limit = float | list[float] | None  # A list is a dimension.
 
 
 class StoredLaw(TypedDict):
-    """A measured law."""
+    """A measured distribution."""
 
     file: str | None  # From the study file's folder; None for an array.
     sha256: str

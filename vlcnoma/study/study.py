@@ -253,7 +253,7 @@ class Study:
         return any(
             not scheme.has_quadrature(scene)
             for scene in scenes
-            # The laws of all users have an exact form where `full_csi` has one.
+            # The distributions of all users have an exact form where `full_csi` has one.
             for scheme in schemes + [SCHEMES["full_csi"]] * bool(self.distributions)
         )
 

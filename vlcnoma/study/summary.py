@@ -15,34 +15,50 @@ from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study import preview, sentences
 from vlcnoma.study.extent import Extent
 from vlcnoma.study.study import Study
-from vlcnoma.study.units import UNITS
+from vlcnoma.study.units import UNITS, is_power
 
 _RARELY = 0.05  # Below this share of scheduled slots, outages say little about a scheme.
+_MOST_SETUPS = 13  # How many of a study's cases and schemes are described.
 _MOST_PLACES = 45  # Along each side of a map.
 BUDGET = *of_topic("budget"), "snr_db", "detector_area_cm2"  # All that the transmit SNR reads.
 
 
-def budget_line(study: Study) -> str | None:
-    """A sentence with the transmit SNR that the link budget comes to; None if `snr_db` is used.
-
-    That SNR is monotone in each parameter, so its range is found at the corners of the grid.
-    """
-    extent = Extent(study)
-    if not extent.is_set("led_power_w"):
-        return None
+def _budget_line(extent: Extent) -> str:
+    """The transmit SNR is monotone in each parameter, so the grid's corners give its range."""
     snr_db = log_snr_and_shot(extent.corners(BUDGET))[0] / LOG_PER_DB
     reach = " to ".join(dict.fromkeys(f"{end:.1f}" for end in (snr_db.min(), snr_db.max())))
     shot = ", before the shot noise of the LEDs' own light"
-    ending = shot if study.grid["noise_model"] != ["density"] else ""
+    ending = shot if extent.grid["noise_model"] != ["density"] else ""
     return f"The link budget comes to a transmit SNR of {reach} dB{ending}."
 
 
 def describe(study: Study) -> list[str]:
     """The set-up, one topic a line. It takes milliseconds, and runs no function of a user's."""
-    (case, study), *others = study.setups
+    (name, lines), *others = describe_setups(study).items()
+    if others:
+        lines = [f"For {name}:", *(f"  {line}" for line in lines)]
+    for name, differences in others:
+        lines += [f"What differs for {name}:", *(f"  {line}" for line in differences)]
+    if (left := len(study.setups) - _MOST_SETUPS) > 0:
+        lines.append(f"The other set-ups ({left}) are not described.")
+    return lines
+
+
+def describe_setups(study: Study) -> dict[str, list[str]]:
+    """By the name of a case or scheme: all lines of the first, and of others those that differ."""
+    found: dict[str, list[str]] = {}
+    for case, setup in study.setups[:_MOST_SETUPS]:
+        name = ", ".join([f"the case {case}"] * bool(case) + setup.schemes * bool(study.by_scheme))
+        first = next(iter(found.values()), [])
+        if lines := [line for line in _lines(setup) if line not in first]:
+            found[name] = lines
+    return found
+
+
+def _lines(study: Study) -> list[str]:
     extent = Extent(study)
     point = extent.middle()
-    lines = [*_chosen_point(study, point, case, bool(others))]
+    lines = [*_chosen_point(study, point)]
     if is_possible(point):  # The middle of an optimiser's bounds need not be.
         scene = scene_at(point)
         by_height = not extent.is_set("room_height_m") and extent.led_z_m is None
@@ -50,19 +66,29 @@ def describe(study: Study) -> list[str]:
         lines += [
             *sentences.receiver_lines(scene, point),
             sentences.served_line(study, scene, point),
+            *sentences.report_lines(scene, point),
         ]
         lines += _light_lines(study, scene, point)
-    return [*lines, *filter(None, [budget_line(study)]), *_remarks(extent, point)]
+    if extent.is_set("led_power_w"):
+        lines += [_budget_line(extent), *_clipping_lines(extent, point)]
+    return [*lines, *_unit_lines(extent, point)]
 
 
-def _chosen_point(study: Study, point: Point, case: str | None, varies: bool) -> Iterator[str]:
-    chosen = [f"the case {case}"] if case else [f"the scheme {study.schemes[0]}"] * varies
+def _chosen_point(study: Study, point: Point) -> Iterator[str]:
+    chosen = []
     for name in [*study.swept, *study.over]:
         if name not in (*spot_names(study.roles), *study.limits):
-            value = study.labels(name)[0] if isinstance(point[name], str) else f"{point[name]:.4g}"
+            is_number = study.table[name].numeric and math.isfinite(point[name])
+            value = f"{point[name]:.4g}" if is_number else _label(study, name, point[name])
             chosen.append(f"{name} = {value}")
     if chosen:
         yield f"These lines describe one point of the study: {sentences.listed(chosen)}."
+
+
+def _label(study: Study, name: str, value: object) -> str:
+    """A value of the grid as it was typed, such as a file's name for its samples."""
+    label = study.labels(name)[study.grid[name].index(value)]
+    return str(label).lower() if isinstance(label, bool) else str(label)
 
 
 def _places(study: Study, scene: Scene, point: Point) -> NDArray | None:
@@ -92,19 +118,23 @@ def _light_lines(study: Study, scene: Scene, point: Point) -> Iterator[str]:
         reach = np.append(
             snr, preview.snr_db(preview.light_at(scene, edges, edges.angle_deg), budget)
         )
-    left_out = ["reflected light"] * bool(scene.lighting) + ["your channel"] * bool(scene.channel)
+    left_out = ["reflected light"] * bool(scene.lighting)
+    left_out += [f"the channel {_label(study, 'channel', point['channel'])}"] * bool(scene.channel)
     start = "By line of sight" + (f", without {' or '.join(left_out)}" if left_out else "")
     seen = f"{start}, {_percent(len(snr) / len(light.wanted))} of users have an LED in view"
+    ratio = "SINR" if scene.cells and len(scene.leds_m) > 1 else "SNR"
     if not len(snr):
         yield f"{seen}. Check the FOV, and how receivers are held."
     elif np.ptp(reach) < 0.05:
-        yield f"{seen}. Their received SNR is {np.median(snr):.1f} dB."
+        yield f"{seen}. Their received {ratio} is {np.median(snr):.1f} dB."
     else:
         yield (
-            f"{seen}. Their received SNR is {reach.min():.1f} dB for the worst, "
+            f"{seen}. Their received {ratio} is {reach.min():.1f} dB for the worst, "
             f"{np.median(snr):.1f} dB for the median and {reach.max():.1f} dB for the best."
         )
-    if study.served and places is None:
+    if not study.served:
+        yield "Every slot is scheduled, and a user without light counts as an outage."
+    elif places is None:
         yield from _scheduling_lines(study, scene, point, poses, light)
 
 
@@ -120,7 +150,8 @@ def _scheduling_lines(
         for name, each in schemes.items()
     }
     each = sentences.listed(f"{_percent(share)} for {name}" for name, share in shares.items())
-    yield f"The share of slots that are scheduled is{' then' * bool(scene.lighting)} about {each}."
+    then = " then" * bool(scene.lighting or scene.channel)
+    yield f"The share of slots that are scheduled is{then} about {each}."
     if rare := [name for name, share in shares.items() if share < _RARELY]:
         yield (
             f"Outage and sum_rate count scheduled slots only, so for {sentences.listed(rare)} they "
@@ -132,9 +163,9 @@ def _percent(share: float) -> str:
     return f"{share:.1%}" if 0.0005 < min(share, 1 - share) < 0.01 else f"{share:.0%}"
 
 
-def _remarks(extent: Extent, point: Point) -> Iterator[str]:
+def _unit_lines(extent: Extent, point: Point) -> Iterator[str]:
     for name in ("noise_density_a2_hz", "noise_variance_a2"):
-        if {"W", "B"} & {*(unit := extent.study.typed_units.get(name, ""))}:
+        if is_power(unit := extent.study.typed_units.get(name, "")):
             yield f"The noise in {unit} is taken into 1 Ω, so {name} is {point[name]:.4g}."
     for name in ("led_power_w", *extent.target_rates):
         unit = extent.study.typed_units.get(name, "").lower()
@@ -142,15 +173,23 @@ def _remarks(extent: Extent, point: Point) -> Iterator[str]:
             yield f"Lumens are turned into watts at {point['luminous_efficacy_lm_w']:g} lm/W."
         elif unit in UNITS["Mbit/s"]:
             yield f"Over {point['bandwidth_mhz']:g} MHz, {name} is {point[name]:.4g} bit/s/Hz."
-    if extent.is_set("led_power_w") and extent.grid["led_model"] == ["linear"]:
+
+
+def _clipping_lines(extent: Extent, point: Point) -> Iterator[str]:
+    """A linear LED is held against a real one at the study's highest modulation index."""
+    if extent.grid["led_model"] == ["linear"]:
         index = extent.high("modulation_index")
-        amplitude, error = physics.clipping(index, 2.0)
-        cap = (
-            f", which caps the SNR at {10 * math.log10(amplitude**2 / error):.1f} dB"
-            if error
-            else ""
-        )
         yield (
             f"At a modulation_index of {index:g}, a real LED with a peak of twice its mean would "
-            f"clip {100 * (1 - amplitude):.2g}% of the time{cap}; led_model: clipped includes that."
+            f"clip {_clipped(index, 2.0)}; led_model: clipped includes that."
         )
+    elif point["led_model"] == "clipped":
+        yield f"The LEDs clip {_clipped(point['modulation_index'], point['led_peak_ratio'])}."
+
+
+def _clipped(modulation_index: float, peak_ratio: float) -> str:
+    amplitude, error = physics.clipping(modulation_index, peak_ratio)
+    if amplitude > 1 - 1e-8:
+        return "next to nothing"
+    cap_db = 10 * math.log10(amplitude**2 / error)
+    return f"{100 * (1 - amplitude):.2g}% of the time, which caps the SNR at {cap_db:.1f} dB"

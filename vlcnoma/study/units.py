@@ -158,6 +158,11 @@ def quantity(value: str, units: str, also: tuple[str, ...] = ()) -> Quantity:
     return Quantity(number, unit)
 
 
+def is_power(unit: str) -> bool:
+    """Whether a unit of noise holds watts or decibels, and not amperes."""
+    return "w" in unit.lower() or unit.lower() in DECIBELS
+
+
 def _not_a_number(value: str, units: str) -> str:
     hint = f" in {_IN_WORDS.get(units, units)}" if units not in ("", "1") else ""
     if re.search(r"\d\s*[,; ]\s*[-\d]", value):

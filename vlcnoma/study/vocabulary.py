@@ -41,7 +41,9 @@ ALIASES = {
     "feedback_delay_ms": "delay csidelay",
     "speed_m_s": "v velocity userspeed",
 }
-REMARKS = {"fov": " It is the full angle; most papers' FOV is fov_half_angle_deg"}
+REMARKS = {"fov": " It is the full angle; most papers' FOV is fov_half_angle_deg"} | dict.fromkeys(
+    ["room", "roomsize", "roomdimensions"], " The other sides are room_width_m and room_height_m"
+)
 # By a pattern in the key: what we do not model, and what comes nearest.
 NOT_MODELLED = {
     r"(^|_)(dc|bias)(_|$)": "a DC bias is not modelled by itself: led_power_w is the mean optical "
@@ -68,7 +70,7 @@ NOT_MODELLED = {
 # By a pattern in the key: one parameter of the group that the key is probably about.
 TOPIC_WORDS = {
     r"noise|current|amplifier|watt": "noise_model",
-    r"room|wall|ceiling|floor|lamp|window": "room_length_m",
+    r"room|size|dimension|wall|ceiling|floor|lamp|window": "room_length_m",
     r"lens|optic|photo|(^|_)pd(_|$)|beam": "fov_deg",
     r"orient|pitch|yaw|roll|azimuth|elevation": "deviation_deg",
 }

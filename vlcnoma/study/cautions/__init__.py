@@ -3,6 +3,7 @@
 from vlcnoma.model.parameters import of_stage, spot_names
 from vlcnoma.study.cautions import everyone, geometry, idle, link, magnitudes, measured, misread
 from vlcnoma.study.extent import Extent
+from vlcnoma.study.levers import AT_TARGET_RATES
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.samples.source import Measured
 from vlcnoma.study.study import Study
@@ -17,8 +18,9 @@ _OF_LIGHT = {"received_power", "illuminance"}
 def _has_targets(extent: Extent, written: set[str]) -> bool:
     """Whether outage at a target rate is of interest. A study of bit errors, say, types none."""
     study = extent.study
-    goal = study.optimize and study.optimize["maximize"] in ("throughput", "sum_rate")
-    return bool(goal or not study.metrics or written & {*extent.target_rates})
+    asked = {limit.result for limit in study.limit_kinds.values()}
+    asked |= {study.optimize["maximize"]} if study.optimize else set()
+    return bool(asked & {*AT_TARGET_RATES} or not study.metrics or written & {*extent.target_rates})
 
 
 def warn_of_mistakes(
@@ -26,7 +28,10 @@ def warn_of_mistakes(
 ) -> None:
     """`given` are the parameters that were written, and `laws` their samples as they were read."""
     extent, written = Extent(study), given | set(study.over)
+    slips = [*misread.all_slips(extent, written)]
     unused = dict(idle.without_effect(extent, written))
+    if "height_m" in dict(slips):  # That warning has the cause.
+        unused.pop("receiver_height_m", None)
     written -= set(unused)
     laws = {name: each for name, each in laws.items() if name in written}
     # A wrong unit is the cause of much else, so it is named in place of its symptoms.
@@ -34,9 +39,9 @@ def warn_of_mistakes(
     found = [*scales, *unused.items(), *measured.notes(laws)]
     found += [*geometry.body_in_the_way(extent), *geometry.doubled_leds(extent)]
     found += [*geometry.coarse_reflections(extent), *geometry.pointless_ring(extent)]
-    found += misread.all_slips(extent, written)
+    found += slips
     found += [*everyone.only_roles(extent), *everyone.no_margin(extent)]
-    if _has_targets(extent, written):
+    if targets := _has_targets(extent, written):
         found += [*link.undecodable(extent), *everyone.geometric_shares(extent, written)]
     found += link.overlapping(extent)
     if "fov_deg" in written - dict(scales).keys():
@@ -46,12 +51,14 @@ def warn_of_mistakes(
     angles = all(
         name.endswith(("_deg", "angle_samples", "deviation_samples")) for name, _ in scales
     )
-    if angles and (_has_targets(extent, written) or set(study.metrics) - _OF_LIGHT):
-        found += link.low_snr(extent)
+    if angles and (targets or set(study.metrics) - _OF_LIGHT):
+        found += link.low_snr(extent, targets)
     for name, message in found:
         problems.warn(extent.place(name), message)
     for message in geometry.rare_events_uncovered(extent):
         problems.warn(("rare_events",), message)
+    for message in everyone.role_named_for_all(extent, written):
+        problems.warn(("served",), message)
     goal = study.optimize
     designs = set(study.over) & set(of_stage("design", study.roles)) - set(spot_names(study.roles))
     if goal and designs and goal["maximize"] == "sum_rate" and not goal["min_schedule_probability"]:

@@ -1,6 +1,7 @@
 """Warnings about serving everyone, and about studies of roles that probably meant to."""
 
 import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -26,6 +27,13 @@ def only_roles(extent: Extent) -> Iterator[Caution]:
             "to serve every user, write served: all"
         )
         yield "users", message
+
+
+def role_named_for_all(extent: Extent, written: set[str]) -> Iterator[str]:
+    role, *others = extent.study.served or [""]
+    is_for_all = re.fullmatch(r"every\w*|all_?users|users|k|both", role.lower())
+    if is_for_all and not others and not any(name.startswith(f"{role}_") for name in written):
+        yield f"{role} is read as one role, for one user; to serve every user, write served: all"
 
 
 def no_margin(extent: Extent) -> Iterator[Caution]:

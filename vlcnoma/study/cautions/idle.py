@@ -49,7 +49,7 @@ def _laws(extent: Extent) -> Reasons:
     if grid["mean_angle_law"] == ["measured"]:
         yield ("mean_angle_min_deg", "mean_angle_max_deg"), "while mean_angle_law is measured"
         if grid["deviation_law"] == ["measured"]:
-            yield ("deviation_deg",), "while both angle laws are measured"
+            yield ("deviation_deg",), "while both angles have measured distributions"
     if grid["distance_law"] == ["measured"] and "distance_threshold" not in _read_by_schemes(
         extent
     ):

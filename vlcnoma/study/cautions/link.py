@@ -49,7 +49,7 @@ def _about_share(extent: Extent, role: int, message: str) -> Caution:
     """With two roles, the share that was typed may be the weaker one's."""
     name, weakest = (f"{extent.study.served[index]}_power_share" for index in (role, 0))
     if len(extent.study.served) == 2 and extent.is_set(weakest):
-        return weakest, f"leaves {name} {message}"
+        return weakest, f"leaves {name} {message.replace(', ', ', and then ', 1)}"
     return name, message
 
 
@@ -83,7 +83,7 @@ def undecodable(extent: Extent) -> Iterator[Caution]:
 
 
 def overlapping(extent: Extent) -> Iterator[Caution]:
-    """More bits always bring the levels closer, so only each role's most are tried."""
+    """More bits always bring the symbols closer, so only each role's most are tried."""
     study = extent.study
     fixed = "fixed" in extent.grid["power_rule"] and not _is_chosen(extent, "_power_share")
     if not extent.counts_errors or not fixed or len(study.served) < 2:
@@ -107,8 +107,8 @@ def overlapping(extent: Extent) -> Iterator[Caution]:
     yield _about_share(extent, overlap.role, message)
 
 
-def low_snr(extent: Extent) -> Iterator[Caution]:
-    """Warn if not even the best-placed user, served alone, reaches the lowest rate."""
+def low_snr(extent: Extent, has_targets: bool) -> Iterator[Caution]:
+    """Warn if not even the best-placed user, served alone, reaches the lowest rate, or 0 dB."""
     study = extent.study
     if set(study.over) - set(of_stage("design", study.roles)):
         return
@@ -116,7 +116,8 @@ def low_snr(extent: Extent) -> Iterator[Caution]:
         return
     messages, cases = _messages(extent), extent.corners(BUDGET)
     least = log_sinr(messages).min()
-    least = min(least, 0.0) if study.metrics else least  # Rates and errors need no target.
+    if study.metrics:  # Rates and errors need no target.
+        least = min(least, 0.0) if has_targets else 0.0
     near, far = _log_gains(extent, cases["detector_area_cm2"])
     budget = Budget(*log_snr_and_shot(cases), near)
     if (budget.level(np.full(len(near), least)) <= 0).any():
@@ -126,17 +127,18 @@ def low_snr(extent: Extent) -> Iterator[Caution]:
     most = np.where(np.isfinite(needed), needed, log_sinr(messages)).max()
     loss, snr = -2 * near.max() / LOG_PER_DB, budget.log_snr.max() / LOG_PER_DB
     first, last = least / LOG_PER_DB + loss, (most - 2 * far.max()) / LOG_PER_DB
-    transition = (
-        f"the path loss is {loss:.0f} dB or more: the transition lies between about "
-        f"{first:.0f} and {last:.0f} dB"
-    )
+    fault, path = "every user's SNR is below 0 dB", f"the path loss is {loss:.0f} dB or more"
+    if has_targets:
+        fault = "everything is in outage"
+        path += f": the transition lies between about {first:.0f} and {last:.0f} dB"
     if extent.is_set("led_power_w"):
         power = f"{extent.high('led_power_w'):.4g} W, a transmit SNR of {snr:.0f} dB"
         cure = "Check the units of the power, the noise, the bandwidth and the detector's area"
-        yield "led_power_w", f"everything is in outage up to {power}, and {transition}. {cure}"
+        yield "led_power_w", f"{fault} up to {power}, and {path}. {cure}"
     else:
-        start = f"everything is in outage up to {extent.high('snr_db'):g} dB"
-        yield "snr_db", f"{start}. This is transmit SNR, and {transition}"
+        start = f"{fault} up to {extent.high('snr_db'):g} dB"
+        cure = "For the SNR at a receiver below the LED, give received_snr_db in its place"
+        yield "snr_db", f"{start}. This is transmit SNR, and {path}. {cure}"
 
 
 def _log_gains(extent: Extent, area_cm2: NDArray) -> tuple[NDArray, NDArray]:

@@ -1,4 +1,4 @@
-"""Rules for a room, its LEDs, the spots of placed users, and the holder's body."""
+"""Rules for a room, its LEDs, the positions of placed users, and the holder's body."""
 
 from vlcnoma.model.parameters import MAX_LEDS, MAX_ROOM_M, of_topic, spot_names
 from vlcnoma.study.checks.checker import Checker

@@ -1,10 +1,10 @@
-"""Rules for the laws of the users' distances and angles."""
+"""Rules for the distributions of the users' distances and angles."""
 
 from vlcnoma.model.parameters import of_topic
 from vlcnoma.model.scene import POSTURES, mean_angle_range
 from vlcnoma.study.checks.checker import Checker
 
-# The parameters that each law reads, besides its range.
+# The parameters that each distribution reads, besides its range.
 LAW_NEEDS = {
     ("distance_law", "measured"): ("distance_samples",),
     ("mean_angle_law", "measured"): ("mean_angle_samples",),

@@ -1,4 +1,4 @@
-"""Measured laws: from a file or an array of samples to the knots that both solvers use."""
+"""Measured distributions: from a file or an array to the knots that both solvers use."""
 
 from vlcnoma.study.samples.knots import fit_knots
 

@@ -30,7 +30,7 @@ MAX_SAMPLES = 5 * 10**7  # As many as the largest file can hold.
 
 
 def holds_samples(given: Any) -> bool:
-    """Whether this is the samples of one law, and not a list of sources."""
+    """Whether this is the samples of one distribution, and not a list of sources."""
     if not is_list(given):
         return False
     if hasattr(given, "columns") or getattr(getattr(given, "dtype", 0), "kind", "O") in "iufbcmM":
@@ -80,7 +80,7 @@ def _column(given: Any, column: str | None) -> tuple[str, NDArray]:
     if column is None and width != 1:
         raise ValueError(
             f"has {width} columns. Choose one with {{'values': …, 'column': …}}, or three with "
-            "'gravity'; to sweep several laws, give a list of arrays"
+            "'gravity'; to sweep several distributions, give a list of arrays"
         )
     wanted = column or "1"
     if not wanted.isdecimal() and word(wanted) in map(word, names):

@@ -1,4 +1,4 @@
-"""Turn samples into the continuous law that both solvers use."""
+"""Turn samples into the continuous distribution that both solvers use."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

@@ -41,7 +41,7 @@ SOURCE_KEYS = {
 
 
 class Measured(NamedTuple):
-    """One measured law."""
+    """One measured distribution."""
 
     label: str  # Its coordinate in the dataset.
     record: StoredLaw
@@ -56,7 +56,7 @@ class _Origin(NamedTuple):
 
 
 def load_laws(given: Any, parameter: Parameter, folder: Path) -> tuple[list[Measured], bool]:
-    """The law of each source, and whether they are a sweep."""
+    """The distribution of each source, and whether they are a sweep."""
     swept = values.is_list(given) and not holds_samples(given)
     sources = list(given) if swept else [given]
     if holds_samples(sources) and swept:  # They came from an iterator.
