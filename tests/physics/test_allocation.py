@@ -1,6 +1,7 @@
 """Power rules, time rules and pairings, by hand and by what each rule promises."""
 
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pytest
@@ -18,6 +19,8 @@ def rising_snrs(users, decades=(-3, 6)):
 
 def test_weights_of_any_size_become_shares():
     weights = [[[3, 1], [0, 0], [1.5e308, 0.5e308], [3e-320, 1e-320]]]
+    assert_array_equal(physics.normalise(np.full(4, 2**62)), 0.25)
+    assert not np.signbit(physics.normalise(weights)).any()
     assert_allclose(physics.normalise(weights), [[[0.75, 0.25], [0, 0], *[[0.75, 0.25]] * 2]])
 
 
@@ -34,6 +37,24 @@ def test_weights_of_any_size_become_shares():
 )
 def test_each_users_weight_over_that_of_the_one_before(rule, keys, steps):
     assert_allclose(rule(FOUR, **keys), [np.cumprod([1, *steps])])
+
+
+@pytest.mark.parametrize("users", [1, 2, 4])
+@pytest.mark.parametrize(
+    "rule",
+    [
+        *(physics.gain_ratio, physics.gain_difference, physics.geometric, physics.fractional),
+        *(physics.max_min, physics.equal_rate_time),
+        partial(physics.targets_first, needed_sinr=1),
+        partial(physics.targets_first_time, target_rate=0.5),
+        *(physics.one_group, physics.near_far, physics.spaced, physics.adjacent),
+    ],
+)
+def test_a_rule_takes_lists_of_whole_numbers_with_any_leading_axes(rule, users):
+    snr = np.ceil(rising_snrs(users, (0, 3)))
+    expected, whole = rule(snr), snr.astype(int)
+    assert_allclose(rule(whole[0].tolist()), expected[0])
+    assert_allclose(rule(whole.reshape(40, 5, users)), expected.reshape(40, 5, users))
 
 
 @pytest.mark.parametrize("users", [1, 2, 3, 4, 9])
@@ -80,10 +101,18 @@ def test_a_target_that_takes_just_all_is_met():
     assert_allclose(time, [[1, 0], [1, 0], [0, 1]], rtol=1e-12, atol=1e-15)
 
 
+def test_a_target_that_no_float_holds_gets_nothing():
+    snr = [[1e-300, 5]]
+    assert_array_equal(physics.targets_first(snr, needed_sinr=1e300), [[0, 1]])
+    assert_array_equal(physics.targets_first_time(snr, target_rate=1e300), [[0, 1]])
+
+
 def test_time_rules():
     snr = np.array([[3.0, 15, 255, 1023]])  # Shannon's rates are 2, 4, 8 and 10.
     assert_allclose(physics.equal_rate_time(snr, rate_formula="shannon"), [[1, 0.5, 0.25, 0.2]])
     assert_allclose(physics.equal_rate_time(snr * 2 * np.pi / np.e), [[1, 0.5, 0.25, 0.2]])
+    imdd = physics.targets_first_time(snr * 2 * np.pi / np.e, target_rate=0.2)
+    assert_allclose(imdd, [[0.2, 0.1, 0.05, 0.65]])
     keys = {"target_rate": [[0.6, 3, 2, 1], [0.2, 1, 1, 99]], "rate_formula": "shannon"}
     found = physics.targets_first_time(snr[[0, 0]], **keys)
     assert_allclose(found, [[0.3, 0, 0.25, 0.45], [0.1, 0.25, 0.125, 0.525]])
@@ -104,7 +133,7 @@ def test_pairings(rule, by_users):
 
 
 def test_all_ways_to_pair_five_users_are_equally_likely():
-    found = physics.random_pairs(np.ones((3000, 5)), rng=np.random.default_rng(1))
+    found = physics.random_pairs(np.ones((3000, 1, 5)), rng=np.random.default_rng(1))[:, 0]
     ways = Counter((row[:, None] == row).tobytes() for row in found)
     assert len(ways) == 15
     assert_allclose(list(ways.values()), 200, atol=50)

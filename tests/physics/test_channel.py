@@ -138,5 +138,14 @@ def test_the_three_combiners():
             physics.combining_weights(gain, unknown)
 
 
+@pytest.mark.parametrize("detectors", [1, 3])
+@pytest.mark.parametrize("combining", ["best", "equal_gain", "max_ratio"])
+def test_the_combined_gain_is_the_weighted_sum(combining, detectors):
+    gain = np.array([[2, 6, 3], [2e-300, 6e-300, 3e-300], [0, 0, 0], [0, 1e200, 1e200]])
+    gain = gain[:, :detectors]
+    expected = (physics.combining_weights(gain, combining) * gain).sum(axis=-1)
+    assert_allclose(receiver.combined_gain(gain.T, combining), expected)
+
+
 def test_the_tilt_is_forgotten_over_the_coherence_time():
     assert_allclose(physics.tilt_correlation([0, 130, 260], 130), [1, 0.05, 0.0025])

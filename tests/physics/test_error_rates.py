@@ -8,6 +8,12 @@ from numpy.testing import assert_allclose
 from scipy.special import ndtr
 
 from vlcnoma import physics
+from vlcnoma.physics.error_rates import decision_steps
+
+
+@pytest.fixture(autouse=True)
+def nothing_cached():
+    decision_steps.cache_clear()
 
 
 def by_deciding(snr, shares, bits, user):

@@ -40,6 +40,10 @@ def test_the_receivers_noise_is_komine_and_nakagawas_variance_over_the_bandwidth
     assert_allclose(found, variance / hertz, rtol=1e-12)
 
 
+def test_the_receivers_noise_is_neither_zero_nor_infinite():
+    assert_array_equal(physics.receiver_noise_density([0, 1e200], 1, 0), [1e-300, 1e300])
+
+
 def test_clipping_at_two_standard_deviations():
     assert_allclose(physics.clipping(0.5), [0.954500, 0.00946718], rtol=1e-6)
 
@@ -79,3 +83,9 @@ def test_only_a_user_without_light_has_no_snr():
 
 def test_a_gain_whose_square_underflows_still_has_its_snr():
     assert_allclose(physics.received_snr([1e-170, 1e-160], 1e300), [1e-40, 1e-20])
+
+
+def test_without_noise_only_interference_and_distortion_limit_the_snr():
+    assert_allclose(physics.received_snr([0, 1e-5, 1], np.inf), [0, 1e290, 1e300])
+    assert_allclose(physics.received_snr([0, 2e-6], np.inf, interference=1e-12), [0, 4])
+    assert_allclose(physics.received_snr([0, 2e-6], np.inf, distortion=0.01), [0, 100])

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from vlcnoma import physics
-from vlcnoma.physics.rates import log_needed_sinr
+from vlcnoma.physics.rates import interference, log_needed_sinr
 
 FORMULAS = {
     (): lambda sinr: np.log2(1 + sinr * np.e / (2 * np.pi)) / 2,
@@ -64,6 +64,17 @@ def test_a_user_must_decode_each_earlier_message_that_has_power(residual):
 def test_just_enough_is_enough():
     found = physics.decodes([[7], [7 - 6e-9], [7 - 8e-9]], [1], 7)
     assert_array_equal(found[:, 0], [True, True, False])
+
+
+def test_the_least_target_needs_only_light_and_power():
+    for needed in (0, 1e-320):
+        found = physics.decodes([[1], [0], [1]], [[1], [1], [0]], needed)
+        assert_array_equal(found[:, 0], [True, False, False])
+
+
+def test_interference_is_the_later_power_and_what_sic_leaves():
+    assert_allclose(interference([0.6, 0.3, 0.1]), [0.4, 0.1, 0])
+    assert_allclose(interference([6, 3, 1], 0.25), [4, 2.5, 2.25])
 
 
 def test_jains_index():

@@ -31,7 +31,7 @@ def lambertian_order(half_angle_deg: ArrayLike) -> Any:
     >>> print(lambertian_order(30).round(2))
     4.82
     """
-    return -1 / np.log2(np.cos(np.radians(half_angle_deg)))
+    return -1 / np.log2(np.cos(np.radians(half_angle_deg, dtype=float)))
 
 
 def half_angle_deg(order: ArrayLike) -> Any:
@@ -65,8 +65,9 @@ def optics_gain(
 
 def log_optics_gain(index: ArrayLike, filter_gain: ArrayLike, half_fov_deg: ArrayLike) -> NDArray:
     """The logarithm of `optics_gain`, where an index of NaN means no concentrator."""
-    concentrator = 2 * (np.log(index) - np.log(np.sin(np.radians(half_fov_deg))))
-    return np.log(filter_gain) + np.nan_to_num(concentrator)
+    sine = np.sin(np.radians(half_fov_deg, dtype=float))
+    concentrator = 2 * (np.log(index, dtype=float) - np.log(sine))
+    return np.log(filter_gain, dtype=float) + np.nan_to_num(concentrator)
 
 
 def log_peak_gain(order: ArrayLike, height_m: ArrayLike, area_cm2: ArrayLike) -> NDArray:

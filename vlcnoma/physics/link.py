@@ -48,9 +48,8 @@ def receiver_noise_density(
     """
     energy = _BOLTZMANN_J_K * np.asarray(temperature_k, float)
     with np.errstate(over="ignore"):
-        admittance = (
-            _CAPACITANCE_F_CM2 * np.multiply(detector_area_cm2, bandwidth_mhz, dtype=float) * 1e6
-        )
+        area_by_bandwidth = np.multiply(detector_area_cm2, bandwidth_mhz, dtype=float)
+        admittance = _CAPACITANCE_F_CM2 * area_by_bandwidth * 1e6
         background = 2 * CHARGE_C * np.asarray(background_current_ua, float) * 1e-6 * _I2
         resistor = 8 * np.pi * energy * admittance * _I2 / _VOLTAGE_GAIN
         fet = 16 * np.pi**2 * energy * _CHANNEL_NOISE * admittance**2 * _I3 / _TRANSCONDUCTANCE_S
@@ -101,8 +100,8 @@ def clipping(modulation_index: ArrayLike, led_peak_ratio: ArrayLike = 2.0) -> tu
     """
     # y = x − u + v, where u and v are what is cut off above and below. Their small moments keep
     # their digits, which Var(y) − β² would lose to cancellation.
-    above = _excess(np.divide(np.subtract(led_peak_ratio, 1), modulation_index))
-    below = _excess(np.divide(1, modulation_index))
+    above = _excess(np.divide(np.subtract(led_peak_ratio, 1, dtype=float), modulation_index))
+    below = _excess(np.divide(1, modulation_index, dtype=float))
     cut, mean, square = above[0] + below[0], above[1] - below[1], above[2] + below[2]
     return 1 - cut, np.maximum(square - mean * mean - cut * cut, 0)
 
@@ -133,6 +132,7 @@ def received_snr(
     ----------
     gain : h, the channel gain from the LEDs that serve the user.
     transmit_snr : γ = (R·μ·P)²/σ², linear. It may differ between users, by their shot noise.
+        More than 1e300 counts as that, so infinity stands for a receiver without noise.
     interference : Σh_other², over the LEDs that send other signals at full power.
     amplitude, distortion : β and D, as `clipping` gives them.
 
@@ -144,6 +144,7 @@ def received_snr(
     array([False, False,  True])
     """
     gain, kept = np.asarray(gain, float), np.square(amplitude)
+    transmit_snr = np.minimum(transmit_snr, MOST_SNR, dtype=float)
     with np.errstate(over="ignore"):
         # The root of γ goes in before squaring, since h² alone may be too small for a float.
         snr = np.minimum(np.square(gain * np.sqrt(transmit_snr)), MOST_SNR)

@@ -6,12 +6,12 @@ same form.
 """
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from vlcnoma.physics.channel import home_led
 
 
-def one_group(snr: NDArray) -> NDArray:
+def one_group(snr: ArrayLike) -> NDArray:
     """The pairing `none`: all users share one superposition.
 
     Parameters
@@ -25,10 +25,10 @@ def one_group(snr: NDArray) -> NDArray:
     >>> one_group(np.ones((1, 5)))
     array([[0, 0, 0, 0, 0]])
     """
-    return np.broadcast_to(0, snr.shape)
+    return np.broadcast_to(0, np.shape(snr))
 
 
-def near_far(snr: NDArray) -> NDArray:
+def near_far(snr: ArrayLike) -> NDArray:
     """The weakest user with the strongest, and so on inward: i with n − 1 − i.
 
     Parameters
@@ -42,11 +42,11 @@ def near_far(snr: NDArray) -> NDArray:
     >>> near_far(np.ones((1, 5)))
     array([[0, 1, 2, 1, 0]])
     """
-    place = np.arange(snr.shape[-1])
-    return np.broadcast_to(np.minimum(place, place[::-1]), snr.shape)
+    place = np.arange(np.shape(snr)[-1])
+    return np.broadcast_to(np.minimum(place, place[::-1]), np.shape(snr))
 
 
-def spaced(snr: NDArray) -> NDArray:
+def spaced(snr: ArrayLike) -> NDArray:
     """Each user of the weaker half with its counterpart in the stronger: i with i + ⌈n/2⌉.
 
     Parameters
@@ -60,11 +60,11 @@ def spaced(snr: NDArray) -> NDArray:
     >>> spaced(np.ones((1, 5)))
     array([[0, 1, 2, 0, 1]])
     """
-    users = snr.shape[-1]
-    return np.broadcast_to(np.arange(users) % ((users + 1) // 2), snr.shape)
+    users = np.shape(snr)[-1]
+    return np.broadcast_to(np.arange(users) % ((users + 1) // 2), np.shape(snr))
 
 
-def adjacent(snr: NDArray) -> NDArray:
+def adjacent(snr: ArrayLike) -> NDArray:
     """Neighbours in strength: 0 with 1, 2 with 3, and so on.
 
     Parameters
@@ -78,10 +78,10 @@ def adjacent(snr: NDArray) -> NDArray:
     >>> adjacent(np.ones((1, 5)))
     array([[0, 0, 1, 1, 2]])
     """
-    return np.broadcast_to(np.arange(snr.shape[-1]) // 2, snr.shape)
+    return np.broadcast_to(np.arange(np.shape(snr)[-1]) // 2, np.shape(snr))
 
 
-def random_pairs(snr: NDArray, *, rng: np.random.Generator) -> NDArray:
+def random_pairs(snr: ArrayLike, *, rng: np.random.Generator) -> NDArray:
     """The pairing `random`: every way to form pairs is equally likely.
 
     Parameters

@@ -129,7 +129,8 @@ def decodes(
     """Whether each user decodes its own message, and every earlier one that has power.
 
     By the formula of `sinr`, message n reaches ε_n just where 1/s ≤ a_n/ε_n − I_n, where I_n is the
-    power that disturbs it. An SINR within 1e-9 of ε_n, relatively, is enough.
+    power that disturbs it. An SINR within 1e-9 of ε_n, relatively, is enough. A user without light
+    or without power never succeeds.
 
     Parameters
     ----------
@@ -146,7 +147,7 @@ def decodes(
     array([ True, False])
     """
     snr, shares = np.broadcast_arrays(np.asarray(snr, float), np.asarray(shares, float))
-    with np.errstate(over="ignore", invalid="ignore"):
+    with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
         allowed = shares / np.multiply(needed_sinr, ENOUGH) - interference(shares, sic_residual)
         earlier = running(np.minimum, np.where(shares > 0, allowed, np.inf))
         allowed = np.minimum(allowed, earlier)

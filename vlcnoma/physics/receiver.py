@@ -75,7 +75,8 @@ def detectors(
     >>> np.round(detectors(120, 0)[0].normal, 3)
     array([0.5  , 0.   , 0.866])
     """
-    tilt, heading = np.radians(np.fmod(angle_deg, 360) - 90), np.radians(np.fmod(heading_deg, 360))
+    tilt = np.radians(np.fmod(angle_deg, 360, dtype=float) - 90)
+    heading = np.radians(np.fmod(heading_deg, 360, dtype=float))
     turns = (np.sin(tilt), np.cos(tilt)), (np.sin(heading), np.cos(heading))
     layout = detector_layout(ring_detectors, ring_tilt_deg, ring_radius_m, center_detector)
     return [Detector(to_room(normal, *turns), to_room(offset, *turns)) for normal, offset in layout]
@@ -141,4 +142,4 @@ def tilt_correlation(feedback_delay_ms: ArrayLike, coherence_time_ms: ArrayLike)
     >>> print(tilt_correlation(65, 130).round(3))
     0.224
     """
-    return 0.05 ** np.divide(feedback_delay_ms, coherence_time_ms)
+    return 0.05 ** np.divide(feedback_delay_ms, coherence_time_ms, dtype=float)

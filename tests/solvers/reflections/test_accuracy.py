@@ -1,4 +1,4 @@
-"""The table against a path tracer. The slow test prints the figures of docs/rooms.md with -s."""
+"""The table against a path tracer. With -s, the slow test prints the manual's figures."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""The exact forms: probabilities by quadrature. docs/exact-forms.md derives them.
+"""The exact forms: probabilities by quadrature. docs/explanation/exact-forms.md derives them.
 
 solver, population, cost                   the entry points
 groups, order_statistics, placed           from one user's chances to a slot's

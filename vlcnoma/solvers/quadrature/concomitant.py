@@ -6,7 +6,7 @@ Rank r of K eligible users fails with the chance
 
 where w is the density of the distance, and H_r is in `incidence.py`. The threshold enters only
 through c(r), which is Θ near the LED and 0 far from it. Those two stretches are integrated once for
-a scene, so a threshold costs only the distances between them. docs/exact-forms.md has the
+a scene, so a threshold costs only the distances between them. The page on exact forms has the
 derivation.
 """
 
