@@ -1,4 +1,5 @@
-# Every study in, its dataset, figures and the report out. See docs/architecture.md.
+# Every study in, its dataset, figures and the report out.
+# See docs/explanation/architecture.md.
 
 from pathlib import Path
 

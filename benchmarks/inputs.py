@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.timing import Row, at_most
+from vlcnoma.study.values import MAX_VALUES
 
 FILE_BYTES = 99 * 10**6
 CAP_BYTES = 10**9
@@ -86,7 +87,7 @@ def inputs() -> Iterator[Row]:
             seconds, peak, count = _read(folder, parameters)
             yield at_most(f"a 99 MB sample file: {work}", f"{count:,} samples", seconds, 15, " s")
             yield at_most("its peak memory", "under a cap of 1 GB", peak / 1e6, 1000, " MB")
-        seconds, peak, count = _read(folder, "snr_db: {start: 100, stop: 300, num: 1e7}")
+        seconds, peak, count = _read(folder, f"snr_db: {{start: 1, stop: 300, num: {MAX_VALUES}}}")
         measured = f"{count:,} values, {peak / 1e6:.0f} MB"
         yield at_most("resolving a range of SNRs at the limit", measured, seconds, 5, " s")
 

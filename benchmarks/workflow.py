@@ -26,6 +26,7 @@ from vlcnoma.pipeline.store import Store
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.resolve import resolve
 from vlcnoma.study.study import Raw
+from vlcnoma.study.values import MAX_VALUES
 
 BIN = Path(sys.executable).parent
 RANKED = {"schemes": ["full_csi", "mean_angle", "distance"], "solvers": "simulation"}
@@ -165,9 +166,13 @@ def scale() -> Iterator[Row]:
 
 def limits() -> Iterator[Row]:
     """Each under the memory cap."""
-    with _folder(_with({}, snr_db={"start": 100, "stop": 300, "num": 10**7})) as folder:
+    longest = {"start": 100, "stop": 300, "num": MAX_VALUES}
+    with _folder(_with({"schemes": "one_bit", "trials": 10**4}, snr_db=longest)) as folder:
         seconds = _call(folder, "vlcnoma", "check", "config/studies", preexec_fn=_capped).seconds
-        yield at_most("`check` on 10⁷ SNRs", "within 2 GB", seconds, 10, " s")
+        yield at_most(f"`check` on {MAX_VALUES:,} SNRs", "within 2 GB", seconds, 10, " s")
+        _snakemake(folder, "results/s.nc", preexec_fn=_capped)
+        seconds, peak = _jobs(folder, "merge/s.log")
+        yield at_most("their merge, for one scheme", f"{seconds:.0f} s", peak, 1000, " MB")
 
     axes = dict.fromkeys(["distance_threshold", "angle_threshold"], "0.01:0.01:1")
     study = _with({"trials": 10**5}, snr_db="141:260", **axes)
