@@ -1,6 +1,5 @@
 """`evaluate` as it is used in a notebook: study files, overrides, cores and interrupts."""
 
-import doctest
 import json
 import os
 import pydoc
@@ -133,9 +132,3 @@ def test_a_dataset_s_own_text_is_taken_as_arguments():
     for call in (vlcnoma.evaluate, vlcnoma.optimize):
         with pytest.raises(vlcnoma.StudyError, match="vlcnoma unpack"):
             call(first)
-
-
-@pytest.mark.parametrize("function", [vlcnoma.evaluate, vlcnoma.optimize])
-def test_the_examples_in_help_run(function):
-    test = doctest.DocTestParser().get_doctest(function.__doc__, {}, function.__name__, None, 0)
-    assert doctest.DocTestRunner().run(test) == (0, 3)

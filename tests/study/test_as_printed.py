@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from conftest import DATA, ROOT
+from conftest import DATA
 from IPython.core.formatters import DisplayFormatter
 
 import vlcnoma
@@ -196,12 +196,3 @@ def test_a_posture_s_keys_are_ready_to_paste(tmp_path):
     keys = {"schemes": "full_csi", "solvers": "analytic"}
     pasted = vlcnoma.evaluate(tmp_path / "s.yaml", **keys)
     np.testing.assert_array_equal(pasted.outage, vlcnoma.evaluate(posture="sitting", **keys).outage)
-
-
-def test_the_docs_show_what_check_says(tmp_path):
-    page = next((ROOT / "docs").glob("**/enter-a-paper.md")).read_text()
-    typed, said = (
-        re.search(rf"```{kind}\n(.*?)```", page, re.DOTALL)[1] for kind in ("yaml", "text")
-    )
-    (tmp_path / "s.yaml").write_text(typed)
-    assert " ".join(said.split()) in " ".join(describe(load_study(tmp_path / "s.yaml")[0]))

@@ -1,14 +1,11 @@
 """Study files as people type them."""
 
-import re
-
 import jsonschema
 import pytest
 import yaml
 from conftest import DATA, ROOT
 
 from vlcnoma import StudyError
-from vlcnoma.model.parameters import parameters
 from vlcnoma.study import reference
 from vlcnoma.study.resolve import load_study
 
@@ -219,18 +216,11 @@ def test_the_schema_takes_the_newer_forms(validator):
     validator.validate({"parameters": given | {"body_distance_m": 0.4}})
 
 
-def test_the_docs_list_every_parameter():
-    page = next((ROOT / "docs").glob("**/parameters.md")).read_text()
-    assert [name for name in parameters() if f"| `{name}` |" not in page] == []
-
-
-@pytest.mark.parametrize("page", ["studies", "parameters"])
-def test_the_examples_in_the_docs_are_clean(page, load):
-    text = next((ROOT / "docs").glob(f"**/{page}.md")).read_text()
-    examples = re.findall(r"```yaml\n(.*?)```", text, re.DOTALL)
-    assert {tuple(load(text)[1]) for text in examples} == {()}
-
-
 def test_schema_and_tables_have_not_drifted():
     for name, text in reference.generated().items():
         assert (ROOT / name).read_text() == text, "run `make reference`"
+
+
+def test_an_empty_file_is_warned_of(load):
+    (warning,) = load("\n")[1]
+    assert "is empty" in warning

@@ -127,6 +127,7 @@ def warnings_of(over=None, **keys):
         ({"fov": 1}, "did you mean fov_deg.*fov_half_angle_deg"),
         ({"room_size": 1}, "did you mean room_length_m.*room_width_m and room_height_m"),
         (ALL | {"power_rule": "fixed"}, "power_rule: fixed takes its shares from roles"),
+        ({"served": "all.", "pairing": "spaced"}, "served: 'all.' must be a letter"),
         ({"P_t": 1}, "did you mean led_power_w"),
         ({"N0": 1}, "did you mean noise_density_a2_hz"),
         ({"semi_angle_deg": 1}, r"did you mean led_half_angle_deg\?$"),

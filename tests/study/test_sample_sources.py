@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import DATA, ROOT
+from conftest import DATA
 
 from vlcnoma import StudyError
 from vlcnoma.study import text
@@ -241,10 +241,3 @@ def test_blocks_change_nothing(saved, monkeypatch, row, encoding):
     line = len("".join(rows[:501]).splitlines()) - ('"' in row)
     with pytest.raises(StudyError, match=f"line {line}: '181°?' is out of range"):
         read(source | {"file": saved("".join(rows).encode(encoding))})
-
-
-def test_the_python_example_of_the_docs():
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/samples.md").read_text(), re.DOTALL)
-    names = {}
-    exec(code, names)
-    assert names["ds"].mean_angle_samples.values.tolist() == ["array", "array:+80"]

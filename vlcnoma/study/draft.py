@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
-from vlcnoma.model.parameters import parameters, spot_names
+from vlcnoma.model.parameters import EVERYONE, parameters, spot_names
 from vlcnoma.model.results.declared import METRICS, results_for
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study import values
@@ -17,12 +17,7 @@ from vlcnoma.study.problems import Problems
 from vlcnoma.study.reading import Reader, Reading
 from vlcnoma.study.settings import StudyFile
 from vlcnoma.study.stored import StoredGoal, StoredPlacement
-from vlcnoma.study.study import (
-    DEFAULT_SEED,
-    DEFAULT_TRIALS,
-    Raw,
-    Study,
-)
+from vlcnoma.study.study import DEFAULT_SEED, DEFAULT_TRIALS, Raw, Study
 from vlcnoma.study.unused import unused_parameters
 
 
@@ -55,6 +50,8 @@ class Draft:
     def _written(self, own: OwnFunctions) -> Raw:
         """The keys under `parameters` that can be judged."""
         obsolete = own.left_behind - parameters(self.served).keys()
+        if "served" in self.failed:  # It may have been meant as `all`.
+            obsolete |= parameters(EVERYONE).keys() - parameters(self.served).keys()
         return {
             key: value
             for key, value in (self.keys.parameters or {}).items()

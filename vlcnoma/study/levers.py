@@ -5,16 +5,15 @@ from collections.abc import Iterator
 from vlcnoma.model.grid import Point, points
 from vlcnoma.model.parameters import parameters
 from vlcnoma.model.results.declared import RESULTS
+from vlcnoma.model.rules import BUILT_IN
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study.study import Study
 
-_RULE_THAT_READS = {"power_ratio": "geometric", "power_exponent": "fractional"}
-_BY_RATIOS = (
-    "gain_ratio",
-    "gain_difference",
-    "geometric",
-    "fractional",
-)  # A margin cancels in these.
+_RULE_THAT_READS = {
+    each.name: name for name, rule in BUILT_IN["power_rule"].items() for each in rule.parameters
+}
+# These rules read only the ratios of SNRs, in which a margin cancels.
+_BY_RATIOS = "gain_ratio", "gain_difference", "geometric", "fractional"
 _SHARING = "_power_share", "_time_share", *_RULE_THAT_READS, "sic_residual"
 AT_TARGET_RATES = "outage", "sum_rate", "throughput", "coverage_probability"
 _BEFORE_SHARING = "schedule_probability", "mean_snr_db", "received_power_dbm", "illuminance_lx"

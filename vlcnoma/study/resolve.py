@@ -21,13 +21,7 @@ from vlcnoma.study.own.collect import OwnFunctions
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.settings import StudyFile, validate
 from vlcnoma.study.stored import StoredFunction
-from vlcnoma.study.study import (
-    DEFAULT_SEED,
-    DEFAULT_TRIALS,
-    MAX_STUDY_BYTES,
-    Raw,
-    Study,
-)
+from vlcnoma.study.study import DEFAULT_SEED, DEFAULT_TRIALS, MAX_STUDY_BYTES, Raw, Study
 from vlcnoma.study.text import decode, read_bytes
 from vlcnoma.study.yamlfile import read_yaml
 
@@ -56,6 +50,8 @@ def read_study(path: Path) -> tuple[Raw, Problems]:
         raise StudyError(f"{path}: {IS_A_DATASET}")
     try:
         text, guessed = decode(read_bytes(path, MAX_STUDY_BYTES))
+        if not text.strip():
+            problems.warn((), "is empty, so every key has its default")
         if guessed:
             problems.warn((), "is not UTF-8, so it was read as Windows-1252; check its accents")
     except ValueError as error:
