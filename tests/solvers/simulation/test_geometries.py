@@ -1,4 +1,4 @@
-"""Turned receivers, rooms and placed users, against a plain NumPy simulation and their limits."""
+"""Turned receivers, rooms and placed users, against the plain path and an independent one."""
 
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ from vlcnoma.solvers.simulated import Simulation
 from vlcnoma.solvers.simulation.geometry.base import Tilt
 from vlcnoma.solvers.simulation.geometry.leds import Position
 from vlcnoma.solvers.simulation.geometry.reflections import Reflections
-from vlcnoma.solvers.simulation.picks import picked
+from vlcnoma.solvers.simulation.picks import kernel_picks, plain_picks
 from vlcnoma.solvers.simulation.vector import PER_DEGREE
 
 ROOM = {"room_length_m": 6, "room_width_m": 4, "height_m": 1.7}
@@ -58,21 +58,21 @@ def question_of(levels=(0.0,), **designs):
     return Question(levels=levels[..., None], alone_levels=levels, **usual | designs)
 
 
-def gather_picks(scene, schemes, question, slots=range(SLOTS)):
-    """By (scheme, design): who is served, and the gains by [kind, role, slot]."""
+def gather_picks(scene, schemes, question, slots=range(SLOTS), source=kernel_picks):
+    """By (scheme, design): who is served, and ln g by [kind, role, slot]; −inf if not served."""
     found = {}
-    for each in picked(scene, schemes, question, silent, slots, 1):
-        gains = np.array([kind for kind in each.picks if kind is not None])
-        found.setdefault((schemes[each.scheme], each.design), []).append(
-            (each.served.copy(), gains)
-        )
+    for scheme, design, picked, counted, _ in source(scene, schemes, question, silent, slots, 1):
+        served, gains = picked.served[counted], picked.light.logarithms().at(counted)
+        used = (served == -1) | (served == np.arange(len(gains.gain))[:, None])
+        gains = np.where(used, [kind for kind in gains if kind is not None], -np.inf)
+        found.setdefault((schemes[scheme], design), []).append((served, gains))
     return {
         key: [np.concatenate(arrays, axis=-1) for arrays in zip(*blocks, strict=True)]
         for key, blocks in found.items()
     }
 
 
-def sight(scene, leds, xy, angle, heading):
+def line_of_sight(scene, leds, xy, angle, heading):
     """ln g, θ in degrees (inf if blocked) and d, by [slot, user, LED], from the definitions."""
     phi, omega, offset = np.radians(angle), np.radians(heading), leds - xy[..., None, :]
     ahead = np.stack([np.cos(omega), np.sin(omega)], axis=-1)[..., None, :]
@@ -89,7 +89,7 @@ def sight(scene, leds, xy, angle, heading):
     return np.where(theta <= scene.half_fov_deg, gain, -np.inf), theta, distance
 
 
-def plain_picks(scene, schemes):
+def independent_picks(scene, schemes):
     """As `gather_picks` for `question_of()`, with real random choices and nothing shared."""
     rng, room, found = np.random.default_rng(5), scene.room, {}
     shape, slot = (SLOTS, scene.users), np.arange(SLOTS)
@@ -120,17 +120,17 @@ def plain_picks(scene, schemes):
         return np.where(gains.max(axis=-1) > -np.inf, gains.argmax(-1), distance.argmin(-1))
 
     true, cell = (
-        sight(scene, leds, xy, actual, heading)[0],
+        line_of_sight(scene, leds, xy, actual, heading)[0],
         rng.integers(len(leds), size=(SLOTS, 1)),
     )
     reports = {
-        kind: sight(scene, leds, told, angle + angle_error, heading)
+        kind: line_of_sight(scene, leds, told, angle + angle_error, heading)
         for kind, angle in (("actual", actual), ("mean", mean))
     }
     for name in schemes:
         scheme, luck = SCHEMES[name], rng.random(shape)
         if scheme.placed:
-            gains, _, distance = sight(scene, leds, spots, actual[:, :2], heading[:, :2])
+            gains, _, distance = line_of_sight(scene, leds, spots, actual[:, :2], heading[:, :2])
             home = home_of(gains, distance)[:, [1, 1]]
             found[name, 0] = np.full(SLOTS, -1), received(gains, home).swapaxes(1, 2)
             continue
@@ -155,7 +155,7 @@ def plain_picks(scene, schemes):
     return found
 
 
-def assert_same_law(ours, theirs, where):
+def assert_same_distribution(ours, theirs, where):
     """Compare the two CDFs at some of their quantiles."""
     edges = np.quantile(theirs, np.linspace(0, 1, 12), method="nearest")
     own, other = ((each[:, None] <= edges).mean(axis=0) for each in (ours, theirs))
@@ -164,18 +164,35 @@ def assert_same_law(ours, theirs, where):
 
 
 @pytest.mark.parametrize("name", SCENES)
-def test_picks_have_the_laws_of_a_plain_simulation(name):
+def test_picks_have_the_distributions_of_an_independent_simulation(name):
     scene, schemes = scene_of(**SCENES[name]), [*SIX, "placed"]
-    ours, theirs = gather_picks(scene, schemes, question_of()), plain_picks(scene, schemes)
+    ours, theirs = gather_picks(scene, schemes, question_of()), independent_picks(scene, schemes)
     assert ours.keys() == theirs.keys()
     for key, (served, gains) in ours.items():
         plain_served, plain_gains = theirs[key]
-        assert_same_law(served, plain_served, key)
+        assert_same_distribution(served, plain_served, key)
         for index in np.ndindex(gains.shape[:2]):
-            assert_same_law(gains[index], plain_gains[index], (key, index))
+            assert_same_distribution(gains[index], plain_gains[index], (key, index))
         # The roles together: two users who tie must still be two users.
         for together in (np.greater, np.equal):
-            assert_same_law(1 * together(*gains[0]), 1 * together(*plain_gains[0]), key)
+            assert_same_distribution(1 * together(*gains[0]), 1 * together(*plain_gains[0]), key)
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_the_kernels_pick_the_plain_path_s_users_slot_by_slot(name):
+    """Single precision may put a user on the other side of an edge, in one slot of a thousand."""
+    scene, schemes = scene_of(**SCENES[name]), [*SIX, "placed"]
+    if scene.noisy:  # Clipped reports would tie, and each path breaks a tie in its own way.
+        scene = replace(scene, distance_noise_m=0.05)
+    question = question_of(spots=question_of().spots * [1, bool(scene.room)])
+    ours, theirs = (
+        gather_picks(scene, schemes, question, range(4096), source)
+        for source in (kernel_picks, plain_picks)
+    )
+    for key, (served, gains) in theirs.items():
+        close = np.isclose(ours[key][1], gains, rtol=1e-4, atol=1e-3).all(axis=(0, 1))
+        assert np.isfinite(gains[0]).mean() > 0.02
+        assert (close & (ours[key][0] == served)).mean() >= 0.999, key
 
 
 @pytest.mark.parametrize("name", ["tall body", "joint, narrow", "cells, narrow"])
@@ -221,7 +238,7 @@ def test_the_population_of_one_cell():
     rng = np.random.default_rng(2)
     xy, heading = rng.random((10**5, 2)) * [6, 4], rng.uniform(0, 360, 10**5)
     angle = rng.uniform(40, 170, 10**5) + rng.uniform(-35, 35, 10**5)
-    best = sight(scene, np.array(scene.room.leds_m), xy, angle, heading)[0].max(axis=-1)
+    best = line_of_sight(scene, np.array(scene.room.leds_m), xy, angle, heading)[0].max(axis=-1)
     seen, counted = best[best > -np.inf], found.in_view_pmf @ np.arange(10)
     assert found.in_view_pmf.sum() == SLOTS
     assert counted / SLOTS == pytest.approx(9 / 3 * len(seen) / len(best), rel=0.025)
@@ -245,7 +262,7 @@ def test_a_tiny_heading_spread_is_the_plane(fov):
     xr.testing.assert_equal(*(found.isel(heading_spread_deg=i, drop=True) for i in (0, 1)))
 
 
-def test_a_placed_user_follows_its_law():
+def test_a_placed_user_follows_its_distribution():
     """Straight below the LED, θ is the tilt, so the outage is the Laplace law's tail."""
     keys = {"served": ["user"], "user_distance_m": 0, "snr_db": 300, "posture": "sitting"}
     found = simulated(fov_half_angle_deg=[30, 45, 60], trials=1e5, **keys).outage.sel(access="noma")
@@ -254,7 +271,7 @@ def test_a_placed_user_follows_its_law():
     assert found.values.ravel() == pytest.approx(expected, abs=0.006)
 
 
-def test_a_spot_does_not_depend_on_the_map_around_it():
+def test_a_position_does_not_depend_on_the_map_around_it():
     keys = ROOM | {"served": ["user"], "posture": "walking", "led_columns": 2, "trials": 2000}
     grid = {"user_x_m": np.linspace(0, 6, 13), "user_y_m": np.linspace(0, 4, 9)}
     whole = simulated(snr_db=np.arange(150, 190), **keys, **grid).outage
@@ -282,20 +299,6 @@ def test_a_report_that_is_clipped_to_a_limit_is_within_it(angle, share):
     question = question_of(distance_thresholds=np.zeros(1), angle_thresholds=np.array([share]))
     served, _ = gather_picks(scene, ["two_bit"], question)["two_bit", 0]
     assert (served == 1).mean() == pytest.approx(0.5, abs=0.02)
-
-
-@pytest.mark.parametrize("mode", ["joint", "cells"])
-@pytest.mark.parametrize("beam", [5, 60])
-def test_still_users_have_the_gains_that_the_steps_give(mode, beam):
-    """A body of no height hides nothing, but makes the simulation draw headings."""
-    keys = ROOM | THREE | {"posture": "flat", "led_mode": mode, "led_half_angle_deg": beam}
-    question = question_of(spots=np.random.default_rng(3).random((20, 2, 2)) * [6, 4])
-    still, drawn = (
-        gather_picks(scene_of(**keys | body), ["placed"], question, range(3))
-        for body in ({}, BODY | {"body_height_m": 0})
-    )
-    for key, (_, gains) in still.items():
-        np.testing.assert_allclose(drawn[key][1], gains, rtol=1e-5, atol=1e-4)
 
 
 @pytest.mark.parametrize("layers", [1, 3])

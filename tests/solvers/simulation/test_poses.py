@@ -229,14 +229,14 @@ def test_reports_are_the_physics_at_the_reported_pose(given, name, angle):
 
 
 @pytest.mark.parametrize("name", ["plane", "plane, narrow", "joint, narrow", "cells"])
-def test_placed_users_of_whom_nothing_is_random(name):
+def test_placed_users_with_a_fixed_tilt(name):
     fixed = {"mean_angle_min_deg": 115, "mean_angle_max_deg": 115, "deviation_deg": 0}
     scene = build_scene(**SCENES[name] | ({"posture": "flat"} if name in ROOMS else fixed))
     pose = awkward_poses(scene)._replace(mean_deg=90 if scene.room else 115, deviation_deg=0)
     place = np.column_stack([abs(pose.x), pose.y])
-    found = received_at(
-        Program(), scene, 1, Spots(1, np.zeros(POSES, int), place, np.arange(POSES))
-    )
+    program, users = Program(), Spots(1, np.zeros(POSES, int), place, np.arange(POSES))
+    found = received_at(program, scene, 1, users)
+    program.run(range(1), silent)
     gains = found.total if scene.cells else found.gain
     assert_within(gains[:, 0], added(plain_physics(scene, pose).bounds))
 
