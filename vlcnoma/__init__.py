@@ -12,6 +12,7 @@ from vlcnoma.errors import StudyError, StudyWarning
 if TYPE_CHECKING:
     from vlcnoma import physics
     from vlcnoma.api.completion import evaluate, optimize
+    from vlcnoma.api.draw import draw
     from vlcnoma.api.gains import channel_gain, room_gain
     from vlcnoma.api.show import explore, plot, plot_scene
     from vlcnoma.model.functions import metric
@@ -24,6 +25,7 @@ __all__ = [
     "StudyError",
     "StudyWarning",
     "channel_gain",
+    "draw",
     "evaluate",
     "explore",
     "metric",
@@ -39,6 +41,7 @@ __all__ = [
 _LAZY = {
     "Slots": "model.slots",
     "channel_gain": "api.gains",
+    "draw": "api.draw",
     "evaluate": "api.evaluate",
     "explore": "api.show",
     "metric": "model.functions",

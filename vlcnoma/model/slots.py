@@ -28,6 +28,7 @@ FIELDS = {
     "gain": (("led_number", "detector"), "1", "Channel gain"),
     "transmit_snr": (("detector",), "1", "Transmit SNR"),
 }
+OF_ACCESS = ("group", "order", "time", "share", "rate", "success")  # NOMA's differ from OMA's.
 # Those that exist only where the served users are known people: under `served: all` and `placed`.
 OF_KNOWN_USERS = ("number", "x_m", "y_m", "angle_deg", "heading_deg", "gain", "transmit_snr")
 
