@@ -3,10 +3,9 @@
 import numpy as np
 
 from vlcnoma.model.grid import points
-from vlcnoma.model.parameters import of_stage, parameters
-from vlcnoma.model.questions import Questions
+from vlcnoma.model.parameters import parameters
+from vlcnoma.model.questions import Questions, ready_scene
 from vlcnoma.model.results.estimates import exact_results, with_errors
-from vlcnoma.model.scene import scene_at
 
 
 def asked(scheme, metrics=(), served=("weak", "strong"), **keys):
@@ -14,8 +13,8 @@ def asked(scheme, metrics=(), served=("weak", "strong"), **keys):
     served = tuple(served)
     grid = {name: [each.default] for name, each in parameters(served).items()}
     grid |= {name: np.atleast_1d(value).tolist() for name, value in keys.items()}
-    (point,) = points(grid, of_stage("scene", served))
-    scene = scene_at(point)
+    point = next(points(grid))
+    scene = ready_scene(point, served)
     return scene, Questions(grid, [scheme], served, tuple(metrics)).about(scene, point)
 
 

@@ -2,18 +2,15 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
+from asking import asked
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from vlcnoma.model.budget import Budget
-from vlcnoma.model.decoding import RATE_FORMULAS, Messages
-from vlcnoma.model.parameters import POWER_RULES
-from vlcnoma.model.question import Links
-
 METRICS = ("mean_snr", "ergodic_rate", "ber")
-RULES = POWER_RULES[1:]
+RULES = "gain_ratio", "gain_difference", "max_min", "targets_first"
 SPLITS = {1: [1.0], 2: [0.8, 0.2], 3: [0.7, 0.25, 0.05], 4: [0.6, 0.25, 0.1, 0.05]}
 RATES = {
     "imdd": lambda sinr: math.log2(1 + sinr * math.e / (2 * math.pi)) / 2,
@@ -24,13 +21,19 @@ RATES = {
 
 def links_of(snr_db, shares, targets=0.5, rule="fixed", bits=None, residual=0.0, **more):
     """A question with h₀ = 1, and one case for each SNR."""
-    snr_db = np.atleast_1d(snr_db).astype(float)
-    ones, roles = np.ones(len(snr_db)), np.ones((len(snr_db), len(shares)))
-    base, gap = RATE_FORMULAS[more.get("formula", "imdd")]
-    messages = Messages(roles * targets, roles * shares, ones * residual, ones * base, ones * gap)
-    budget = Budget(snr_db * math.log(10) / 10, ones * more.get("log_shot", -np.inf), 0 * ones)
-    bits = bits or (1,) * len(shares)
-    return Links(messages, budget, ("noma", "oma"), rule, bits, more.get("metrics", METRICS))
+    served = [f"role{k}" for k in range(len(shares))]
+    keys = {"received_snr_db": snr_db, "power_rule": rule, "sic_residual": residual}
+    keys["rate_formula"] = more.get("formula", "imdd")
+    for k, (role, target) in enumerate(
+        zip(served, np.broadcast_to(targets, len(shares)), strict=True)
+    ):
+        keys |= {f"{role}_target_rate": target, f"{role}_bits": bits[k] if bits else 1}
+        keys |= {f"{role}_power_share": shares[k]} if k else {}
+    links = asked("placed", more.get("metrics", METRICS) or ["mean_snr"], served, **keys)[1].links
+    zeros, (log_snr, _, log_peak, *_) = 0 * links.budget.log_snr, links.budget
+    shot = zeros + more.get("log_shot", -np.inf)
+    budget = links.budget._replace(log_snr=log_snr + 2 * log_peak, log_shot=shot, log_peak=zeros)
+    return replace(links, budget=budget)
 
 
 def gains_of(roles, slots, seed=0, dark=0.2, low=-3):

@@ -12,7 +12,9 @@ from vlcnoma.model.results.tally import Sample
 def sample_of(values, bound=1.0):
     """Of runs, with their slots along the last axis."""
     size = np.full(values.shape[:-1], values.shape[-1])
-    return Sample(size, values.mean(axis=-1), values.var(axis=-1), np.full(size.shape, bound))
+    return Sample(
+        size, values.mean(axis=-1), values.std(axis=-1), *np.full((2, *size.shape), bound)
+    )
 
 
 def coverage(interval, truth):
@@ -28,7 +30,7 @@ def test_a_small_ber_from_rare_slots():
     truth = quad(lambda x: ber(x) * np.exp(-x * x / 2), -12, 4, epsabs=0)[0] / np.sqrt(2 * np.pi)
     assert 5e-9 < truth < 1e-8
     sample = sample_of(ber(np.random.default_rng(0).standard_normal((300, 5000))))
-    reach = 1.96 * np.sqrt(sample.variance / sample.size)
+    reach = 1.96 * sample.deviation / np.sqrt(sample.size)
     assert coverage((sample.mean - reach, sample.mean + reach), truth) < 0.6
     low, high = mean_interval(sample)
     assert coverage((low, high), truth) >= 0.95
@@ -38,7 +40,7 @@ def test_a_small_ber_from_rare_slots():
 
 @pytest.mark.parametrize("size", [1, 2, 30, 2000])
 @pytest.mark.parametrize("shape", [(1e-3, 1), (0.05, 0.05), (2, 3), (1, 1e-3), (3, 1e7)])
-def test_any_law_is_covered(size, shape):
+def test_any_distribution_is_covered(size, shape):
     values = np.random.default_rng(size).beta(*shape, (200, size))
     low, high = mean_interval(sample_of(values))
     assert coverage((low, high), shape[0] / sum(shape)) >= 0.95
@@ -53,7 +55,7 @@ def test_intervals_are_tight_where_they_can_be():
     # Far below the bound, the lower end stays near the mean.
     assert (mean_interval(sample_of(values * 1e-20))[0] > 0.99 * 0.4e-20).all()
     together = sum_over_roles(sample_of(values))
-    assert together.variance >= values.sum(axis=0).var()
+    assert together.deviation >= values.sum(axis=0).std()
     assert together.mean == pytest.approx(values.sum(axis=0).mean())
 
 

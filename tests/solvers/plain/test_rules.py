@@ -6,12 +6,10 @@ import pytest
 from link_oracle import RATES, RULES, SPLITS, gains_of, links_of
 
 import vlcnoma
-from vlcnoma.solvers.links.cases import cases_of
-from vlcnoma.solvers.links.picks import Picks
-from vlcnoma.solvers.links.rules import log_shares
-from vlcnoma.solvers.links.snr import in_tiles, snr_of
-from vlcnoma.solvers.links.tiles import Scratch
-from vlcnoma.solvers.links.weighted import per_slot
+from vlcnoma.solvers.plain.case import Case
+from vlcnoma.solvers.plain.light import Picks
+from vlcnoma.solvers.plain.roles import Scheduled
+from vlcnoma.solvers.plain.weighted import per_slot
 
 # Flat receivers 2 m below a 60° LED have h ∝ 1/(4 + d²)². So at 2 m and at 0 m, h differs by a
 # factor of 4, and s is 10 and 160. The weak role's target needs a SINR of ε = Γ·(b − 1).
@@ -74,11 +72,9 @@ def test_two_placed_users_by_hand(rule, swapped):
 def shares_and_snrs(rule, roles, residual, snr_db=25):
     """By [role, slot], sorted."""
     links = links_of(snr_db, np.full(roles, 1 / roles), 0.4, rule, residual=residual)
-    cases, scratch = cases_of(links, np.float32), Scratch(np.float32)
-    picks = in_tiles(Picks(gains_of(roles, 256, seed=roles, low=-5)))
-    snr = snr_of(cases, picks, scratch).weakest_first(scratch)
-    logs = log_shares(rule, cases, snr, scratch), snr.relative + snr.offset
-    return [np.exp(each.reshape(roles, -1).astype(float)) for each in logs]
+    users = Scheduled(Picks(gains_of(roles, 256, seed=roles, low=-5)).linear())
+    fields = users.under(Case(links, 0))("noma", True)
+    return fields["share"].T, fields["snr"].T
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -86,7 +82,7 @@ def shares_and_snrs(rule, roles, residual, snr_db=25):
 @pytest.mark.parametrize("residual", [0, 0.03, 1])
 def test_shares_sum_to_one_if_anyone_has_light(rule, roles, residual):
     shares, snrs = shares_and_snrs(rule, roles, residual)
-    np.testing.assert_allclose(shares.sum(axis=0), snrs.any(axis=0), atol=5e-6)
+    np.testing.assert_allclose(shares.sum(axis=0), snrs.any(axis=0), atol=1e-12)
     assert (snrs == 0).any()
     assert not shares[snrs == 0].any()
 
@@ -103,11 +99,11 @@ def test_max_min_equalises_and_no_split_does_better(roles, residual, snr_db):
         return np.where(snrs > 0, found, np.nan)
 
     best = np.nanmin(sinrs(shares), axis=0)
-    np.testing.assert_allclose(np.nanmax(sinrs(shares), axis=0), best, rtol=5e-5)
+    np.testing.assert_allclose(np.nanmax(sinrs(shares), axis=0), best, rtol=1e-9)
     random = np.random.default_rng(2)
     for spread in (0.01, 0.3, 3):
         other = shares * np.exp(random.normal(0, spread, shares.shape))
-        assert (np.nanmin(sinrs(other / other.sum(axis=0)), axis=0) <= best * (1 + 5e-5)).all()
+        assert (np.nanmin(sinrs(other / other.sum(axis=0)), axis=0) <= best * (1 + 1e-9)).all()
 
 
 @pytest.mark.parametrize("roles", [2, 3])

@@ -8,8 +8,8 @@ from scipy.special import ndtr
 
 import vlcnoma
 from vlcnoma.model.constellation import overlaps
-from vlcnoma.solvers.links.picks import Picks
-from vlcnoma.solvers.links.weighted import per_slot
+from vlcnoma.solvers.plain.light import Picks
+from vlcnoma.solvers.plain.weighted import per_slot
 
 SYMBOLS = 60_000
 
@@ -86,3 +86,19 @@ def test_one_role_gives_the_textbook_curves():
     for solver, close in (("analytic", 1e-5), ("simulation", 2e-4)):
         values = found.sel(solver=solver).to_numpy()
         np.testing.assert_allclose(values, np.broadcast_to(textbook, values.shape), close, 1e-29)
+
+
+@pytest.mark.parametrize(
+    ("strong_bits", "expected"), [(1, [0.0449448, 3.71125e-4]), (2, [0.0546568, 2.78116e-3])]
+)
+def test_symbol_errors_of_a_weak_user_on_4_qam(strong_bits, expected):
+    keys = {"weak_distance_m": 0, "strong_distance_m": 0, "posture": "flat", "workers": 1}
+    found = vlcnoma.evaluate(
+        strong_power_share=0.15,
+        strong_bits=strong_bits,
+        received_snr_db=[10, 16],
+        metrics=["ser"],
+        **keys,
+    ).sel(access="noma", user="weak")
+    np.testing.assert_allclose(found.qam_ser.squeeze(), [expected] * 2, rtol=2e-6)
+    np.testing.assert_allclose(found.qam_ser, 1 - (1 - found.ser) ** 2, rtol=1e-9)
