@@ -43,16 +43,31 @@ def channel_gain(
     concentrator_index: ArrayLike | None = None,
     filter_gain: ArrayLike = _DEFAULT["filter_gain"],
 ) -> NDArray:
-    """The channel gain h, as a linear amplitude. Every argument broadcasts.
+    """The channel gain h from one LED to a receiver that tilts toward it or away from it.
 
         h = (m + 1)·A·ℓ^m·cos θ / (2π·(ℓ² + d²)^((m + 2)/2))   if |θ| ≤ FOV/2, else 0
 
-    d is the horizontal distance (m), ℓ the LED's height (m), A the detector's area,
-    m = −1/log₂ cos(LED half angle), and θ = 180° − atan2(ℓ, d) − φ. The vertical angle φ is
-    `angle_deg`: 90° faces the ceiling, and more leans toward the LED.
+    The Lambertian order is m = −1/log₂ cos(LED half angle), and the angle of incidence is
+    θ = 180° − atan2(ℓ, d) − φ. Every argument broadcasts.
 
-    The FOV is `fov_deg`, 100° unless given, or twice `fov_half_angle_deg`. h is multiplied by
-    `filter_gain`, and with a concentrator of index n by n²/sin²(FOV/2).
+    Parameters
+    ----------
+    distance_m : d, the horizontal distance to the LED.
+    angle_deg : φ, the vertical angle. 90° faces the ceiling, and more leans toward the LED.
+    fov_deg : the full field of view; 100° unless given.
+    height_m : ℓ, the LED's height above the receiver.
+    led_half_angle_deg : the angle at which the LED's intensity has halved.
+    detector_area_cm2 : A.
+    fov_half_angle_deg : half the field of view, in place of `fov_deg`.
+    concentrator_index : n. With a concentrator, h is multiplied by n²/sin²(FOV/2).
+    filter_gain : the optical filter's transmission, which multiplies h.
+
+    Returns
+    -------
+    h, the received optical power over the transmitted: linear, and without a unit.
+
+    >>> print(f"{channel_gain(0, 90):.3g}")
+    7.96e-06
     """
     if fov_half_angle_deg is None:
         fov = _array("fov_deg", _DEFAULT["fov_deg"] if fov_deg is None else fov_deg)
@@ -90,22 +105,27 @@ def room_gain(
     heading_deg: ArrayLike = 0,
     **parameters: Any,
 ) -> NDArray:
-    """The channel gain h from each LED of a room, as a linear amplitude.
+    """The channel gain h from each LED of a room to receivers at given poses.
+
+    h is the line of sight, unless the holder's body blocks it, plus the LED's reflected light. That
+    comes from a table which takes about a second to build, and is kept for later calls. The four
+    arguments of a pose broadcast.
+
+    Parameters
+    ----------
+    x_m, y_m : the position, from a corner of the room, or from its centre with `origin="center"`.
+    angle_deg : the vertical angle. 90° faces the ceiling, and more leans toward the heading.
+    heading_deg : 0° is along +x, and 90° along +y.
+    **parameters : a study's parameters of the room, its LEDs, the optics, the ring of detectors and
+        the body, each with one value. `room_length_m` and `room_width_m` are needed.
+
+    Returns
+    -------
+    h, linear and without a unit, with a last axis over the LEDs. With a ring, an axis over the
+    detectors follows it. Bad input raises `StudyError`.
 
     >>> room_gain(1, [1, 2, 3], room_length_m=5, room_width_m=5, led_columns=2, led_rows=2).shape
     (3, 4)
-
-    The four arguments of a pose broadcast, and a last axis runs over the LEDs. With a ring of
-    detectors, one more follows, over those. The origin is a corner of the room, unless `origin` is
-    "center". An `angle_deg` of 90 faces the ceiling, and more leans toward `heading_deg`, which is
-    0 along +x and 90 along +y.
-
-    h is the line of sight, unless the holder's body blocks it, plus the LED's reflected light. That
-    comes from a table which takes about a second to build, and is kept for later calls.
-
-    The other arguments are a study's parameters of the room, its LEDs, the optics, the ring and the
-    body, each with one value. `room_length_m` and `room_width_m` are needed. Raises `StudyError`
-    for bad input.
     """
     point = _read_parameters(parameters)
     scene = scene_at(point)

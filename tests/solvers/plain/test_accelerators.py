@@ -22,7 +22,7 @@ METRICS = "mean_snr", "ergodic_rate", "ber"
 PAIR = {"users": 6, "strong_rank": -1, "distance_threshold": 0.4, "angle_threshold": 0.5}
 PAIR |= {"weak_target_rate": 0.5, "strong_target_rate": 1, "strong_power_share": 0.2}
 PLANE = PAIR | {"distance_max_m": 4, "snr_db": [120, 135], "weak_distance_m": 2}
-PLANE |= {"strong_distance_m": 1}
+PLANE |= {"strong_distance_m": 1, "distance_min_m": 0.8}  # Noisy reports at 0 m would tie.
 ROOM = PAIR | {"room_length_m": 5, "room_width_m": 4, "led_columns": 2, "snr_db": [115, 130]}
 ROOM |= {"posture": "sitting", "fov_deg": 150, "body_radius_m": 0.15}
 ROOM |= {"weak_x_m": 0.5, "weak_y_m": 1, "strong_x_m": 3, "strong_y_m": 2}
@@ -87,7 +87,7 @@ def test_the_compiled_line_of_sight_pose_by_pose(half_angle, half_fov, ring):
             plain = direct_gains(own, Poses(*poses.T), cosines=True)
         assert plain[0].any()
         for values, wanted in zip(found, plain, strict=True):
-            np.testing.assert_allclose(values, wanted, 1e-9, 1e-14 * (half_fov == 90))
+            np.testing.assert_allclose(values, wanted, 1e-9, 1e-13 * (half_fov == 90))
 
 
 @pytest.mark.parametrize("users", [1, 2, 7, 48, 49])

@@ -36,7 +36,8 @@ def mean_interval(sample: Sample, parts: int = 1) -> Interval:
         return low, high
     # In a unit near the mean no square overflows. A bound over 1e99 of it is added as `far`.
     unit = np.where(sample.mean > 0, sample.mean, np.where(bounded, sample.bound, 1))
-    bound = np.where(bounded, np.minimum(sample.bound * 1e-100, unit * 1e-1) / unit * 1e100, 1)
+    with np.errstate(over="ignore"):
+        bound = np.where(bounded, np.minimum(sample.bound / unit, 1e99), 1)
     scaled = Sample(size, sample.mean / unit, sample.deviation / unit, bound, bound)
     ends = _bounded_interval(scaled, size, tail)
     far = np.where(sample.bound * 1e-99 > unit, np.minimum(5 / size, 1) * sample.bound, 0)
