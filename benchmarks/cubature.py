@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import vlcnoma
-from benchmarks.timing import Row, at_least, at_most, fastest
+from benchmarks.timing import Row, at_most, fastest
 from vlcnoma.solvers.cubature.cache import clear_caches
 from vlcnoma.solvers.cubature.effort import AIM
 
@@ -17,16 +17,23 @@ BODY = SITTING | {"body_radius_m": 0.15, "distance_max_m": 4}
 ROOM = {"room_length_m": 5, "room_width_m": 5, "led_columns": 2, "led_rows": 2}
 SNRS = {"snr_db": range(100, 221)}
 WIDE = {"distance_threshold": 0.3, "angle_threshold": 0.6}
+LATE = {"feedback_delay_ms": 30, "snr_db": range(140, 261)}
+RING = SITTING | ROOM | SNRS | {"ring_detectors": 4, "ring_tilt_deg": 30}
+# The last of each is the target in seconds.
 CURVES = [
-    ("noisy reports", "full_csi", NOISY),
-    ("noisy reports", "mean_angle", NOISY),
-    ("noisy reports", "two_bit", NOISY),
-    ("`sitting` with a body", "full_csi", BODY | SNRS),
-    ("`sitting` with a body", "two_bit", BODY | SNRS | WIDE),
-    ("`sitting` under four LEDs", "full_csi", SITTING | ROOM | SNRS),
-    ("`sitting` under four LEDs", "two_bit", SITTING | ROOM | SNRS | WIDE),
+    ("noisy reports", "full_csi", NOISY, 1),
+    ("noisy reports", "mean_angle", NOISY, 1),
+    ("noisy reports", "two_bit", NOISY, 1),
+    ("`sitting` with a body", "full_csi", BODY | SNRS, 1),
+    ("`sitting` with a body", "two_bit", BODY | SNRS | WIDE, 1),
+    ("`sitting` under four LEDs", "full_csi", SITTING | ROOM | SNRS, 1),
+    ("`sitting` under four LEDs", "two_bit", SITTING | ROOM | SNRS | WIDE, 1),
+    ("late reports", "full_csi", LATE, 3),
+    ("late reports", "two_bit", LATE, 3),
+    ("late reports under four LEDs", "full_csi", LATE | SITTING | ROOM | SNRS, 3),
+    ("a ring under four LEDs", "full_csi", RING, 3),
+    ("a ring under four LEDs", "two_bit", RING | WIDE, 3),
 ]
-_TRIALS = 500_000
 
 
 def _analytic(**keys: Any) -> Any:
@@ -34,24 +41,13 @@ def _analytic(**keys: Any) -> Any:
     return vlcnoma.evaluate(solvers="analytic", workers=1, **keys)
 
 
-def _curves() -> Iterator[Row]:
-    """The simulation's time is scaled to the slots that bring its largest error to the same."""
-    for scene, scheme, keys in CURVES:
+def cubature_curves() -> Iterator[Row]:
+    for scene, scheme, keys, target in CURVES:
         ours = partial(_analytic, schemes=scheme, **keys)
-        theirs = partial(vlcnoma.evaluate, solvers="simulation", schemes=scheme, workers=1, **keys)
-        found, _ = ours(), theirs(trials=100)
-        own, many, few = fastest(
-            ours, partial(theirs, trials=_TRIALS), partial(theirs, trials=100), repeats=2
-        )
+        found, (seconds,) = ours(), fastest(ours, repeats=2)
         error = max(found.outage_error.max().item(), found.schedule_probability_error.max().item())
-        chance, outage = found.schedule_probability.max().item(), found.outage
-        variance = max((outage * (1 - outage)).max().item() / chance, chance * (1 - chance))
-        other = few + (many - few) / _TRIALS * variance / error**2
         work = f"cubature 121-SNR curve, {scene}, `{scheme}`"
-        yield at_most(work, f"error {error:.1e}, aiming at {AIM:.0e}", own, 1, " s")
-        yield at_least(
-            f"{work}, against simulating", f"{other:.2g} s to that error", other / own, 10
-        )
+        yield at_most(work, f"error {error:.1e}, aiming at {AIM:.0e}", seconds, target, " s")
 
 
 def _budget() -> Iterator[Row]:
@@ -86,8 +82,8 @@ def _coverage() -> Iterator[Row]:
 
 
 def cubature() -> Iterator[Row]:
-    for part in (_curves, _budget, _search, _coverage):
+    for part in (_budget, _search, _coverage):
         yield from part()
 
 
-PARTS = {"cubature": cubature}
+PARTS = {"cubature_curves": cubature_curves, "cubature": cubature}

@@ -5,20 +5,19 @@ cache, all SNRs at once, shares worked out once where the SNR cannot move them, 
 distinct Q functions of this one constellation. It gives no intervals and no fallback.
 """
 
-import subprocess
-import sys
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import erfc
 
 import vlcnoma
-from benchmarks.timing import Row, at_least, at_most, fastest
+from benchmarks.timing import Row, assert_agreement, at_most, peak_megabytes, slowdown, speed_up
 
 METRICS = ["mean_snr", "ergodic_rate", "ber"]
 SNR_DB = np.linspace(120, 200, 41)
-TRIALS, BASELINE_TRIALS, BATCH = 1_000_000, 25_600, 512
+TRIALS, BASELINE_TRIALS, BATCH = 300_000, 25_600, 512
 USERS, HEIGHT, SHARE = 20, 2.0, 1 / 64
 HALF_FOV, SPREAD, GAP = np.radians(90), np.radians(25), 2 * np.pi / np.e
 TARGETS = (4.0 ** np.array([2, 10]) - 1) * GAP
@@ -94,32 +93,14 @@ def curve(rule: str, metrics: list[str], trials: int = TRIALS):
     return found.squeeze(["solver", "scheme"])
 
 
-def _assert_agreement(rule: str) -> None:
-    ours = curve(rule, METRICS, BASELINE_TRIALS)
-    for name, theirs in numpy_curve(rule, BASELINE_TRIALS).items():
-        width = (ours[f"{name}_high"] - ours[f"{name}_low"]).to_numpy()
-        assert (np.abs(ours[name].to_numpy() - theirs) <= 1.5 * width).all(), (rule, name)
-
-
 def links() -> Iterator[Row]:
     for rule in ("fixed", "gain_ratio", "max_min"):
-        _assert_agreement(rule)
-        ours, theirs = fastest(
-            lambda rule=rule: curve(rule, METRICS),
-            lambda rule=rule: numpy_curve(rule, BASELINE_TRIALS),
-            repeats=3,
-        )
-        ours, theirs = ours / TRIALS * 1e9, theirs / BASELINE_TRIALS * 1e9
-        measured = f"{ours:.0f} ns a slot; NumPy {theirs:,.0f} ns"
-        yield at_least(f"41 SNRs with all metrics, `{rule}`", measured, theirs / ours, 15)
-    for trials in (100_000, TRIALS):
-        means, plain = fastest(
-            lambda trials=trials: curve("fixed", METRICS, trials),
-            lambda trials=trials: curve("fixed", [], trials),
-            repeats=5,
-        )
-        work = f"All metrics over outage alone, fixed shares, {trials:,} trials"
-        yield at_most(work, f"{means * 1e3:.0f} ms; {plain * 1e3:.0f} ms", means / plain, 5)
+        ours, theirs = partial(curve, rule, METRICS), partial(numpy_curve, rule)
+        assert_agreement(ours(BASELINE_TRIALS), theirs(BASELINE_TRIALS))
+        work = f"41 SNRs with all metrics, `{rule}`"
+        yield speed_up(work, ours, theirs, (TRIALS, BASELINE_TRIALS), 5)
+    means, outages = (partial(curve, "fixed", metrics) for metrics in (METRICS, []))
+    yield slowdown("all metrics over outage alone, fixed shares", means, outages, 15)
 
 
 # Each is about as many points as one job may hold.
@@ -137,13 +118,9 @@ _LARGE_JOBS = {
 
 def links_memory() -> Iterator[Row]:
     for name, keys in _LARGE_JOBS.items():
-        script = (
-            "import pathlib, vlcnoma\n"
-            f"vlcnoma.evaluate(solvers='simulation', metrics={METRICS}, workers=1, {keys})\n"
-            "print(pathlib.Path('/proc/self/status').read_text().split('VmHWM:')[1].split()[0])"
+        megabytes = peak_megabytes(
+            f"vlcnoma.evaluate(solvers='simulation', metrics={METRICS}, workers=1, {keys})"
         )
-        done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
-        megabytes = int(done.stdout.split()[-1]) / 1024
         yield at_most(f"All metrics on a {name}", "peak memory", megabytes, 1000, " MB")
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import erf
 
 USERS, BATCH, HEIGHT = 20, 2048, 2.0
 HALF_FOV, SPREAD = np.radians(50), np.radians(25)
@@ -59,20 +60,47 @@ def outage(batches: Iterable[Iterable[Pick]], needed: NDArray = NEEDED) -> NDArr
     return failed / scheduled
 
 
+def outage_curves(batches: Iterable[Iterable[Pick]], snr_db: NDArray) -> NDArray:
+    """By [scheme, role, SNR]. With the picked gains sorted, many SNRs cost about what one does."""
+    needed = NEEDED[:, None] * 10 ** ((200 - snr_db) / 20)
+    failed, scheduled = np.zeros((3, *needed.shape)), np.zeros((3, 1, 1))
+    for picks in batches:
+        for scheme, (gains, served) in enumerate(picks):
+            scheduled[scheme] += np.count_nonzero(served)
+            for role, own in enumerate(gains.T):
+                failed[scheme, role] += np.sort(own[served]).searchsorted(needed[role], "right")
+    return failed / scheduled
+
+
+def curves(slots: int, ranked: bool, snr_db: NDArray, correlation: float = 1) -> NDArray:
+    """Outage curves in the plane. A late report has this correlation with the tilt now."""
+    return outage_curves(_batches(slots, ranked, False, 1, correlation), snr_db)
+
+
 def simulate(slots: int, ranked: bool, noisy: bool = False, order: float = 1) -> NDArray:
     """The outage by [scheme, role], for the three ranked or the three group schemes."""
     return outage(_batches(slots, ranked, noisy, order))
 
 
-def _batches(slots: int, ranked: bool, noisy: bool, order: float) -> Iterator[Iterator[Pick]]:
+def _batches(
+    slots: int, ranked: bool, noisy: bool, order: float, correlation: float = 1
+) -> Iterator[Iterator[Pick]]:
     random = np.random.default_rng(1)
     for _ in range(slots // BATCH):
         distance = random.uniform(0, 10, (BATCH, USERS))
         mean = random.uniform(SPREAD, np.pi - SPREAD, distance.shape)
-        actual = mean + random.uniform(-SPREAD, SPREAD, distance.shape)
+        if correlation < 1:
+            score, change = random.normal(0, 0.5**0.5, (2, *distance.shape))
+            actual = mean + SPREAD * erf(score)
+            past = mean + SPREAD * erf(correlation * score + (1 - correlation**2) ** 0.5 * change)
+        else:
+            actual = mean + random.uniform(-SPREAD, SPREAD, distance.shape)
         facing, path = _geometry(distance, order)
         angle = np.abs(facing - actual)
         reported = gain = _gain(angle, path)
+        if correlation < 1:
+            angle = np.abs(facing - past)
+            reported = _gain(angle, path) if ranked else gain
         if noisy:
             distance = np.maximum(distance + random.normal(0, 0.05, distance.shape), 0)
             facing, path = _geometry(distance, order)

@@ -16,6 +16,7 @@ from benchmarks.numpy_baseline import (
     USERS,
     Pick,
     outage,
+    outage_curves,
     pick_groups,
     pick_ranks,
 )
@@ -32,9 +33,9 @@ SHAPE = BATCH, USERS
 BODY_SNR_DB, ROOM_SNR_DB = 190, 184
 
 
-def _tilts(random: np.random.Generator) -> NDArray:
+def _tilts(random: np.random.Generator, shape: tuple[int, int] = SHAPE) -> NDArray:
     """A truncated Laplace law, by its quantile function."""
-    u = random.uniform(-1, 1, SHAPE)
+    u = random.uniform(-1, 1, shape)
     return MEAN_TILT - np.copysign(SCALE * np.log(1 - np.abs(u) * -np.expm1(-MEAN_TILT / SCALE)), u)
 
 
@@ -110,6 +111,60 @@ def in_room(slots: int, ranked: bool, table: Arrays | None = None) -> NDArray:
     return outage(
         (batch() for _ in range(slots // BATCH)), NEEDED * 10 ** ((200 - ROOM_SNR_DB) / 20)
     )
+
+
+def _toward_leds(random: np.random.Generator, shape: tuple[int, int]) -> tuple[NDArray, ...]:
+    """The way east and north to each LED, and the cosine and sine of the heading."""
+    x, y = random.uniform(0, SIDE, (2, *shape))
+    heading = random.uniform(-np.pi, np.pi, shape)
+    forward = np.cos(heading)
+    return LEDS[0] - x, LEDS[1] - y, forward, np.copysign(np.sqrt(1 - forward * forward), heading)
+
+
+def room_gains(random: np.random.Generator, shape: tuple[int, int]) -> NDArray:
+    """The sum of the four LEDs' gains, for sitting users."""
+    east, north, forward, sideways = _toward_leds(random, shape)
+    slant_squared = east * east + north * north + HEIGHT**2
+    up = np.cos(_tilts(random, shape))
+    lean = np.sqrt(1 - up * up)
+    facing = east * (lean * forward) + north * (lean * sideways) + up * HEIGHT
+    facing *= facing >= np.cos(HALF_FOV) * np.sqrt(slant_squared)
+    return PEAK * HEIGHT**3 * (facing / (slant_squared * slant_squared)).sum(axis=0)
+
+
+def with_ring(slots: int, snr_db: NDArray, ring_tilt_deg: float) -> NDArray:
+    """Curves of the ranked schemes in the room, with the best of a ring of four and a centre."""
+    random, ring_tilt = np.random.default_rng(1), np.radians(ring_tilt_deg)
+
+    def batch() -> Iterator[Pick]:
+        east, north, forward, sideways = _toward_leds(random, SHAPE)
+        along = east * forward + north * sideways
+        across = np.sin(ring_tilt) * (north * forward - east * sideways)
+        squared = east * east + north * north
+        slant_squared = squared + HEIGHT**2
+        edge = np.cos(HALF_FOV) * np.sqrt(slant_squared)
+        path = PEAK * HEIGHT**3 / (slant_squared * slant_squared)
+
+        def total(facing: NDArray) -> NDArray:
+            return (facing * (facing >= edge) * path).sum(axis=0)
+
+        def best(tilt: NDArray | float) -> NDArray:
+            up = np.cos(tilt)
+            lean = np.sqrt(1 - up * up)
+            centre = lean * along + up * HEIGHT
+            inner = np.cos(ring_tilt) * centre
+            ahead = (np.sin(ring_tilt) * up) * along - np.sin(ring_tilt) * HEIGHT * lean
+            found = total(centre)
+            for outward in (ahead, across):
+                found = np.maximum(
+                    found, np.maximum(total(inner + outward), total(inner - outward))
+                )
+            return found
+
+        gain = best(_tilts(random))
+        return pick_ranks(gain, gain, best(MEAN_TILT), squared.min(axis=0))
+
+    return outage_curves((batch() for _ in range(slots // BATCH)), snr_db)
 
 
 def _add_reflections(
