@@ -12,8 +12,8 @@ import numpy as np
 from vlcnoma.jit import inline
 
 # Taylor's coefficients, highest power first.
-_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(9)))
-_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in reversed(range(10)))
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(10)))
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in reversed(range(11)))
 _EXP = tuple(1 / math.factorial(k) for k in reversed(range(11)))
 _ATANH = tuple(2 / (2 * k + 1) for k in reversed(range(8)))
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))  # Its bits.
