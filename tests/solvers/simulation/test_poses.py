@@ -17,6 +17,7 @@ from vlcnoma.model.parameters import parameters
 from vlcnoma.model.question import silent
 from vlcnoma.model.scene import scene_at
 from vlcnoma.physics.channel import home_led, link_geometry, log_relative_gain
+from vlcnoma.solvers.cubature.gain_bounds import gains_at
 from vlcnoma.solvers.engine.lanes import WIDTH
 from vlcnoma.solvers.engine.program import Program
 from vlcnoma.solvers.plain import gains as plain_path
@@ -26,6 +27,7 @@ from vlcnoma.solvers.simulation.geometry.base import Geometry, Spots
 from vlcnoma.solvers.simulation.geometry.choice import build_geometry, received_at
 from vlcnoma.solvers.simulation.rare.users import Poses
 from vlcnoma.solvers.simulation.vector import PER_DEGREE
+from vlcnoma.study import preview
 
 POSES = 4096
 SIDES = np.array([6.0, 4.0])
@@ -196,6 +198,23 @@ def test_the_gains_of_the_plain_path_which_the_cubature_shares(name):
     assert_within(plain_path.log_direct_gains(scene, poses)[0], bounds)
     with np.errstate(divide="ignore"):
         assert_within(np.log(plain_path.direct_gains(scene, poses)[0]), bounds)
+
+
+@pytest.mark.parametrize("name", [name for name in SCENES if "body" in name])
+def test_the_gains_with_which_a_study_is_checked(name):
+    scene = build_scene(fov_deg=130, **SCENES[name])
+    pose = awkward_poses(scene)
+    angle = pose.mean_deg + pose.deviation_deg
+    found = preview.light_at(scene, preview.Poses(*pose[:3], angle, pose.heading_deg), angle)
+    with np.errstate(divide="ignore"):
+        assert_within(np.log(found.total), added(plain_physics(scene, pose, slack=1e-8).bounds))
+
+
+def test_the_cubature_is_sure_of_light_just_where_no_heading_is_shadowed():
+    """The body's top hides the LED from (0.3 − 0.25)·1.7/0.4 = 0.2125 m on."""
+    scene, distance = build_scene(posture="flat", fov_deg=180, **BODY), np.array([0.21, 0.215])
+    least, _ = gains_at(scene, np.column_stack([distance, [0, 0]]), own_led=True)
+    np.testing.assert_allclose(least, [-2 * np.log1p((0.21 / 1.7) ** 2), -np.inf])
 
 
 @pytest.mark.parametrize("angle", ["actual", "mean"])

@@ -24,7 +24,7 @@ from vlcnoma.solvers.quadrature.thresholds import distinct
 def solve(
     scene: Scene, schemes: Sequence[str], question: Question, advance: Advance
 ) -> list[Answer]:
-    """The answer to the first question for each scheme. All must have a quadrature here."""
+    """Each scheme's outages at fixed shares. All schemes must have a quadrature here."""
     return [
         _answer(scene, SCHEMES[name], question, scaled_advance(advance, 1 / len(schemes)))
         for name in schemes

@@ -43,15 +43,15 @@ def population_slot_seconds(scene: Scene) -> float:
 
 
 def _counting(work: Workload) -> float:
-    """The first question."""
+    """Counting the outages at fixed shares."""
     users, search = work.scene.users, 1.0 if work.cases < 3 else 2.5
     total = _geometry(work)
     for name in work.schemes:
         scheme, designs = SCHEMES[name], work.designs(name)
         if scheme.placed:
-            # Roles that are swept one against another share their spots.
-            spots = work.roles * designs ** (1 / work.roles)
-            total += spots * (_placed(work.scene) + (0.2 if work.cases < 8 else search))
+            # Roles that are swept one against another share their positions.
+            positions = work.roles * designs ** (1 / work.roles)
+            total += positions * (_placed(work.scene) + (0.2 if work.cases < 8 else search))
         elif scheme.ranked:
             total += _sorting(users) + sum(work.ranks) * (1 + search + users / 20)
         elif designs >= MAP_FROM:
@@ -63,7 +63,7 @@ def _counting(work: Workload) -> float:
 
 
 def _picking(work: Workload) -> float:
-    """The picks for the second question."""
+    """Picking the users whose gains the means and the power rules need."""
     scene, most = work.scene, max(map(work.designs, work.schemes), default=0)
     passes = math.ceil(most / DESIGNS_AT_ONCE)
     total = passes * _geometry(work)
@@ -97,9 +97,9 @@ def _placed(scene: Scene) -> float:
 
 def _draws(scene: Scene) -> float:
     """A user's pose, and what all views of it share."""
-    laws = scene.distance, scene.mean_angle, scene.deviation
+    distributions = scene.distance, scene.mean_angle, scene.deviation
     shared = {"plane": 1.1, "turned": 1.4, "room": 1.1}[scene.geometry]
-    return shared + 0.7 * sum(law.kind != "uniform" for law in laws)
+    return shared + 0.7 * sum(each.kind != "uniform" for each in distributions)
 
 
 def _view(scene: Scene) -> float:
