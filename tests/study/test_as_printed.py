@@ -164,6 +164,23 @@ def test_a_ring_and_late_reports():
     assert "Reports are 500 ms old. In that time a user walks 0.7 m." in text
 
 
+def test_a_case_s_difference_is_said_once():
+    keys = {"served": "all", "schemes": ["full_csi", "distance"], "target_rate": {"distance": 2}}
+    assert described(**keys, cases={"a": {}, "b": {"height_m": 3}}).count("hangs 3 m") == 1
+
+
+def test_a_map_of_light_needs_no_target_rate(tmp_path):
+    (tmp_path / "s.yaml").write_text(
+        "served: me\nmetrics: [illuminance, received_power]\nparameters:\n  room_length_m: 4\n"
+        "  room_width_m: 4\n  height_m: 2.15\n  posture: flat\n  led_power_w: 1\n"
+        "  me_x_m: 0:4\n  me_y_m: 0:4\n"
+    )
+    assert load_study(tmp_path / "s.yaml")[1] == []
+    below = vlcnoma.evaluate(tmp_path / "s.yaml", trials=100).sel(me_x_m=2, me_y_m=2)
+    np.testing.assert_allclose(below.illuminance_lx, 20.66, atol=0.005)
+    np.testing.assert_allclose(below.received_power_dbm, -21.62, atol=0.005)
+
+
 def test_own_functions_are_named_but_not_run():
     def dimmer(gain):
         raise AssertionError

@@ -31,7 +31,8 @@ class _Commands(TyperGroup):
 app = typer.Typer(
     cls=_Commands,
     help="Outage, rate and best designs for visible-light NOMA with tilted receivers.",
-    epilog=f"The manual is in {BUNDLE / 'docs/index.md'}. `vlcnoma COMMAND --help` explains a command.",
+    epilog=f"The manual is in {BUNDLE / 'docs'}; start at index.md. "
+    "`vlcnoma COMMAND --help` explains a command.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

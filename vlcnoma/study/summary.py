@@ -47,11 +47,13 @@ def describe(study: Study) -> list[str]:
 def describe_setups(study: Study) -> dict[str, list[str]]:
     """By the name of a case or scheme: all lines of the first, and of others those that differ."""
     found: dict[str, list[str]] = {}
+    by_case: dict[str | None, list[str]] = {}  # The lines of each case's first scheme.
     for case, setup in study.setups[:_MOST_SETUPS]:
         name = ", ".join([f"the case {case}"] * bool(case) + setup.schemes * bool(study.by_scheme))
-        first = next(iter(found.values()), [])
-        if lines := [line for line in _lines(setup) if line not in first]:
-            found[name] = lines
+        said, lines = by_case.get(case) or next(iter(by_case.values()), []), _lines(setup)
+        by_case.setdefault(case, lines)
+        if new := [line for line in lines if line not in said]:
+            found[name] = new
     return found
 
 
@@ -69,6 +71,11 @@ def _lines(study: Study) -> list[str]:
             *sentences.report_lines(scene, point),
         ]
         lines += _light_lines(study, scene, point)
+        if study.metrics == ["illuminance"] and not scene.fixed_pose:
+            lines.append(
+                "The illuminance does not depend on how receivers are held, but the outage that "
+                "comes with it does. With posture: flat, the study takes far less time."
+            )
     if extent.is_set("led_power_w"):
         lines += [_budget_line(extent), *_clipping_lines(extent, point)]
     return [*lines, *_unit_lines(extent, point)]
