@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 
 from numpy.typing import NDArray
 
-from vlcnoma.model.question import Advance, Answer, Population, Question
+from vlcnoma.model.grid import Arrays
+from vlcnoma.model.question import Advance, Answer, Population, Question, Shift
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES, Scheme
 from vlcnoma.solvers.cubature import cost as cubature_cost
 from vlcnoma.solvers.plain import fixed_poses
+from vlcnoma.solvers.plain.distributions import Counter
 from vlcnoma.solvers.plain.fixed_poses import is_fixed
 from vlcnoma.solvers.protocol import Solve, Workload, answer_both
 from vlcnoma.solvers.quadrature import cost as quadrature_cost
@@ -52,18 +54,28 @@ class Analytic:
     def population(
         self, scene: Scene, angles_deg: NDArray, levels: NDArray, advance: Advance
     ) -> Population:
-        """Reports play no part. The laws of the angles are exact in every geometry."""
+        """Reports play no part. The distributions of the angles are exact in every geometry."""
         from vlcnoma.solvers.quadrature.population import angle_cdfs, population
 
         scene = _without_noise(scene)
         if SCHEMES["full_csi"].has_quadrature(scene):
             return population(scene, angles_deg, levels, advance)
         from vlcnoma.solvers.cubature.estimate import pack_shifts
-        from vlcnoma.solvers.cubature.population import in_view
+        from vlcnoma.solvers.cubature.population import in_view, in_view_at_positions
 
-        found, angles = in_view(scene, levels, advance), angle_cdfs(scene, angles_deg)
+        found = (in_view_at_positions if scene.positions_m else in_view)(scene, levels, advance)
+        angles = angle_cdfs(scene, angles_deg)
         number, gain = found["in_view_pmf"].value, found["gain_cdf"].value
         return Population(*angles, number, gain, pack_shifts(found))
+
+    def add_up(
+        self, scene: Scene, counter: Counter, advance: Advance, everyone: bool
+    ) -> tuple[Arrays, tuple[Shift, ...]]:
+        from vlcnoma.solvers.cubature.estimate import pack_shifts
+        from vlcnoma.solvers.cubature.population import mean_over_slots
+
+        found = mean_over_slots(scene, counter, advance)
+        return {name: each.value for name, each in found.items()}, pack_shifts(found)
 
     def seconds(self, work: Workload) -> float:
         schemes = work.schemes if work.served else ()  # `served: all` has no first question.
@@ -80,4 +92,4 @@ class Analytic:
 
 
 def _without_noise(scene: Scene) -> Scene:
-    return replace(scene, distance_noise_m=0.0, angle_noise_deg=0.0)
+    return replace(scene, distance_noise_m=0.0, angle_noise_deg=0.0, delay=None)

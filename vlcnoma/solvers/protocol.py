@@ -7,10 +7,11 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.grid import Point
-from vlcnoma.model.question import Advance, Answer, Population, Question, portion
+from vlcnoma.model.grid import Arrays, Point
+from vlcnoma.model.question import Advance, Answer, Population, Question, Shift, portion
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES, Scheme
+from vlcnoma.solvers.plain.distributions import Counter
 from vlcnoma.solvers.plain.metrics import needs_people
 
 Solve = Callable[[Scene, Sequence[str], Question, Advance], list[Answer]]
@@ -74,7 +75,12 @@ class Solver(Answering, Protocol):
     def population(
         self, scene: Scene, angles_deg: NDArray, levels: NDArray, advance: Advance
     ) -> Population:
-        """The laws of the users at these angles and levels of ln g."""
+        """The distributions of the users at these angles and thresholds of ln g."""
+
+    def add_up(
+        self, scene: Scene, counter: Counter, advance: Advance, everyone: bool
+    ) -> tuple[Arrays, tuple[Shift, ...]]:
+        """The simulation's sums over its slots; or the means of one slot, with their shifts."""
 
     def population_seconds(self, scene: Scene, levels: int) -> float:
         """A rough time for `population`."""

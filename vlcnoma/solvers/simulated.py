@@ -1,16 +1,18 @@
 """The solver `simulation`: Monte Carlo over a range of slots."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from numpy.typing import NDArray
 
-from vlcnoma.model.question import Advance, Answer, Population, Question
+from vlcnoma.model.grid import Arrays
+from vlcnoma.model.question import Advance, Answer, Population, Question, Shift
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import Scheme
 from vlcnoma.solvers.plain import fixed_poses
+from vlcnoma.solvers.plain.distributions import Counter, count_population
 from vlcnoma.solvers.plain.fixed_poses import is_fixed
 from vlcnoma.solvers.protocol import Solve, Workload, answer_both
 from vlcnoma.solvers.simulation import cost
@@ -49,10 +51,22 @@ class Simulation:
     ) -> Population:
         from vlcnoma.solvers.simulation.population import sampled_population
 
+        scene = replace(scene, distance_noise_m=0.0, angle_noise_deg=0.0, delay=None)
+        if scene.plain_gains or scene.positions_m:
+            counter = partial(count_population, scene, angles_deg, levels)
+            return Population(**self.add_up(scene, counter, advance, False)[0], shifts=())
         return sampled_population(scene, angles_deg, levels, advance, self.slots, self.seed)
+
+    def add_up(
+        self, scene: Scene, counter: Counter, advance: Advance, everyone: bool
+    ) -> tuple[Arrays, tuple[Shift, ...]]:
+        from vlcnoma.solvers.simulation.population import sum_over_slots
+
+        return sum_over_slots(scene, counter, advance, self.slots, self.seed, everyone), ()
 
     def seconds(self, work: Workload) -> float:
         return cost.seconds(work, len(self.slots))
 
     def population_seconds(self, scene: Scene, levels: int) -> float:
-        return len(self.slots) * cost.population_slot_seconds(scene)
+        plain = 10 if scene.plain_gains or scene.positions_m else 1
+        return len(self.slots) * cost.population_slot_seconds(scene) * plain

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.budget import LOG_PER_DB, link_budget
+from vlcnoma import physics
+from vlcnoma.model.budget import LOG_PER_DB, Budget, link_budget
 from vlcnoma.model.grid import Point, columns, grid_size, points
 from vlcnoma.model.parameters import of_stage, of_topic
 from vlcnoma.model.scene import Scene, scene_at
@@ -18,10 +19,13 @@ from vlcnoma.study.settings import Distributions
 from vlcnoma.study.study import MAX_POINTS, Study
 
 USUAL_GAIN_DB = -180.0, -100.0, 0.5  # Start, stop and step.
+USUAL_SINR_DB = -20.0, 40.0, 0.5
+_MOST_DECADES = 5  # Of the rates.
 _MOST_ADDED = 200  # Values beyond either end of a usual grid. Where more are needed, steps grow.
 _LEAST_COSINE = 0.03  # Of the angle of incidence. Hardly any user is lit from closer to the side.
 _OWN_CHANNEL_DB = 20.0  # How far an own channel is taken to move a gain, either way.
 _MOST_CORNERS = 256
+_LINK = (*of_topic("budget"), "snr_db", "received_snr_db", "distortion", "rate_formula")
 
 
 def distribution_axes(
@@ -30,11 +34,24 @@ def distribution_axes(
     """The dimensions that the distributions add. The study must have passed its checks."""
     axes: dict[str, list[Any]] = {"users_in_view": list(range(study.most_users + 1))}
     most = min(10**4, math.ceil(MAX_POINTS / grid_size(study.grid) / max(len(study.cases), 1)))
-    for name, units in (("angle_deg", "degree"), ("gain_db", "dB")):
+    usual = {
+        "gain_db": lambda: covering(USUAL_GAIN_DB, gain_reach_db(study), most),
+        "sinr_db": lambda: _thinned(covering(USUAL_SINR_DB, snr_reach_db(study), most), most),
+        "rate": lambda: _thinned(usual_rates(study), most),
+    }
+    named = {"angle_deg": "degree", "gain_db": "dB", "sinr_db": "dB"}
+    if not study.served:
+        named["rate"] = "bit/s/Hz"
+        if "rate" in (*study.table, *study.metrics):
+            message = "need the name rate for an axis; rename your metric or argument"
+            problems.error(("distributions",), message)
+    elif keys.rate is not None:
+        problems.error(("distributions", "rate"), "needs served: all, where every user has a rate")
+    for name, units in named.items():
         axes[name], given = [0.0], getattr(keys, name)
         try:
-            if given is None and name == "gain_db":
-                given = covering(USUAL_GAIN_DB, gain_reach_db(study), most)
+            if given is None and name in usual:
+                given = usual[name]()
             parts = values.read_sweep(given, units)
             if not parts or values.count_values(parts) > most:
                 raise ValueError(f"must be a list or range of at most {most:,} values")
@@ -55,6 +72,45 @@ def covering(usual: tuple[float, float, float], reach: tuple[float, float], most
         return wide * np.arange(1, math.ceil(distance / wide) + 1)
 
     return np.hstack([start - beyond(start - reach[0])[::-1], grid, stop + beyond(reach[1] - stop)])
+
+
+def _thinned(grid: NDArray, most: int) -> NDArray:
+    """At most so many of the values, with both ends."""
+    return grid[np.linspace(len(grid) - 1, 0, min(len(grid), most)).round().astype(int)]
+
+
+def usual_rates(study: Study) -> NDArray:
+    """From well below an equal share of the best rate, up to the rate of a user alone."""
+    best = [
+        physics.achievable_rate(10 ** (_snr_reach_db(point, ())[1] / 10), point["rate_formula"])
+        for point in corners(study, _LINK)
+    ]
+    highest = max(*best, 1e-12)
+    last = math.floor(math.log10(highest))
+    first = math.floor(math.log10(max(min(best), 1e-12) / study.most_users / 30))
+    decades = range(max(first, last + 1 - _MOST_DECADES), last + 2)
+    rates = np.array([0, *(float(f"{x}e{power - 1}") for power in decades for x in range(10, 100))])
+    return rates[: rates.searchsorted(highest) + 1]
+
+
+def snr_reach_db(study: Study) -> tuple[float, float]:
+    """As `gain_reach_db`, for the SNR without interference."""
+    ends = np.array([_snr_reach_db(point, study.roles) for point in corners(study, _LINK)])
+    return ends[:, 0].min(), ends[:, 1].max()
+
+
+def _snr_reach_db(point: Point, served: tuple[str, ...]) -> NDArray:
+    """Shot noise lowers the least SNR. A combiner may take in little, so the greatest has none."""
+    log_snr, log_shot, _, amplitude, distortion = _budget(point, served).case(0)
+    log_gain = np.array(_gain_reach_db(point, served)) * LOG_PER_DB / 2
+    log_clean = log_snr + 2 * log_gain - [np.logaddexp(0, log_shot + log_gain[0]), 0]
+    clean = np.exp(log_clean.clip(-600, 600))
+    return 10 * np.log10(amplitude**2 * clean / (1 + distortion * clean))
+
+
+def _budget(point: Point, served: tuple[str, ...]) -> Budget:
+    case = columns({name: [value] for name, value in point.items()}, of_stage("decoding", served))
+    return link_budget(scene_at(point), case)
 
 
 def gain_reach_db(study: Study) -> tuple[float, float]:
@@ -79,12 +135,11 @@ def corners(study: Study, also: tuple[str, ...] = ()) -> Iterator[Point]:
 
 def _gain_reach_db(point: Point, served: tuple[str, ...]) -> tuple[float, float]:
     scene = scene_at(point)
-    case = columns({name: [value] for name, value in point.items()}, of_stage("decoding", served))
     low, high = _log_reach(scene)
     low += math.log(max(least_cosine(scene.half_fov_deg), _LEAST_COSINE))
     if scene.ring and scene.ring.combining != "best":
         high += math.log(scene.ring.count + scene.ring.center)
-    peak = link_budget(scene, case).log_peak.item()
+    peak = _budget(point, served).log_peak.item()
     margin = _OWN_CHANNEL_DB * (point["channel"] != "lambertian")
     return 2 * (low + peak) / LOG_PER_DB - margin, 2 * (high + peak) / LOG_PER_DB + margin
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vlcnoma.model.grid import Point, points
-from vlcnoma.model.results.declared import DISTRIBUTIONS
+from vlcnoma.model.results.declared import distributions_for
 from vlcnoma.model.scene import mean_angle_range
 from vlcnoma.model.schemes import ACCESSES, SOLVERS
 from vlcnoma.study.study import Study
@@ -22,9 +22,19 @@ _LABELS = {
     "angle_deg": ("degree", "Vertical angle"),
     "users_in_view": ("1", "Users in view"),
     "gain_db": ("dB", "Squared gain h²"),
+    "sinr_db": ("dB", "SINR"),
+    "rate": ("bit/s/Hz", "Rate of a user"),
 }
-# Of dimensions and variables that are neither parameters nor results.
-OWN_NAMES = *_LABELS, "slot", "scheduled_trials", "outage_is_rare", "tied", "feasible", "exact"
+# Of dimensions and variables that are neither parameters nor results. `rate` is left to users.
+OWN_NAMES = (
+    *(_LABELS.keys() - {"rate"}),
+    "slot",
+    "scheduled_trials",
+    "outage_is_rare",
+    "tied",
+    "feasible",
+    "exact",
+)
 
 
 class Variable(NamedTuple):
@@ -157,7 +167,10 @@ def variables(study: Study) -> dict[str, Variable]:
         add(f"baseline_{goal.name}", each, goal.units, label)
         add("feasible", each, "1", "A design meets the constraints", "bool")
         add("exact", each, "1", "The search used the exact forms", "bool")
-    for name, law in DISTRIBUTIONS.items() if study.distributions else ():
+    for law in distributions_for(everyone=not study.served):
+        if law.along not in (study.distributions or {}):  # Older datasets lack some axes.
+            continue
+        name = law.name
         # Where schemes have values of their own, they may differ in any distribution.
         leading = tuple(dict.fromkeys(("scheme",) * bool(study.by_scheme) + law.dims))
         add_result(name, (*leading, *swept, law.along), "1", law.label)

@@ -75,6 +75,12 @@ class Distributions(Keys):
     gain_db: Any = None
     """Where the CDFs of h² are taken, as 10·log₁₀ h². Default: −180 to −100 in steps of 0.5, and
     further wherever the study's gains go further."""
+    sinr_db: Any = None
+    """Where the CDF of a user's SNR, or SINR in `cells`, is taken. Default: −20 to 40 in steps of
+    0.5, and further wherever the study's SNRs go further."""
+    rate: Any = None
+    """Under `served: all`, where the CDF of a user's rate is taken, in bit/s/Hz. Default: 0, and
+    the numbers of two significant digits up to the highest rate."""
 
 
 def _switch(given: Any) -> Any:
@@ -133,7 +139,7 @@ class StudyFile(Keys):
         Distributions | None,
         BeforeValidator(_switch, json_schema_input_type=Distributions | bool | None),
     ] = None
-    """`true` adds the distributions of the angles, the gains and the number in view."""
+    """`true` adds the distributions of the angles, number in view, gains, SINRs and rates."""
     report: Placement | None = None
     """Where the study stands in the report."""
 

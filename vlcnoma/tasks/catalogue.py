@@ -14,6 +14,7 @@ from vlcnoma.study.maps import marked_values
 from vlcnoma.study.parts import parts
 from vlcnoma.study.stored import StoredGoal
 from vlcnoma.study.study import Study
+from vlcnoma.tasks.distributions.base import Axes
 from vlcnoma.tasks.distributions.exact import ExactDistributions
 from vlcnoma.tasks.distributions.simulated import SimulatedDistributions
 from vlcnoma.tasks.exact import Exact
@@ -83,9 +84,9 @@ def list_tasks(study: Study) -> list[Task]:
     if study.rare_events:
         by_solver["simulation"].append(RareOutages(plain, study.seed))
     if axes := study.distributions:
-        along = tuple(axes["angle_deg"]), tuple(axes["gain_db"]), axes["users_in_view"][-1]
-        by_solver["analytic"].append(ExactDistributions(plain, *along))
-        by_solver["simulation"].append(SimulatedDistributions(plain, *along, study.seed))
+        along = Axes(*(tuple(axes.get(name, ())) for name in Axes.__dataclass_fields__))
+        by_solver["analytic"].append(ExactDistributions(plain, along))
+        by_solver["simulation"].append(SimulatedDistributions(plain, along, study.seed))
     chosen = [
         task for solver, tasks in by_solver.items() if solver in study.solvers for task in tasks
     ]

@@ -285,12 +285,31 @@ DISTRIBUTIONS = {
         Distribution("mean_angle_cdf", "CDF of φ̄", "angle_deg"),
         Distribution("in_view_pmf", "PMF of the users in view", "users_in_view"),
         Distribution(
-            "scheduled_in_view_pmf", "PMF given enough users for the ranks", "users_in_view"
+            "scheduled_in_view_pmf",
+            "PMF given enough users for the ranks",
+            "users_in_view",
+            only_with="roles",
         ),
         Distribution("gain_cdf", "CDF of h², any user in view", "gain_db"),
-        Distribution("role_gain_cdf", "CDF of h², scheduled user", "gain_db", ("scheme", "user")),
+        Distribution(
+            "role_gain_cdf", "CDF of h², scheduled user", "gain_db", ("scheme", "user"), "roles"
+        ),
+        Distribution("snr_cdf", "CDF of the SINR, any user", "sinr_db"),
+        Distribution(
+            "rate_cdf", "CDF of the rate, any user", "rate", ("scheme", "access"), "everyone"
+        ),
     )
 }
+
+
+def distributions_for(everyone: bool) -> list[Distribution]:
+    """Under `served: all` the scheme also decides which LED serves a user, and so its SINR."""
+    other = "roles" if everyone else "everyone"
+    return [
+        replace(each, dims=("scheme",)) if everyone and each.name == "snr_cdf" else each
+        for each in DISTRIBUTIONS.values()
+        if each.only_with != other
+    ]
 
 
 def results_for(metrics: Collection[str], everyone: bool = False) -> list[Result]:

@@ -40,9 +40,10 @@ class Result:
 
 @dataclass(frozen=True)
 class Distribution:
-    """A law that `distributions: true` adds. It is a proportion at each value of `along`."""
+    """What `distributions: true` adds: a proportion at each value of `along`."""
 
     name: str
     label: str
     along: str  # The last dimension.
     dims: tuple[str, ...] = ()  # Between `solver` and the swept parameters.
+    only_with: Literal["roles", "everyone"] | None = None

@@ -4,15 +4,31 @@ import numpy as np
 from numpy import float32
 from numpy.typing import NDArray
 
+from vlcnoma.model.grid import Arrays
 from vlcnoma.model.question import Advance, Population
 from vlcnoma.model.scene import Scene
 from vlcnoma.solvers.engine.arrays import rows_in
 from vlcnoma.solvers.engine.lanes import Variable, count
 from vlcnoma.solvers.engine.program import Program, rows
 from vlcnoma.solvers.engine.steps import Step
+from vlcnoma.solvers.plain.distributions import Counter
+from vlcnoma.solvers.plain.path import block_slots
 from vlcnoma.solvers.simulation.bins import Bins, histograms
-from vlcnoma.solvers.simulation.geometry.choice import build_geometry, without_noise
+from vlcnoma.solvers.simulation.geometry.choice import build_geometry
+from vlcnoma.solvers.simulation.poses import PoseSource, aligned_blocks
 from vlcnoma.solvers.simulation.vector import PER_DEGREE
+
+
+def sum_over_slots(
+    scene: Scene, counter: Counter, advance: Advance, slots: range, seed: int, everyone: bool
+) -> Arrays:
+    """What the plain path counts in these slots, whose users are those of the other results."""
+    source, totals = PoseSource(scene, seed, everyone), Arrays()
+    for block, counted in aligned_blocks(slots, block_slots(scene, scene.users)):
+        found = counter(source.draws(block), counted)
+        totals = {name: totals.get(name, 0) + counts for name, counts in found.items()}
+        advance((counted.stop - counted.start) / len(slots))
+    return totals
 
 
 def sampled_population(
@@ -25,7 +41,7 @@ def sampled_population(
 ) -> Population:
     """Users with φ and φ̄ up to each angle, slots by number in view, and users up to each gain."""
     program = Program()
-    geometry = build_geometry(program, without_noise(scene), seed)
+    geometry = build_geometry(program, scene, seed)
     # The true ln g, and −inf for those out of view or in another cell.
     gains = geometry.logarithms(geometry.keys("actual"))
     tilts, in_view = rows(scene.users), rows(1)

@@ -1,1 +1,1 @@
-"""The laws behind the results: of the angles, the number in view and the gains."""
+"""The distributions behind the results: of angles, the number in view, gains, SINRs and rates."""
