@@ -11,11 +11,17 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from conftest import ROOT
 from harness import BIN, Project, environment, small
 
 pytestmark = pytest.mark.slurm
 # The executor plugin drops SLURM_CONF, so the file has to be here.
 CONF = Path("/etc/slurm/slurm.conf")
+ON_SLURM = [
+    *("--profile", ROOT / "profiles/slurm", "--slurm-status-command", "squeue"),
+    *("--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"),
+    *("--retries", "0", "--default-resources", "slurm_partition=all"),
+]
 
 
 def configuration(scratch):
@@ -107,12 +113,9 @@ def test_slurm_gives_the_datasets_of_a_local_run(slurm, tmp_path):
     cluster.write({"schemes": "two_bit", "optimize": over, "figures": []}, "best")
     lit = {"schemes": "full_csi", "metrics": ["ber"], "trials": 20_000, "parameters": room}
     cluster.write(lit | {"figures": []}, "room")
-    quick = "--slurm-init-seconds-before-status-checks 1 --seconds-between-status-checks 1"
-    passed = f"--profile slurm --slurm-status-command squeue {quick} --retries 0".split()
-    passed += ["--default-resources", "slurm_partition=all"]
     vlcnoma = python, "-c", "from vlcnoma.cli.main import app; app()"
     cold = os.environ | {"VLCNOMA_CACHE": str(tmp_path / "cache")}
-    cluster.call([*vlcnoma, "run", "studies", "--", *passed], env=cold)
+    cluster.call([*vlcnoma, "run", "studies", "--", *ON_SLURM], env=cold)
     assert "the partition all allows 5 minutes" in cluster.output
     jobs = subprocess.getoutput("squeue --noheader --states all --format '%T %m %P'").splitlines()
     assert sorted(jobs) == ["COMPLETED 1300M all"] * 3 + ["COMPLETED 900M all"] * 4
@@ -120,6 +123,24 @@ def test_slurm_gives_the_datasets_of_a_local_run(slurm, tmp_path):
     for name in ("s", "best", "room"):
         cluster.assert_fresh(name)
     assert "Solvers agree" in cluster.report()
+
+
+def test_own_functions_and_a_sweep_over_k_run_on_slurm(slurm, tmp_path):
+    """A job finds the function, and the module beside it, from the plan alone."""
+    cluster = Project(tmp_path)
+    (tmp_path / "studies/my ideas").mkdir()
+    rule = "from tools import DECAY\ndef steeper(snr):\n    return snr**-DECAY\n"
+    (tmp_path / "studies/my ideas/rules.py").write_text(rule)
+    (tmp_path / "studies/my ideas/tools.py").write_text("DECAY = 0.7\n")
+    parameters = {"users": [2, 3], "power_rule": "my ideas/rules.py:steeper", "snr_db": 150}
+    study = {"served": "all", "trials": 1000, "solvers": "simulation", "figures": []}
+    for users in ([2, 3], [2, 3, 5]):
+        cluster.write(study | {"parameters": parameters | {"users": users}})
+        cluster.run("results/s.nc", *ON_SLURM)
+        cluster.assert_fresh()
+    assert sorted(chunk.grid["users"] for chunk in cluster.chunks()) == [[2, 3], [5]]
+    states = subprocess.getoutput("squeue --noheader --states all --format %T").split()
+    assert states == ["COMPLETED"] * 2
 
 
 def test_slurms_own_words_reach_the_user_and_a_closed_terminal_cancels_the_jobs(slurm, tmp_path):

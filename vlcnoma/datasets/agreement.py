@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 
 from vlcnoma.datasets.dataset import stored_study
 from vlcnoma.model.grid import tiles
-from vlcnoma.model.results.declared import RESULTS
+from vlcnoma.model.results.declared import DISTRIBUTIONS, RESULTS
 from vlcnoma.study.study import Study
 
 FALSE_ALARM = 1e-6  # The chance that a correct study fails.
@@ -113,7 +113,7 @@ def _parameter(dataset: xr.Dataset, name: str, unset: Any = np.nan) -> xr.DataAr
 
 def _bounded_mean(dataset: xr.Dataset, study: Study, name: str) -> _BoundedMean | None:
     """None for a variable that goes by its interval."""
-    if f"{name}_trials" in dataset:  # A distribution.
+    if name in DISTRIBUTIONS:
         return _BoundedMean(dataset[f"{name}_trials"], 1)
     if not (check := name in RESULTS and RESULTS[name].check):
         return None
