@@ -132,3 +132,9 @@ def test_a_dataset_s_own_text_is_taken_as_arguments():
     for call in (vlcnoma.evaluate, vlcnoma.optimize):
         with pytest.raises(vlcnoma.StudyError, match="vlcnoma unpack"):
             call(first)
+
+
+def test_a_file_s_answer_is_dropped_where_arguments_leave_its_point_out(study):
+    study.write_text(STUDY + "answer: It is {throughput access=noma fov_deg=100 snr_db=180}.\n")
+    found = vlcnoma.evaluate(study, snr_db=[190, 200], figures=[], solvers="analytic")
+    assert json.loads(found.attrs["study"])["answer"] == ""

@@ -120,6 +120,20 @@ def test_a_room_s_height_counts_from_the_floor():
     assert mean_snr_db(path, room_height_m=3, **keys) == pytest.approx(62.52, abs=0.03)
 
 
+@pytest.mark.parametrize(
+    ("name", "cure", "result", "misread", "meant"),
+    [
+        ("body_height_m-from_the_floor", {"body_height_m": "1.75 - 1"}, "outage", 0.17, 0.001),
+        ("origin-led_in_the_corner", {"origin": "center"}, "outage", 0.564, 0),
+        ("posture-left_out", {"posture": "flat"}, "ber", 0.05, 6e-139),
+    ],
+)
+def test_a_warning_s_cure_gives_what_was_meant(name, cure, result, misread, meant):
+    path = STUDIES / "flagged" / f"{name}.yaml"
+    found = [vlcnoma.evaluate(path, solvers="analytic", **keys)[result] for keys in ({}, cure)]
+    np.testing.assert_allclose([each.values.flat[0] for each in found], [misread, meant], rtol=0.1)
+
+
 def test_a_pitch_is_scaled_before_it_is_offset():
     path = STUDIES / "flagged/mean_angle_samples-negative_pitch.yaml"
     meant = {"file": path.with_name("pitch.csv"), "scale": -1, "offset": 90}

@@ -103,7 +103,8 @@ def resolve(
     check_limits(study, problems)
     if keys.figures is not None:
         study = replace(study, figures=resolve_figures(study, keys.figures, problems, overridden))
-    study = replace(study, answer=checked_answer(study, problems, overridden))
+    is_the_file_s = bool(original) and _mapping(original).get("answer") == raw.get("answer")
+    study = replace(study, answer=checked_answer(study, problems, overridden or is_the_file_s))
     problems.check()
     _warn_of_escapes(raw, problems)
     warn_of_setups(draft)
