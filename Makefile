@@ -9,7 +9,7 @@ INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-byteco
 	--only-binary :all: --no-binary connection-pool --no-binary vlcnoma --editable '.[dev,slurm]'
 WORKFLOW := Snakefile $(wildcard workflow/rules/*.smk)
 
-.PHONY: all setup docs test lint test-slow test-browser test-slurm bench prune reference pin
+.PHONY: all setup docs pictures test lint test-slow test-browser test-slurm bench prune reference pin
 
 all: $(READY)  ## Every study: datasets, figures and the report. ARGS go to Snakemake.
 	@$(BIN)/vlcnoma run $(if $(VERBOSE),--verbose) -- $(ARGS)
@@ -46,12 +46,15 @@ test-slow: $(READY)  ## The tests that are too long for `make test`. Some need t
 test-browser: $(READY)  ## Needs Debian's chromium.
 	$(BIN)/pytest -m browser $(ARGS)
 
-test-slurm: $(READY)  ## Needs root and Debian's Slurm; see docs/how-to/run.md.
+test-slurm: $(READY)  ## Needs root and Debian's Slurm; see docs/explanation/architecture.md.
 	$(BIN)/pytest -m slurm tests/pipeline/test_slurm.py $(ARGS)
 
 docs: $(READY)  ## The manual as a site. It needs no network, and any warning fails it.
 	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir site/doctrees . site/html
 	@echo 'The manual: site/html/index.html'
+
+pictures: $(READY)  ## Draw the pictures of the manual's own examples again.
+	$(BIN)/python docs/_site/pictures.py
 
 bench: $(READY)  ## ARGS names the parts to run; all by default.
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -8,10 +8,12 @@ from typing import Any
 
 from vlcnoma.files import BUNDLE
 from vlcnoma.model.constellation import MAX_OMA_BITS
+from vlcnoma.model.functions import PROVIDED
 from vlcnoma.model.parameter import Parameter
-from vlcnoma.model.parameters import MAX_BITS, MAX_LEDS, MAX_ROOM_M
+from vlcnoma.model.parameters import DEFAULT_ROLES, MAX_BITS, MAX_LEDS, MAX_ROOM_M
 from vlcnoma.model.results.declared import RESULTS
 from vlcnoma.model.schemes import SCHEMES
+from vlcnoma.model.symbols import symbols
 from vlcnoma.study.cases import MAX_CASES
 from vlcnoma.study.figures import Figure
 from vlcnoma.study.goal import Optimize
@@ -166,8 +168,17 @@ def _parameters(topic: str) -> str:
         default = "" if default is None else default if isinstance(default, str) else f"{default:g}"
         units = f" ({parameter.units})" if parameter.units != "1" else ""
         meaning = f"{parameter.label}{units}. {parameter.note}".strip()
-        rows.append([f"`{name}`", default, parameter.allowed, meaning])
-    return _table(["parameter", "default", "allowed", "meaning"], rows)
+        symbol = str(symbols(DEFAULT_ROLES).get(name, ""))
+        rows.append([f"`{name}`", symbol, default, parameter.allowed, meaning])
+    return _table(["parameter", "symbol", "default", "allowed", "meaning"], rows)
+
+
+def _offers() -> str:
+    rows = [
+        [kind.replace("_", " "), ", ".join(f"`{name}`" for name in names)]
+        for kind, names in PROVIDED.items()
+    ]
+    return _table(["kind", "may ask for"], rows)
 
 
 def _results() -> str:
@@ -214,6 +225,7 @@ def tables() -> dict[str, str]:
         "samples": _table(["key", "meaning"], [[f"`{k}`", v] for k, v in SOURCE_KEYS.items()]),
         "results": _results(),
         "limits": _limits(),
+        "offers": _offers(),
     }
 
 

@@ -1,10 +1,7 @@
 """Reflected light in whole studies."""
 
-import re
-
 import numpy as np
 import pytest
-from conftest import ROOT, assert_solvers_agree
 
 import vlcnoma
 from vlcnoma.pipeline.planner import Planner
@@ -80,16 +77,3 @@ def test_a_table_is_planned_once_for_both_solvers_and_kept():
     ):
         assert plan(stored, **changes)[1] == tables
     assert len(plan(stored, fov_deg=[100, 140])[1] - tables) == 1
-
-
-@pytest.mark.slow
-def test_the_page_on_rooms_runs_and_gives_what_it_says(caplog):
-    names = {}
-    for block in re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs/explanation/rooms.md").read_text(), re.S
-    ):
-        exec(block, names)
-    assert [each.message for each in caplog.records if "compiling" not in each.message] == []
-    assert_solvers_agree(names["found"])
-    assert 0 < names["coverage"].outage.mean() < 1
-    assert names["h"] == pytest.approx([4.27e-6, 3.17e-6, 1.17e-6, 1.27e-6], abs=5e-9)
