@@ -169,6 +169,6 @@ def jain_index(rates: ArrayLike) -> NDArray:
     0.8
     """
     rates = np.asarray(rates, float)
-    most = rates.max(axis=-1, keepdims=True)
-    scaled = rates / np.where(most > 0, most, np.nan)
-    return np.minimum(scaled.sum(axis=-1) ** 2 / (rates.shape[-1] * (scaled**2).sum(axis=-1)), 1)
+    total = rates.sum(axis=-1, keepdims=True)
+    shares = rates / np.where(total > 0, total, np.nan)  # Unlike tiny rates, they can be squared.
+    return np.minimum(1 / (rates.shape[-1] * np.einsum("...k,...k->...", shares, shares)), 1)

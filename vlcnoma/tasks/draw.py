@@ -1,7 +1,7 @@
 """The simulation's first slots at one point of a grid, one by one instead of added up."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from numpy.typing import NDArray
@@ -55,7 +55,8 @@ def draw_slots(
             fields, kept = partial(_as_picked, users.under(case)), len(slots)
         else:
             slots = slice(block.start, block.start + counted.stop)
-            fields, kept = observe(scene, scheme, draws, case).under(case), counted.stop
+            ((_, make_fields),) = observe(scene, scheme, draws, case).under([case])
+            fields, kept = cache(make_fields), counted.stop
         for access in ACCESSES:
             record = fields(access).slots(access)
             for name in (name for name in FIELDS if name in fields(access).makers):

@@ -81,10 +81,11 @@ def test_the_compiled_line_of_sight_pose_by_pose(half_angle, half_fov, ring):
     poses = random.uniform([0, 0, -90, -720], [5, 4, 270, 720], (4000, 4))
     # Round numbers lie straight below an LED, flat, and on the edge of the FOV.
     poses[::2] = np.round(poses[::2] / [0.25, 2, 45, 90]) * [0.25, 2, 45, 90]
-    for own in (scene, replace(scene, body=None)):
-        found = direct_gains(own, Poses(*poses.T), cosines=True)
+    together = scene.ring and replace(scene.ring, radius_m=0.0)
+    for own, summed in ((scene, False), (replace(scene, body=None, ring=together), True)):
+        found = direct_gains(own, Poses(*poses.T), True, summed)
         with fast.disabled():
-            plain = direct_gains(own, Poses(*poses.T), cosines=True)
+            plain = direct_gains(own, Poses(*poses.T), True, summed)
         assert plain[0].any()
         for values, wanted in zip(found, plain, strict=True):
             np.testing.assert_allclose(values, wanted, 1e-9, 1e-13 * (half_fov == 90))

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +15,13 @@ from vlcnoma.solvers.plain.case import Case
 from vlcnoma.solvers.plain.decoding import flat_index, rising_order
 from vlcnoma.solvers.plain.gains import Gains, Poses, typed_leds_m
 from vlcnoma.solvers.plain.grouping import find_cells
-from vlcnoma.solvers.plain.light import Light, Seed, generator
+from vlcnoma.solvers.plain.light import Light, OneBudget, Seed, generator
 from vlcnoma.solvers.plain.metrics import Fields, Makers, Quantity, Values
 from vlcnoma.solvers.plain.people import People
 from vlcnoma.solvers.plain.picking import Draws
 from vlcnoma.solvers.plain.serving import Cells
+
+_BUDGET = attrgetter("budget")
 
 
 @dataclass(frozen=True)
@@ -31,21 +35,23 @@ class Everyone:
     seed: Seed
     listed: bool = False  # The users have fixed positions, and keep the order of that list.
 
-    def under(self, case: Case) -> Callable[[str], Fields]:
-        """The fields under each access, with the users in the order of the dataset."""
-        # Outside `cells`, s rises with the gain, so all cases have one order.
-        users, cells = self._sorted(case) if self.led is not None else self._sorted_by_gain
-        snr = users.light.snr(case.budget)
-        reported = snr if users.reported is None else users.reported.snr(case.budget)
-        return cells.under(case, snr, reported)
+    def under(self, cases: Sequence[Case]) -> Iterator[tuple[Case, Callable[[str], Fields]]]:
+        """Each case, and what makes its fields under an access, in the dataset's order of users."""
+        for budget, alike in groupby(sorted(cases, key=_BUDGET), _BUDGET):
+            # Outside `cells`, s rises with the gain, so all cases have one order.
+            users, cells = self._sorted(budget) if self.led is not None else self._sorted_by_gain
+            snr = users.light.snr(budget)
+            reported = snr if users.reported is None else users.reported.snr(budget)
+            for case in alike:
+                yield case, cells.under(case, snr, reported)
 
     @cached_property
     def _sorted_by_gain(self) -> tuple["Everyone", Cells]:
         return self._sorted(None)
 
-    def _sorted(self, case: Case | None) -> tuple["Everyone", Cells]:
+    def _sorted(self, budget: OneBudget | None) -> tuple["Everyone", Cells]:
         def strength(light: Light) -> NDArray:
-            return light.snr(case.budget) if case else light.gain
+            return light.snr(budget) if budget else light.gain
 
         users = self if self.listed else self._at(flat_index(rising_order(strength(self.light))))
         key = strength(users.reported or users.light)
@@ -139,8 +145,10 @@ def everyone_values(
     users: Everyone, cases: Sequence[Case], quantities: Sequence[Quantity]
 ) -> Iterator[Values]:
     """Every quantity in one block of slots, under each case."""
-    for case in cases:
-        fields = users.under(case)
-        for quantity in quantities:
-            values = quantity.value(fields(quantity.access), case, users.seed)
-            yield Values(quantity.key, (0, *quantity.place(case.links, case.index)), values)
+    for case, make_fields in users.under(cases):
+        for access in dict.fromkeys(each.access for each in quantities):
+            fields = make_fields(access)
+            for quantity in (each for each in quantities if each.access == access):
+                values = quantity.value(fields, case, users.seed)
+                yield Values(quantity.key, (0, *quantity.place(case.links, case.index)), values)
+            fields.clear()  # The next arrays then reuse memory that is still in the cache.

@@ -21,6 +21,7 @@ from vlcnoma.solvers.plain import fast
 from vlcnoma.solvers.plain.light import Light, Picks, Seed, generator, shot_factor
 
 _ONE_DETECTOR = Ring(0, 0.0, 0.0, True, "best")
+_IF_LIT = np.array([-np.inf, 0.0])
 _FAINT = 1e-290  # Below this a gain may have been raised to its floor, so its logarithm ranks it.
 
 
@@ -83,19 +84,24 @@ def log_direct_gains(scene: Scene, poses: Poses) -> tuple[NDArray, NDArray]:
     return log_gain, np.stack(cosines, axis=1)
 
 
-def direct_gains(scene: Scene, poses: Poses, cosines: bool = False) -> tuple[NDArray, NDArray]:
+def direct_gains(
+    scene: Scene, poses: Poses, cosines: bool = False, summed: bool = False
+) -> tuple[NDArray, NDArray]:
     """The line of sight by [LED, detector, pose].
 
     With `cosines`, it also gives cos θ of the best detector by [LED, pose], and 0 where none sees.
+    If `summed`, the first axis has only the sum over the LEDs.
     """
     if not fast.enabled():
         log_gain, cosine = log_direct_gains(scene, poses)
-        return linear_gain(log_gain), np.where(log_gain > -np.inf, cosine, 0).max(axis=1)
+        gain = linear_gain(log_gain).sum(axis=0 if summed else (), keepdims=True)
+        return gain, np.where(log_gain > -np.inf, cosine, 0).max(axis=1)
     from vlcnoma.solvers.plain.fast.line_of_sight import fill_direct_gains
 
     ring, leds, count = scene.ring or _ONE_DETECTOR, np.array(scene.leds_m, float), len(poses.x_m)
     layout = detector_layout(ring.count, ring.tilt_deg, ring.radius_m, ring.center)
-    gain, cosine = np.empty((len(leds), len(layout), count)), np.zeros((len(leds), count * cosines))
+    gain = np.empty((1 if summed else len(leds), len(layout), count))
+    cosine = np.zeros((len(leds), count * cosines))
     optics = scene.height_m, scene.order, least_cosine(scene.half_fov_deg)
     fill_direct_gains(poses, leds, layout, optics, _body_sizes(scene), gain, cosine)
     return gain, cosine
@@ -141,7 +147,14 @@ class Gains:
     ) -> None:
         self.scene, self.poses, self._seed, self._reported = scene, poses, seed, reported
         self._combining = (scene.ring or _ONE_DETECTOR).combining
-        self.direct, self._cosine = direct_gains(scene, poses, cosines)
+        # Where LEDs send as one, only the sum of their light is needed, but for the home LED.
+        self._summed = len(scene.leds_m) > 1 and not (scene.cells or scene.channel or cosines)
+        self._direct, self._cosine = direct_gains(scene, poses, cosines, self._summed)
+
+    @cached_property
+    def direct(self) -> NDArray:
+        """The line of sight, by [LED, detector, pose]."""
+        return direct_gains(self.scene, self.poses)[0] if self._summed else self._direct
 
     def as_report(self) -> "Gains":
         """What is reported of these very poses. Only a channel function can make that differ."""
@@ -157,12 +170,14 @@ class Gains:
     def full(self) -> NDArray:
         """With reflections and the channel function, by [LED, detector, pose].
 
-        Where LEDs that send as one share a table of reflections, the first axis has only their sum.
+        Where LEDs send as one, the first axis may have only their sum.
         """
-        scene, gain = self.scene, self.direct
+        scene, gain = self.scene, self._direct
         if scene.reflected is not None:
             diffuse = reflected_gains(scene, self.poses, scene.reflected)
-            gain = (gain if len(diffuse) == len(gain) else gain.sum(axis=0)) + diffuse
+            if len(diffuse) != len(gain):
+                gain, diffuse = gain.sum(axis=0, keepdims=True), diffuse.sum(axis=0)
+            gain = gain + diffuse
         if not scene.channel:
             return gain
         peak = np.exp(scene.budget[2])
@@ -179,8 +194,10 @@ class Gains:
     def by_led(self) -> NDArray:
         """`full`, always with each LED apart."""
         lighting = self.scene.lighting
-        if not lighting or len(self.full) == len(self.direct):
+        if len(self.full) == len(self.direct):
             return self.full
+        if not lighting:
+            return self.direct
         from vlcnoma.solvers.reflections.table import table_for
 
         table = table_for(replace(lighting, room=replace(lighting.room, cells=True)))
@@ -208,8 +225,8 @@ class Gains:
     @cached_property
     def home(self) -> NDArray:
         """Each pose's LED: that with the best line of sight, or the nearest if none is in view."""
-        if len(self.direct) == 1:
-            return np.zeros(self.direct.shape[-1], np.intp)
+        if len(self.scene.leds_m) == 1:
+            return np.zeros(len(self.poses.x_m), np.intp)
         gain = self.combined(self.direct)
         home = home_led(gain, self.distance_m2)
         if len(faint := _faint(gain.max(axis=0))):
@@ -231,7 +248,7 @@ class Gains:
         """What ranks a pose: its gain, that gain's logarithm if it is faint, or −inf for none."""
         wanted = self.all_light if serving is None else of_led(self.full, serving)
         gain = combined_gain(wanted, self._combining)
-        key = np.where(gain > 0, gain, -np.inf)
+        key = gain + _IF_LIT.take(gain > 0)  # It is several times as fast as `np.where`.
         if len(faint := _faint(gain)):
             key[faint] = np.log(gain[faint])
             if not self.scene.channel:

@@ -45,8 +45,7 @@ class Metric(NamedTuple):
 
 
 def _jain_index(fields: Fields) -> NDArray:
-    index = physics.jain_index(fields["rate"])
-    return np.where(index > 0, index, 0.0)
+    return np.fmax(physics.jain_index(fields["rate"]), 0.0)  # It is NaN where nobody has a rate.
 
 
 BUILT_IN = {

@@ -6,7 +6,8 @@ SNR, which is the reported one less the margin.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, cached_property
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,21 +30,23 @@ class Layout:
     ) -> None:
         self._cells, self.numbers, self.shape = cells, numbers, shape
         self.groups = form_groups(cells, numbers)
+        self._members = np.concatenate(
+            [np.zeros(0, int), *(x.members.ravel() for x in self.groups)]
+        )
+        self._needed: tuple[Any, Any] = None, None  # The last that was asked for.
 
     def spread(self, parts: Iterable[NDArray], unserved: float | bool = 0.0) -> NDArray:
         """By [slot, user], from an array by [group, user] for each of `groups`."""
-        flat = [
-            np.broadcast_to(x, each.members.T.shape).T.ravel()
-            for x, each in zip(parts, self.groups, strict=True)
-        ]
-        return np.concatenate([*flat, [unserved]]).take(self._source).T
+        flat = np.empty(len(self._members) + 1, np.result_type(unserved))
+        flat[-1], start = unserved, 0
+        for part, (members, _) in zip(parts, self.groups, strict=True):
+            flat[start : (start := start + members.size)].reshape(members.shape).T[:] = part
+        return flat.take(self._source).T
 
     @cached_property
     def _source(self) -> NDArray:
         """Where each user stands among the members of all groups; last if it is not served."""
-        members = np.concatenate(
-            [*(each.members.ravel() for each in self.groups), np.zeros(0, int)]
-        )
+        members = self._members
         source = np.full(self.shape, len(members))
         source.reshape(-1)[members] = np.arange(len(members))
         return source
@@ -62,6 +65,19 @@ class Layout:
     def equal_time(self) -> NDArray:
         return (self.served > 0) / np.maximum(self.served, 1)
 
+    def needed_sinrs(self, case: Case) -> tuple[list[NDArray], NDArray]:
+        """ε(R/τ) for each of `groups` by [group, 1], and by [slot, user] for equal OMA time."""
+        key = case.formula, float(case.target_rate[0])
+        if key != self._needed[0]:
+            per_user = 1 / np.arange(1, self.shape[0] + 1)
+            by_group = [
+                case.needed_sinr(len(members) * per_user).take(served - 1)[:, None]
+                for members, served in self.groups
+            ]
+            alone = np.append(np.inf, case.needed_sinr(per_user) * ENOUGH).take(self.served.T).T
+            self._needed = key, (by_group, alone)
+        return self._needed[1]
+
     @cached_property
     def served_cells(self) -> "Layout":
         """With the served users of each cell as one group, which is what a time rule sees."""
@@ -76,7 +92,7 @@ class Cells:
         self._layouts: dict[str, Layout] = {}  # The last of each pairing.
 
     def under(self, case: Case, snr: NDArray, reported: NDArray) -> Callable[[str], Fields]:
-        """The fields under each access, from SNRs by [user, slot]."""
+        """What makes the fields under an access, from SNRs by [user, slot]."""
         margin, believed = case.point["rate_margin_db"], reported
         if margin:
             believed = reported * 10 ** (-margin / 10)
@@ -85,7 +101,6 @@ class Cells:
         common: Makers = {"snr": lambda: snr.T, "reported_snr": lambda: reported.T}
         common |= self._people.makers(case) if self._people else {}
 
-        @cache
         def fields(access: str) -> Fields:
             found, serve = Fields({}), self._oma if access == "oma" else self._noma
             found.makers = common | serve(found, layout, case, snr, believed)
@@ -143,12 +158,10 @@ class Cells:
     def _noma(
         self, fields: Fields, layout: Layout, case: Case, snr: NDArray, believed: NDArray
     ) -> Makers:
-        def serve(groups: Groups) -> tuple[NDArray, ...]:
+        def serve(groups: Groups, needed: NDArray) -> tuple[NDArray, ...]:
             """The groups' true SNRs, their shares, the SINRs of their rates, and who succeeds."""
             (members, served), true = groups, snr.take(groups.members).T
             own = true if believed is snr else believed.take(members).T
-            by_count = len(members) / np.arange(1, len(snr) + 1)
-            needed = case.needed_sinr(by_count).take(served - 1)[:, None]
             more = {"needed_sinr": lambda: needed, "time": lambda: len(members) / served[:, None]}
             shares = self._shares("power_rule", case, own, members, **more)
             return true, shares, *decode(true, own, shares, needed, case.residual)
@@ -163,7 +176,7 @@ class Cells:
 
         slots = snr.shape[1]
         return {
-            "groups": lambda: list(map(serve, layout.groups)),
+            "groups": lambda: list(map(serve, layout.groups, layout.needed_sinrs(case)[0])),
             "share": lambda: layout.spread(each[1] for each in fields["groups"]),
             "rate": lambda: (
                 layout.time * rate(layout.spread(x[2] for x in fields["groups"]), case.formula)
@@ -198,8 +211,7 @@ class Cells:
         def success() -> NDArray:
             if ruled:
                 return fields["time"] * rate(snr.T, case.formula) >= case.target_rate * ENOUGH
-            by_count = case.needed_sinr(1 / np.arange(1, len(snr) + 1)) * ENOUGH
-            return (snr >= np.append(np.inf, by_count).take(layout.served.T)).T
+            return layout.needed_sinrs(case)[1] <= snr.T
 
         def errors(symbols: bool) -> NDArray:
             """A user sends as many bits as its whole NOMA group does."""

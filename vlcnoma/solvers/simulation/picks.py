@@ -60,7 +60,9 @@ def plain_picks(
 ) -> Iterator[Block]:
     """Every scheme and design, in every slot. All schemes but `placed` share their users."""
     work = sum(question.designs(SCHEMES[name]) for name in schemes) * len(slots)
-    cosines = any(SCHEMES[name].grouped and SCHEMES[name].angle == "actual" for name in schemes)
+    cosines = any(
+        SCHEMES[name].grouped and SCHEMES[name].angle_in(scene) == "actual" for name in schemes
+    )
     for placed in {SCHEMES[name].placed for name in schemes}:
         roles = question.levels.shape[1] * placed
         source = PoseSource(scene, seed, everyone=False, roles=roles)

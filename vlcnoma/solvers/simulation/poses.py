@@ -31,7 +31,7 @@ from vlcnoma.solvers.simulation.draw import (
 )
 from vlcnoma.solvers.simulation.random import CELL, CHANGE, NOISE, OWN_STREAMS, USERS, stream
 
-_NORMAL_REACH, _NORMAL_STEPS = 8.0, 1 << 14  # Of the table from a normal number to a deviation.
+_NORMAL_REACH, _NORMAL_STEPS = 8.0, 1 << 12  # Of the table from a normal number to a deviation.
 
 
 def aligned_blocks(slots: range, size: int) -> Iterator[tuple[range, slice]]:

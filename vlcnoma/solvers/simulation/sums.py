@@ -13,7 +13,7 @@ from vlcnoma.model.results import tally
 from vlcnoma.solvers.plain.metrics import COUNTED, Values
 
 # Numba compiles these in, and its cache does not see the model. So they are repeated, and tested.
-_BIN_BITS, _TOP_OFFSET, _LARGEST, _SUM, _SQUARES = 40, 64, 4, 6, 11
+_BIN_BITS, _TOP_OFFSET, _SIZE, _WEIGHT, _LARGEST, _SUM, _SQUARES = 40, 64, 0, 1, 4, 6, 11
 _ROUNDER = 1.5 * 2**52  # Adding it leaves the nearest whole number in a float's low bits.
 _ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
 _INFINITY_BITS = int(np.float64(np.inf).view(np.int64))
@@ -67,12 +67,11 @@ def add_values(
     """
     if values.dtype == bool:  # A slot that is too rare to have been drawn could still be true.
         words[:, tally.LARGEST] = np.float64(1).view(np.int64)
-    values = np.require(values, float, ["C", "W"])
-    size, weight = slots or values.shape[1], weights.sum() or values.shape[1]
-    finite = np.ones(len(values), bool)
-    _add_rows(words, values, weights, finite)
-    words[:, tally.SIZE] += size * finite
-    words[:, tally.WEIGHT] += weight * finite
+    if not (values.dtype == float and values.flags.c_contiguous and values.flags.writeable):
+        values = values.astype(float, order="C")
+    finite = np.empty(len(values), bool)
+    if _add_rows(words, values, weights, slots or values.shape[1], finite):
+        return
     for row in np.flatnonzero(~finite):
         own, kept = values[row], np.isfinite(values[row])
         words[row, tally.PLUS_INF] += np.count_nonzero(own == np.inf)
@@ -82,13 +81,21 @@ def add_values(
 
 
 @kernel
-def _add_rows(words: NDArray, values: NDArray, weights: NDArray, finite: NDArray) -> None:
-    """A row that is not all finite is only marked."""
+def _add_rows(
+    words: NDArray, values: NDArray, weights: NDArray, size: int, finite: NDArray
+) -> bool:
+    """It marks the rows that are all finite, adds only those, and says whether all rows are."""
+    weight, every = values.shape[1], True
+    for i in range(len(weights)):
+        weight += weights[i] - 1
     for row in range(len(values)):
         own, x, largest = words[row], values[row], 0
         for i in range(len(x)):
             largest = max(largest, int(np.float64(abs(x[i])).view(np.int64)))
         finite[row] = largest < _INFINITY_BITS
+        every &= finite[row]
+        own[_SIZE] += size * finite[row]
+        own[_WEIGHT] += weight * finite[row]
         if largest == 0 or not finite[row]:
             continue
         own[_LARGEST] = max(own[_LARGEST], largest)
@@ -107,6 +114,7 @@ def _add_rows(words: NDArray, values: NDArray, weights: NDArray, finite: NDArray
                 first_square, second_square = first_square + squares[0], second_square + squares[1]
             _add_weighted(own, _SUM, (first, second), 1)
             _add_weighted(own, _SQUARES, (first_square, second_square), 1)
+    return every
 
 
 @inline

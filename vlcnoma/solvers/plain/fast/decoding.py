@@ -33,9 +33,11 @@ def decode(
     snr: NDArray, believed: NDArray, shares: NDArray, needed: NDArray, residual: float
 ) -> tuple[NDArray, NDArray]:
     users, groups = snr.shape[::-1]
+    if shares.shape != snr.shape:
+        shares = np.broadcast_to(shares, snr.shape)
     sinr, success = np.empty((users, groups)), np.empty((users, groups), bool)
     per_needed = _rows(1 / (np.atleast_2d(needed) * ENOUGH))
-    arrays = _rows(snr), _rows(believed), _rows(np.broadcast_to(shares, snr.shape)), per_needed
+    arrays = _rows(snr), _rows(believed), _rows(shares), per_needed
     _decode(*arrays, float(residual), np.empty((users + 3, _AT_ONCE)), sinr, success)
     return sinr.T, success.T
 

@@ -1,4 +1,4 @@
-"""`gains.direct_gains` in one pass. Its loop inlines the functions of `vlcnoma.physics`."""
+"""`gains.direct_gains` in one pass. The rotation and the shadow are those of `physics`."""
 
 import math
 
@@ -11,8 +11,7 @@ from vlcnoma.physics.channel import LEAST_GAIN
 from vlcnoma.solvers.plain.fast.elementary import exp, log_plus, sine_and_cosine
 
 _AT_ONCE = 256  # Poses whose intermediate values stay in the processor's cache.
-_to_room, _link_geometry = inline(receiver.to_room), inline(channel.link_geometry)
-_in_shadow = inline(channel.in_shadow)
+_to_room, _in_shadow = inline(receiver.to_room), inline(channel.in_shadow)
 
 
 def fill_direct_gains(
@@ -28,7 +27,7 @@ def fill_direct_gains(
     height_m, order, least = map(float, optics)
     order = 1.0 if math.isclose(order, 1, rel_tol=1e-14) else order
     x, y, angle, heading = (np.require(each, float, ["C", "W"]) for each in poses)
-    scratch = np.empty((13, _AT_ONCE))
+    scratch = np.empty((9 + 3 * len(layout), _AT_ONCE))
     sizes = float(body[0]), float(body[1]), float(body[2])
     _fill(
         x, y, angle, heading, leds_m, layout, height_m, order, least, sizes, scratch, gain, cosine
@@ -51,39 +50,66 @@ def _fill(
     gain: NDArray,
     cosine: NDArray,
 ) -> None:
-    turns, normal, place = scratch[:4], scratch[4:7], scratch[7:10]
-    incidence, emission, facing = scratch[10], scratch[11], scratch[12]
+    turns, way, incidence, strength = scratch[:4], scratch[4:7], scratch[7], scratch[8]
+    normals, apart = scratch[9:], layout[-1, 1, 0] != 0 or layout[-1, 1, 1] != 0
     for start in range(0, len(x_m), _AT_ONCE):
         some = slice(start, min(start + _AT_ONCE, len(x_m)))
         x, y = x_m[some], y_m[some]
         _turn(angle_deg[some], 90.0, turns[0], turns[1])
         _turn(heading_deg[some], 0.0, turns[2], turns[3])
         for detector in range(len(layout)):
-            _rotate(layout[detector, 0], turns, normal)
-            _rotate(layout[detector, 1], turns, place)
-            for led in range(len(leds_m)):
-                led_x, led_y, out = leds_m[led, 0], leds_m[led, 1], gain[led, detector, some]
+            _rotate(layout[detector, 0], turns, normals[3 * detector :])
+        for led in range(len(leds_m)):
+            led_x, led_y = leds_m[led, 0], leds_m[led, 1]
+            for detector in range(len(layout)):
+                if detector == 0 or apart:  # Detectors at one place share the way to the LED.
+                    _rotate(layout[detector, 1], turns, way)
+                    _find_way(led_x, led_y, height_m, x, y, order, way, strength)
+                    if body[0] > 0:
+                        _shade(led_x, led_y, x, y, turns, body, strength)
+                normal, out = normals[3 * detector :], gain[led % len(gain), detector, some]
                 for i in range(len(x)):
-                    to_led = (
-                        led_x - x[i] - place[0, i],
-                        led_y - y[i] - place[1, i],
-                        height_m - place[2, i],
-                    )
-                    found = _link_geometry(to_led, (normal[0, i], normal[1, i], normal[2, i]))
-                    incidence[i] = found[0] if found[0] >= least_cosine else 0.0
-                    emission[i], facing[i] = found[1], found[2] * (height_m * height_m)
-                if body[0] > 0:
-                    _shade(led_x, led_y, x, y, turns, body, incidence)
-                if order != 1:
-                    for i in range(len(x)):
-                        emission[i] = exp(order * log_plus(0.0, emission[i]))
+                    found = normal[0, i] * way[0, i] + normal[1, i] * way[1, i]
+                    found += normal[2, i] * way[2, i]
+                    incidence[i] = found if (found >= least_cosine) & (strength[i] > 0) else 0.0
+                for i in range(len(x) if led < len(gain) else 0):
+                    out[i] = 0.0
                 for i in range(len(x)):
-                    lit = max(incidence[i] * emission[i] * facing[i], LEAST_GAIN)
-                    out[i] = lit if incidence[i] > 0 else 0.0
+                    lit = max(incidence[i] * strength[i], LEAST_GAIN)
+                    out[i] += lit if incidence[i] > 0 else 0.0
                 if cosine.size:
                     best = cosine[led, some]
                     for i in range(len(x)):
                         best[i] = max(best[i], incidence[i])
+
+
+@inline
+def _find_way(
+    led_x: float,
+    led_y: float,
+    height_m: float,
+    x: NDArray,
+    y: NDArray,
+    order: float,
+    way: NDArray,
+    strength: NDArray,
+) -> None:
+    """`way` comes as each detector's offset, and leaves as the unit vector to the LED.
+
+    `strength` is the gain of a detector that faces the LED.
+    """
+    east, north, up = way[0], way[1], way[2]
+    for i in range(len(x)):
+        to_led = led_x - x[i] - east[i], led_y - y[i] - north[i], height_m - up[i]
+        per_length = 1 / np.sqrt(to_led[0] ** 2 + to_led[1] ** 2 + to_led[2] ** 2)
+        east[i], north[i] = to_led[0] * per_length, to_led[1] * per_length
+        up[i], strength[i] = to_led[2] * per_length, (per_length * height_m) ** 2
+    if order == 1:
+        for i in range(len(x)):
+            strength[i] *= up[i]
+    else:
+        for i in range(len(x)):
+            strength[i] = max(strength[i] * exp(order * log_plus(0.0, up[i])), 1e-305)
 
 
 @inline
@@ -107,10 +133,10 @@ def _shade(
     y: NDArray,
     turns: NDArray,
     body: tuple[float, float, float],
-    incidence: NDArray,
+    strength: NDArray,
 ) -> None:
     for i in range(len(x)):
         east, north = led_x - x[i], led_y - y[i]
         ahead = east * turns[3, i] + north * turns[2, i]
         blocked = _in_shadow(ahead, east * east + north * north, body[0], body[1], body[2])
-        incidence[i] = 0.0 if blocked else incidence[i]
+        strength[i] = 0.0 if blocked else strength[i]
