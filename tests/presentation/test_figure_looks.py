@@ -269,6 +269,12 @@ def test_oma_and_cells_say_what_they_are():
     ]
 
 
+def test_a_figure_says_that_it_has_no_room_for_some_cases():
+    cases = {f"room {k}": {"height_m": k} for k in range(1, 11)}
+    dataset = made_up(SNR, schemes="distance", cases=cases, solvers="analytic")
+    assert "8 of 10 values of the case" in panel(dataset.sel(access="noma")).get_title()
+
+
 def test_under_served_all_the_first_figure_is_the_sum_against_k():
     swept = {"users": [2, 3], "snr_db": [1, 2, 3, 4, 5, 6]}
     dataset = made_up(swept, served="all", metrics="ergodic_rate")

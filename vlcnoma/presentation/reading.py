@@ -137,7 +137,9 @@ def over_users(dataset: xr.Dataset, summary: str) -> xr.Dataset:
     as the values are, and so are the standard errors of a mean, which gives an upper bound. The
     mean of a result in dB is that of its linear values.
     """
-    reduced = {}
+    study, reduced = study_if_any(dataset), {}
+    goal = study.optimize if study else None
+    minimised = goal["maximize"] if goal and goal.get("minimizes") else None  # Perhaps a user's.
     for name, array in dataset.items():
         if "user" not in array.dims:
             continue
@@ -145,7 +147,9 @@ def over_users(dataset: xr.Dataset, summary: str) -> xr.Dataset:
         if array.dtype.kind == "b" or (summary == "worst" and is_error):
             found = array.max("user")
         elif summary == "worst":
-            found = array.max("user") if lower_is_better(str(name)) else array.min("user")
+            base = str(name).removesuffix("_low").removesuffix("_high")
+            highest = lower_is_better(base) or base == minimised
+            found = array.max("user") if highest else array.min("user")
         elif array.attrs.get("units") in ("dB", "dBm") and not is_error:
             with np.errstate(divide="ignore"):
                 found = 10 * xr.ufuncs.log10((10 ** (array / 10)).mean("user"))

@@ -42,6 +42,7 @@ class Layout:
     styles: list[str]  # Dimensions told apart by line style.
     fixed: Choice
     look: Look
+    thinned: list[str]  # Words for each set of names, such as the cases, of which some are missing.
 
     @property
     def log(self) -> bool:
@@ -59,7 +60,7 @@ class Layout:
         """What holds for the whole figure, and no axis or legend says."""
         named = "led_mode" in self.data.dims or "led_mode" in self.fixed
         one_cell = not named and has_one_cell(self.data, self.fixed)
-        return self.labels(self.fixed) + ["Results of one cell"] * one_cell
+        return self.labels(self.fixed) + ["Results of one cell"] * one_cell + self.thinned
 
     def has(self, chosen: Choice, dim: str) -> NDArray:
         """Which values of `dim` exist at `chosen`. Not all do where datasets have other grids."""
@@ -114,7 +115,7 @@ def by_length(dataset: xr.Dataset, dims: list[str]) -> list[str]:
 def arrange(dataset: xr.Dataset, spec: Figure, one_panel: bool = False) -> Layout:
     """Dimensions that `spec` does not place become colours, panels, line styles, or one value."""
     data = _needed(dataset, spec)
-    drawn = [data[name] for name in spec.drawn]
+    drawn, sizes = [data[name] for name in spec.drawn], dict(data.sizes)
     every = list(dict.fromkeys(str(dim) for array in drawn for dim in array.dims))
     every = [dim for dim in every if dim not in ("solver", *spec.together)]
     sides = {side: dim for side, dim in (("rows", spec.rows), ("columns", spec.columns)) if dim}
@@ -122,7 +123,7 @@ def arrange(dataset: xr.Dataset, spec: Figure, one_panel: bool = False) -> Layou
     x = spec.x or _default_x(data, [d for d in shared if d not in (*sides.values(), spec.color)])
     rest = [dim for dim in every if dim not in (x, spec.y, *sides.values())]
     if "user" in rest and "user" not in (spec.color, *spec.select) and _too_many_users(data):
-        data = _summarised(data, ["mean"])
+        data = with_summaries(data, ["mean"])
     has_curves = not (spec.y or spec.tornado)
     places = _Places(sides, spec.color or _default_color(data, every, rest) if has_curves else None)
     if places.color and places.color != x:
@@ -148,7 +149,12 @@ def arrange(dataset: xr.Dataset, spec: Figure, one_panel: bool = False) -> Layou
     data, study = _labelled(_in_units(data.copy(), spec), spec), reading.study_if_any(data)
     usual = study.style if study and not one_panel else None
     look = Look(spec.style or usual or "default", spec.math)
-    return Layout(spec, data, x, panels, columns, places.color, places.styles, fixed, look)
+    thinned = [
+        f"{size} of {sizes[dim]} values of the {in_sentence(long_name(data[dim]))}"
+        for dim, size in data.sizes.items()
+        if size < sizes[dim] and dim != "user" and not is_numeric(data, str(dim))
+    ]
+    return Layout(spec, data, x, panels, columns, places.color, places.styles, fixed, look, thinned)
 
 
 def _needed(dataset: xr.Dataset, spec: Figure) -> xr.Dataset:
@@ -158,7 +164,7 @@ def _needed(dataset: xr.Dataset, spec: Figure) -> xr.Dataset:
     select = {dim: kept for dim, kept in spec.select.items() if dim in data.dims}
     summarised = "user" in select and select["user"][0] not in dimension_labels(data, "user")
     summaries = select.pop("user") if summarised else []
-    data = _summarised(data.sel(select), summaries) if summaries else data.sel(select)
+    data = with_summaries(data.sel(select), summaries) if summaries else data.sel(select)
     if "scheme" in data.dims and "scheme" not in spec.select:
         study, chosen = reading.study_if_any(data), [n.removeprefix("best_") for n in spec.variable]
         schemes = dimension_labels(data, "scheme")
@@ -173,7 +179,7 @@ def _too_many_users(data: xr.Dataset) -> bool:
     return is_numeric(data, "user") and ("users" in data.dims or data.sizes["user"] > len(PALETTE))
 
 
-def _summarised(data: xr.Dataset, summaries: list[str]) -> xr.Dataset:
+def with_summaries(data: xr.Dataset, summaries: list[str]) -> xr.Dataset:
     """With `mean`, `worst` or both as the values of `user`."""
     by_user = [name for name in data if "user" in data[name].dims]
     parts = [reading.over_users(data, summary)[by_user] for summary in summaries]

@@ -82,7 +82,9 @@ def draw_into(ax: Axes, layout: Layout) -> Key:
         if not first:
             earlier.name_curves()
             entries, shown = [curve.line for curve in earlier.curves], earlier.shared()
-        entries = [*own, *entries, *earlier.symbols.values()]
+        entries = [*entries, *earlier.symbols.values()]
+        named = {entry.get_label() for entry in entries}
+        entries = [each for each in own if each.get_label() not in named] + entries
         if spec.legend is False and (old := ax.get_legend()):
             old.remove()
         elif spec.legend is not False and entries:

@@ -127,13 +127,14 @@ def draw_lines(axes: list[Axes], layout: Layout, earlier: Overlay) -> Key:
     if not (numeric or spec.against):
         earlier.ticks += [name for name in _tick_names(layout) if name not in earlier.ticks]
     table, kinds, lines = _first_columns(layout), set[str](), {}
-    size = 1 if layout.x == layout.color else data.sizes[layout.x]
+    apart = layout.x == layout.color  # Each name on the axis is a curve of one point.
+    size = 1 if apart else data.sizes[layout.x]
     for ax, panel in zip(axes, layout.panels, strict=True):
         for index, (each, pen) in enumerate(zip(series, pens, strict=True)):
             if any(panel.get(dim, value) != value for dim, value in each.chosen.items()):
                 continue
             chosen = {**panel, **each.chosen}
-            kept = layout.has(chosen, layout.x)[:size] | (size == 1)
+            kept = layout.has(chosen, layout.x)[:size] | apart
             parts = {
                 name: {part: _along(a, chosen, size) for part, a in found[name].present().items()}
                 for name in filter(None, [each.variable, spec.against])
@@ -147,9 +148,7 @@ def draw_lines(axes: list[Axes], layout: Layout, earlier: Overlay) -> Key:
                 x = _track(parts[spec.against])
                 x = x if found[spec.against].value is None else Track.certain(x.line)
             else:
-                turn = (
-                    (styles.index(each.style), len(styles)) if size == 1 else (index, len(series))
-                )
+                turn = (styles.index(each.style), len(styles)) if apart else (index, len(series))
                 x = Track.certain(_places(layout, chosen, earlier, *turn))
             x, y, setting = (
                 x.only(kept),
@@ -252,7 +251,7 @@ def _horizontal_axis(ax: Axes, layout: Layout, earlier: Overlay) -> None:
         ax.set_xlim(-0.5, len(names) - 0.5)
     elif against:
         if reading.spans_decades(against) and (coordinate > 0).any():
-            least = max(coordinate.min().item(), reading.LOG_FLOOR) / 1.5
+            least = min(max(coordinate.min().item(), reading.LOG_FLOOR), 0.1) / 1.5
             least = min(least, ax.get_xlim()[0]) if ax.get_xscale() == "log" else least
             ax.set_xscale("log")
             ax.set_xlim(least, max(coordinate.max().item(), 1) * 1.5)

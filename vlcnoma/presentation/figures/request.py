@@ -7,10 +7,11 @@ import xarray as xr
 
 from vlcnoma.errors import StudyError
 from vlcnoma.presentation import reading
+from vlcnoma.presentation.figures.arrange import with_summaries
 from vlcnoma.presentation.figures.defaults import asked_results
 from vlcnoma.presentation.figures.several import combined
 from vlcnoma.study import values
-from vlcnoma.study.figures import BadKey, Contents, Figure, match, resolve_figure
+from vlcnoma.study.figures import USER_SUMMARIES, BadKey, Contents, Figure, match, resolve_figure
 from vlcnoma.study.layout import Variable
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.settings import validate
@@ -36,10 +37,14 @@ def drawable_together(given: Mapping[str, object], keys: Mapping[str, Any]) -> x
     """Several datasets as one, with the variables that `keys` ask for, or that all have."""
     if not given:
         raise StudyError("needs at least one dataset")
-    members, names = {}, []
+    members, names, select = {}, [], keys.get("select")
+    users = values.as_list(select.get("user", [])) if isinstance(select, Mapping) else []
+    summaries = [each for each in users if isinstance(each, str) and each in USER_SUMMARIES]
     for label, each in given.items():
         try:
             members[label] = dataset = reading.as_dataset(each)
+            if summaries and "user" in dataset.dims:  # Each has users of its own.
+                members[label] = with_summaries(dataset, summaries)
             asked = [*values.as_list(keys.get("variable") or []), keys.get("against")]
             names = [values.choice(name, map(str, dataset)) for name in filter(None, asked)]
         except ValueError as error:

@@ -31,6 +31,10 @@ def combined(members: Mapping[str, xr.Dataset], names: list[str]) -> xr.Dataset:
                 "select one value of it there"
             )
         parts[label] = part.expand_dims(lacking)
+    for dim in dims:
+        if len({reading.is_numeric(part, dim) for part in parts.values() if dim in part.dims}) > 1:
+            hint = 'select {"user": "mean"} or "worst"' if dim == "user" else "select one of each"
+            raise StudyError(f"{dim}: one dataset has numbers there, and another names; {hint}")
     bare = [part.reset_coords(drop=True) for part in parts.values()]
     both = xr.concat(bare, "dataset", data_vars="all", join="outer", combine_attrs="drop")
     both = both.assign_coords(dataset=list(members)).transpose(*dims, "dataset")

@@ -30,7 +30,6 @@ _DEFAULT: dict[str, Any] = {
     "axes.linewidth": 0.6,
     "lines.linewidth": 1.1,
     "lines.markersize": 3.7,
-    "lines.markeredgewidth": 0.7,
     "grid.color": "#e4e4e4",
     "grid.linewidth": 0.5,
     "axes.axisbelow": True,
@@ -85,12 +84,16 @@ class Look:
     @property
     def rc(self) -> Any:
         own = _DEFAULT | {"grid.color": "#444444"} if self._dark else _DEFAULT
-        return own | (_JOURNAL if self.journal else self._borrowed) | _ALWAYS
+        own = own | {key: own[key] * self.scale for key in ("legend.fontsize", "lines.markersize")}
+        # Some styles draw markers without an edge, and our open ones have nothing else.
+        edge = {"lines.markeredgewidth": 0.7 * self.scale}
+        return own | (_JOURNAL if self.journal else self._borrowed) | _ALWAYS | edge
 
     @property
     def scale(self) -> float:
         """How much larger the style's type is than ours. The figure grows with it."""
-        size, label = self.rc["font.size"], self.rc.get("axes.labelsize", "medium")
+        size = self._borrowed.get("font.size", FONT_SIZE)
+        label = self._borrowed.get("axes.labelsize", "medium")
         return (size * font_scalings[label] if label in font_scalings else label) / FONT_SIZE
 
     @property

@@ -36,7 +36,8 @@ def draw_tornado(axes: list[Axes], layout: Layout) -> Key:
     array, source = reading.best_estimate(data, name)
     notes = [f"Bars: {source}"] * bool(source)
     changed = changed_parameters(layout)
-    log = layout.log and bool(layout.spec.log or not (array <= 0).any())  # A bar may end at 0.
+    spans_decades = bool(0 < array.min() < array.max() / 30)
+    log = layout.log and bool(layout.spec.log or spans_decades)
     floor = min(reading.LOG_FLOOR, float(array.where(array > 0).min())) if log else -np.inf
 
     def swing(parameter: str) -> float:
@@ -88,7 +89,7 @@ def draw_tornado(axes: list[Axes], layout: Layout) -> Key:
             ax.axvline(each.value, color=look.grey, linewidth=0.7, linestyle=(0, (6, 2)))
         ax.set_yticks(range(len(order)), [look.text(_row_label(layout, each)) for each in order])
         ax.set(xscale="log" if log else "linear", ylim=(len(order) - 0.5, -0.5))
-        ax.set(xlabel=look.text(axis_label(array)), xmargin=0.22)
+        ax.set(xlabel=look.text(axis_label(array)), xmargin=0.28)
         ax.use_sticky_edges = False
         ax.grid(True, axis="x")
     entries: list[Artist] = [Patch(label=kind, **looks[kind]) for kind in looks if kind in used]
