@@ -26,6 +26,7 @@ def write_made_up_report(folder, datasets, notes=None, files=None, figures=None,
         dataset.to_netcdf(folder / f"{name}.nc")
         put(f"checks/{name}.json", compare(xr.Dataset()) | (check or {}))
         put(f"figures/{name}/figures.json", figures or {})
+        put(f"figures/{name}/scene.json", {"caption": "The scene.", "png": ""})
         for figure in figures or ():
             Figure((14, 1)).savefig(folder / f"figures/{name}/{figure}.png")
     for name, content in (files or {}).items():

@@ -204,6 +204,17 @@ def test_a_figure_says_where_few_or_no_slots_are_scheduled():
     assert panel(dataset, "throughput").get_legend() is None
 
 
+@pytest.mark.parametrize(
+    ("outage", "words"), [(0, "0 throughout"), (1e-20, "Below the axis throughout")]
+)
+def test_a_panel_says_why_it_is_empty(outage, words):
+    dataset = made_up(SNR, schemes="one_bit", solvers="analytic").sel(access="noma", user="weak")
+    dataset["outage"][...], dataset["schedule_probability"][...] = outage, 0.001
+    ax = panel(dataset, "outage")
+    assert [text.get_text() for text in ax.texts] == [words]
+    assert "is 0, or below the axis" in ax.get_title()
+
+
 def test_points_with_too_few_events_get_one_upper_limit():
     dataset = made_up({"snr_db": range(8)}, schemes="distance").sel(access="noma", user="weak")
     dataset["outage_low"][:, 3:] = 0

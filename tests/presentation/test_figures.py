@@ -1,5 +1,6 @@
 """What the figures of a study show."""
 
+import base64
 import json
 
 import numpy as np
@@ -134,3 +135,5 @@ def test_the_stored_keys_of_a_figure_reach_its_files(tmp_path):
     assert b"/Type3" not in (tmp_path / "a/throughput.pdf").read_bytes()
     captions = json.loads((tmp_path / "a/figures.json").read_text())
     assert captions == {"throughput": "Throughput against LED power. Shown: Full CSI."}
+    scene = json.loads((tmp_path / "a/scene.json").read_text())
+    assert base64.b64decode(scene["png"]).startswith(b"\x89PNG")

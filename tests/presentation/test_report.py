@@ -67,7 +67,7 @@ def test_the_report_stands_alone(report):
     assert f"Is <b> good? It gives {value:.3f}." in opening
     assert "Two bits say" in opening
     assert "One bit" not in opening
-    assert re.findall(r"<figcaption>(.*)", page) == ["What it shows."]
+    assert re.findall(r"<figcaption>([^<\n]*)", page) == ["What it shows.", "The scene."]
     assert "How OMA shares the slot in this study: equal time." in page
 
 

@@ -105,7 +105,7 @@ def plot_scene(study: xr.Dataset | str | os.PathLike[str] | None = None, **keys:
 
     The arguments are those of `evaluate`, `style` among them, but nothing is solved. `study` may
     also be a dataset or its file; then `style` is the only other argument, and none of the
-    functions that the dataset holds is run. Of several cases and of each sweep, the first is drawn.
+    functions that the dataset holds is run. It draws the first case, and a sweep's middle value.
 
     Returns the Matplotlib figure, which has a `caption`. Raises `StudyError` for bad input.
     """

@@ -161,6 +161,8 @@ def draw_lines(axes: list[Axes], layout: Layout, earlier: Overlay) -> Key:
                     ax, x, y, _along(share, chosen, size)[kept], pen, setting
                 )
             kinds |= drawn
+            if log_range and np.fmax.reduce(np.r_[np.nan, y.line, y.high]) < log_range[0]:
+                kinds.add("out of sight")
             if index not in lines or "marks" in drawn:
                 lines[index] = line
     for ax in axes:
@@ -217,9 +219,11 @@ def _finish_panel(
     ax: Axes, layout: Layout, earlier: Overlay, log_range: tuple[float, float] | None
 ) -> None:
     look = layout.look
-    heights = np.concatenate([[np.nan], *(np.ravel(line.get_ydata()) for line in ax.lines)])
-    if not (heights > 0 if log_range else np.isfinite(heights)).any():
+    own = [line for line in ax.lines if line.get_zorder() >= Line2D.zorder]  # Not what is behind.
+    heights = np.concatenate([[np.nan], *(np.ravel(line.get_ydata()) for line in own)])
+    if not (heights >= log_range[0] if log_range else np.isfinite(heights)).any():
         text = "0 throughout" if (heights == 0).any() else "No values"
+        text = "Below the axis throughout" if (heights > 0).any() else text
         earlier.passing.append(ax.text(0.5, 0.5, text, ha="center", color=look.grey))
         earlier.passing[-1].set_transform(ax.transAxes)
     for each in layout.spec.reference:
@@ -361,6 +365,7 @@ def _notes(layout: Layout, found: dict[str, Estimates], drawn: set[str]) -> list
         f"{markers}: simulated{', with 95% intervals' * ('intervals' in drawn)}": "marks" in drawn,
         "Thin lines: simulated": "thin line" in drawn,
         "▼: upper limit, where the simulation saw too few events": "upper limits" in drawn,
+        "A curve that is not seen is 0, or below the axis": "out of sight" in drawn,
         reading.LEFT_OUT: any(reading.arbitrary(data, name).any() for name in found),
     }
     return [note for note, applies in notes.items() if applies]

@@ -1,5 +1,7 @@
 """Write a dataset's figures as PNG and vector PDF, with their numbers and captions."""
 
+import base64
+import io
 import json
 import shutil
 from pathlib import Path
@@ -11,8 +13,11 @@ from vlcnoma.files import FIGURE_INDEX, PARTIAL
 from vlcnoma.presentation.figures.arrange import arrange
 from vlcnoma.presentation.figures.compose import draw
 from vlcnoma.presentation.figures.defaults import default_figures
+from vlcnoma.presentation.figures.scene import draw_scene
 from vlcnoma.presentation.figures.table import write_table
 from vlcnoma.study.figures import Figure
+
+SCENE = "scene.json"  # Beside the figures: the report's picture of the set-up, and its caption.
 
 
 def list_figures(dataset: xr.Dataset) -> list[Figure]:
@@ -21,6 +26,12 @@ def list_figures(dataset: xr.Dataset) -> list[Figure]:
     if study.figures is None:
         return default_figures(dataset, study)
     return [Figure.model_validate(stored) for stored in study.figures]
+
+
+def _scene(dataset: xr.Dataset) -> dict[str, str]:
+    figure, png = draw_scene(stored_study(dataset), "default"), io.BytesIO()
+    figure.savefig(png, format="png", dpi=150)
+    return {"caption": figure.caption, "png": base64.b64encode(png.getvalue()).decode()}
 
 
 def render(dataset: xr.Dataset, folder: Path) -> None:
@@ -37,6 +48,7 @@ def render(dataset: xr.Dataset, folder: Path) -> None:
             write_table(figure.table, partial / f"{spec.name}.csv")
             captions[spec.name] = figure.caption
         (partial / FIGURE_INDEX).write_text(json.dumps(captions), encoding="utf-8")
+        (partial / SCENE).write_text(json.dumps(_scene(dataset)), encoding="utf-8")
         shutil.rmtree(folder, ignore_errors=True)
         partial.rename(folder)
     finally:

@@ -17,11 +17,12 @@ from numpy.typing import NDArray
 from vlcnoma import physics
 from vlcnoma.model.derived import derived
 from vlcnoma.model.grid import Point
-from vlcnoma.model.scene import Scene, scene_at
+from vlcnoma.model.scene import Scene, is_possible, scene_at
 from vlcnoma.presentation.figures.canvas import StyledFigure
 from vlcnoma.presentation.figures.fonts import families_for, without_glyph_warnings
 from vlcnoma.presentation.figures.style import PAGE_IN, Look
 from vlcnoma.presentation.reading import dimension_labels
+from vlcnoma.study.extent import Extent
 from vlcnoma.study.preview import Poses, light_at, sample_poses
 from vlcnoma.study.study import Study
 
@@ -36,11 +37,13 @@ _USER: Any = {"linestyle": "", "marker": "o", "markersize": 4, "color": "#0072B2
 
 
 def draw_scene(study: Study, style: str | None = None) -> StyledFigure:
-    """The first case, at the first value of each sweep. No function of the user's is run."""
+    """The first case, at the point that `describe` puts into words. No user's function is run."""
     case, setup = study.setups[0]
-    point = {name: values[0] for name, values in setup.grid.items()}
+    point = Extent(setup).middle()
+    if not is_possible(point):  # The middle of an optimiser's bounds need not be.
+        point = {name: values[0] for name, values in setup.grid.items()}
     scene, look = scene_at(point), Look(style or study.style or "default")
-    names, poses = _users(scene, setup)
+    names, poses = _users(scene, setup, point)
     point, in_view = (
         derived(point, setup.roles),
         light_at(scene, poses, poses.angle_deg).total > 0,
@@ -80,13 +83,11 @@ def selected_study(study: Study, dataset: xr.Dataset) -> Study:
     return replace(study, parameters=study.parameters | left, cases=kept)
 
 
-def _users(scene: Scene, study: Study) -> tuple[list[str], Poses]:
+def _users(scene: Scene, study: Study, point: Point) -> tuple[list[str], Poses]:
     """The users of one typical slot, with the names of those whose positions are given."""
     names, places = [str(k + 1) for k in range(len(scene.positions_m))], list(scene.positions_m)
     for role in study.roles if "placed" in study.schemes else ():
-        # A position that is swept stands in the middle of its range.
-        at = {end: study.grid.get(f"{role}_{end}", [None]) for end in ("x_m", "y_m", "distance_m")}
-        x, y, distance = (values[len(values) // 2] for values in at.values())
+        x, y, distance = (point.get(f"{role}_{end}") for end in ("x_m", "y_m", "distance_m"))
         if scene.room and x is not None and y is not None:
             places += scene.room.from_corner([(x, y)])
         elif distance is not None:
@@ -198,6 +199,6 @@ def _caption(study: Study, case: str | None, scene: Scene, users: int) -> str:
         f"Only {users} of the {scene.users} users are drawn."
         * (users == _MOST_IN_PLAN < scene.users),
         f"This is the case {case}." * bool(case),
-        "Each swept parameter has its first value." * bool(study.swept),
+        "A sweep stands at its middle number, or at its first choice." * bool(study.swept),
     ]
     return " ".join(filter(None, sentences))

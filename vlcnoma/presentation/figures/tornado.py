@@ -97,6 +97,7 @@ def draw_tornado(axes: list[Axes], layout: Layout) -> Key:
     for each in layout.spec.reference:
         label = look.text(each.label or f"{each.value:g}")
         entries.append(Line2D([], [], color=look.grey, linestyle=(0, (6, 2)), label=label))
+    notes += ["No case changes the result"] * (not any(map(swing, order)))
     notes += ["Thin lines: the simulation's 95% intervals"] * (found.low is not None)
     return Key([entries], [], [*dict.fromkeys(notes), "Base values are in brackets"], table)
 

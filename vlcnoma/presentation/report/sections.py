@@ -12,6 +12,7 @@ from vlcnoma.datasets.agreement import Comparison
 from vlcnoma.datasets.dataset import stored_study
 from vlcnoma.files import FIGURE_INDEX, read_json
 from vlcnoma.presentation.explorer.page import study_anchor
+from vlcnoma.presentation.figures.render import SCENE
 from vlcnoma.presentation.labels import oma_time_shares, selection_label
 from vlcnoma.presentation.reading import FEW_SLOTS, dimension_labels, scheduled_share
 from vlcnoma.presentation.report.answers import question_and_answer
@@ -62,6 +63,7 @@ class Section(NamedTuple):
     explorer: str  # Its address, relative to the report; empty if there is none.
     settings: list[Setting]
     pictures: list[Picture]
+    scene: Picture
     check: Comparison
     infeasible: Infeasible | None
     warnings: list[str]
@@ -86,6 +88,7 @@ def study_section(results: Path, name: str, dataset: xr.Dataset, warnings: list[
         quote(explorer) if (results / explorer).exists() else "",
         _settings(study),
         pictures,
+        Picture("scene", **read_json(folder / SCENE)),
         read_json(results / "checks" / f"{name}.json"),
         _infeasible(dataset),
         warnings,
