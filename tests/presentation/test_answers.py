@@ -62,6 +62,11 @@ def test_an_override_drops_an_answer_that_no_longer_fits():
     assert resolve(keys, Problems(), overridden=True).answer == ""
 
 
+def test_the_usual_answer_is_about_what_the_study_asks_for():
+    dataset = made_up({"snr_db": [1, 2]}, metrics="ber", schemes="full_csi")
+    assert "bit error rate" in question_and_answer(dataset, stored_study(dataset))[0]
+
+
 def test_a_study_without_an_answer_gets_one():
     question, answer = answered(figures=[{"variable": "throughput"}])
     assert question == (

@@ -280,6 +280,31 @@ def test_oma_and_cells_say_what_they_are():
     ]
 
 
+@pytest.mark.parametrize(
+    ("swept", "access", "names"),
+    [
+        (
+            {"power_rule": ["gain_ratio", "max_min"]},
+            "oma",
+            "GRPA, NOMA|Max–min, NOMA|OMA (equal time)",
+        ),
+        ({"time_rule": ["fixed", "max_min"]}, "noma", "OMA (equal time)|OMA (max–min time)|NOMA"),
+    ],
+)
+def test_an_access_that_a_rule_does_not_move_is_drawn_once(swept, access, names):
+    dataset = made_up(SNR | swept, schemes="full_csi", solvers="analytic")
+    dataset["throughput"].loc[{"access": access}] = [3, 2, 1]
+    ax = panel(dataset, "throughput")
+    assert legend(ax) == names.split("|")
+    assert ax.lines[-1].get_ydata().tolist() == [3, 2, 1]
+
+
+def test_markers_are_evenly_spaced_on_an_uneven_axis():
+    swept = {"snr_db": [*np.arange(0, 1, 0.02), *range(1, 101)]}
+    ax = panel(made_up(swept, schemes="distance").sel(access="noma"), "throughput")
+    assert np.diff(ax.lines[-1].get_xdata()) == pytest.approx([10] * 9, abs=1)
+
+
 def test_a_figure_says_that_it_has_no_room_for_some_cases():
     cases = {f"room {k}": {"height_m": k} for k in range(1, 11)}
     dataset = made_up(SNR, schemes="distance", cases=cases, solvers="analytic")

@@ -125,6 +125,22 @@ def test_default_figures_follow_the_declared_results():
     assert names == ["sum_rate", "throughput", "outage", "ber"]
 
 
+def test_an_own_metric_has_the_first_default_figure():
+    def best(slots):
+        return slots.rate.max(axis=1)
+
+    dataset = made_up({"snr_db": [1, 2]}, metrics=["ber", best], schemes="full_csi")
+    assert [each.name for each in list_figures(dataset)] == ["best", "ber"]
+
+
+def test_a_default_cdf_ends_soon_after_it_reaches_1():
+    dataset = made_up(served="all", distributions={"rate": list(range(11))})
+    dataset["rate_cdf"].loc[{"rate": slice(4, None)}] = 1
+    figures = {each.name: each for each in list_figures(dataset)}
+    assert figures["rate_cdf"].xlim == pytest.approx([0, 4], abs=0.25)
+    assert (figures["snr_cdf"].x, figures["snr_cdf"].xlim) == ("sinr_db", None)
+
+
 def test_the_stored_keys_of_a_figure_reach_its_files(tmp_path):
     keys = {"variable": "throughput", "units": "Mbps", "reference": {"value": "1/4", "label": "a"}}
     dataset = made_up({"led_power_w": [1, 2]}, schemes="full_csi", figures=[keys])

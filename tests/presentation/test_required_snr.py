@@ -42,7 +42,7 @@ def test_a_curve_that_turns_back_says_where(values, first, status, lost):
     [
         ({}, "exactly one of"),
         ({"ber": 2}, "ber: 2 is out of range"),
-        ({"outage": 0.1}, "no outage swept over snr_db or led_power_w"),
+        ({"outage": 0.1}, "no outage swept over snr_db, received_snr_db or led_power_w"),
         ({"ber": 0.1, "units": "Mbit/s"}, "ber is not a rate"),
     ],
 )

@@ -28,39 +28,46 @@ def plot(
 ) -> "Figure":
     """Draw the workflow's figure of a dataset, of any selection of one, or of its file.
 
-    >>> plot(ds, "outage", x="snr_db", columns="user", select={"access": "noma"})
-    >>> plot(ds.throughput.sel(fov_deg=100)).savefig("throughput.pdf")
-    >>> plot({"Office": office, "Hall": hall}, "sum_rate")
+    Analytic values are lines, and simulated ones are marks with their intervals. Dimensions that
+    are not placed become colours, panels and line styles; any still left stand at one value, which
+    the figure states. Neither pyplot nor the global style is touched.
 
-    Analytic values are lines, and simulated ones are marks with their intervals. The other
-    arguments are the keys of a study's `figures`:
+    Parameters
+    ----------
+    dataset : a dataset, one of its variables, or its file. Several, given as a mapping by name,
+        make the dimension `dataset`.
+    variable : the result to draw, or several with the same units. The default is the study's main.
+    ax : your own axes. One panel is drawn into them, and added to what they hold.
+    csv : a file for the numbers that are drawn.
+    **keys : the keys of a study's `figures`, which are these.
+    x, y : the horizontal dimension, and a vertical one for a map.
+    against : a result for the horizontal axis; each curve then runs along `x`.
+    columns, rows, color : dimensions for panels and for colours.
+    together : dimensions of equal length to step through together, as line styles.
+    select : the value or values to keep, by dimension; `user` also takes "mean" and "worst".
+    log : a logarithmic scale; the default for outage and BER.
+    units : "Mbit/s" for rates, or units by name, such as `{"led_power_w": "dBm"}`.
+    reference : a value to mark, in the units shown: a number, or `{"value": …, "label": …}`.
+    optimum : on a map, mark the best design; it is searched for if the dataset has none.
+    tornado : bars from the base case; the default for a study with `one_at_a_time`.
+    style : "ieee" for a journal, or the name of a Matplotlib style.
+    size : the width, or (width, height), in inches.
+    title, xlabel, ylabel, clabel : the texts of the figure, its axes and a map's colour bar.
+    xlim, ylim, clim : (low, high) of the axes and of a map's colour scale, in the units shown.
+    legend : False, "below", or a place in the first panel, such as "lower left".
+    label : the legend's name for what this call draws.
+    labels : your own words for values, dimensions and variables: `{"full_csi": "Proposed"}`.
+    math : True sets text between $ signs as mathematics.
 
-    x, y         the horizontal dimension, and a vertical one for a map
-    against      a result for the horizontal axis; each curve then runs along `x`
-    columns, rows, color, together
-                 dimensions for panels, for colours, and to step through as line styles
-    select       the value or values to keep, by dimension; `user` also takes "mean" and "worst"
-    log          a logarithmic scale; the default for outage and BER
-    units        "Mbit/s" for rates, or units by name: {"led_power_w": "dBm"}
-    reference    a value to mark: a number, or {"value": …, "label": …}
-    optimum      on a map, mark the best design; it is searched for if the dataset has none
-    tornado      bars from the base case; the default for a study with `one_at_a_time`
-    style        "ieee" for a journal, or the name of a Matplotlib style
-    size         the width, or (width, height), in inches
-    title, xlabel, ylabel, clabel, xlim, ylim, clim
-                 the texts and limits of the figure, its axes and a map's colour scale
-    legend       False, "below", or a place in the first panel, such as "lower left"
-    label        the legend's name for what this call draws
-    labels       your own words for values, dimensions and variables: {"full_csi": "Proposed"}
-    math         True sets text between $ signs as mathematics
+    Returns
+    -------
+    The Matplotlib figure, which a notebook shows. Without `ax` it has a `caption`. Bad input raises
+    `StudyError`.
 
-    Dimensions that are not placed become colours, panels and line styles; any still left stand
-    at one value, which the figure states. Several datasets, given by name, make the dimension
-    `dataset`. With `ax`, one panel is drawn into those axes, and added to what they hold. `csv` is
-    a file for the numbers that are drawn.
-
-    Returns the Matplotlib figure, which a notebook shows. Without `ax` it has a `caption`. Neither
-    pyplot nor the global style is touched. Raises `StudyError` for bad input.
+    >>> import vlcnoma
+    >>> ds = vlcnoma.evaluate(schemes="two_bit", snr_db="180:5:220", solvers="analytic")
+    >>> vlcnoma.plot(ds, "throughput", select={"access": "noma"}, style="ieee").caption
+    'Throughput against transmit SNR. Shown: Two bits, NOMA. Lines: exact.'
     """
     from matplotlib.axes import Axes
 
@@ -100,14 +107,22 @@ def plot(
 def plot_scene(study: xr.Dataset | str | os.PathLike[str] | None = None, **keys: Any) -> "Figure":
     """Draw a set-up as it was understood, in plan and side view, with LEDs, beams, FOV and users.
 
-    >>> plot_scene("study.yaml")
-    >>> plot_scene(room_length_m=5, room_width_m=5, led_columns=2, led_rows=2, posture="sitting")
+    Nothing is solved. The picture shows the first case, and each sweep at its middle number or its
+    first choice.
 
-    The arguments are those of `evaluate`, `style` among them, but nothing is solved. `study` may
-    also be a dataset or its file; then `style` is the only other argument, and none of the
-    functions that the dataset holds is run. It draws the first case, and a sweep's middle value.
+    Parameters
+    ----------
+    study : a study file, or a dataset or its file. None of a dataset's own functions is run.
+    **keys : the arguments of `evaluate`, `style` among them. A dataset takes only `style`.
 
-    Returns the Matplotlib figure, which has a `caption`. Raises `StudyError` for bad input.
+    Returns
+    -------
+    The Matplotlib figure, which has a `caption`. Bad input raises `StudyError`.
+
+    >>> import vlcnoma
+    >>> figure = vlcnoma.plot_scene(room_length_m=5, room_width_m=4, posture="sitting")
+    >>> [ax.get_title() for ax in figure.axes]
+    ['Plan', 'Side view']
     """
     from vlcnoma.api.evaluate import ready_study
     from vlcnoma.presentation.figures.canvas import origin
@@ -135,11 +150,22 @@ def plot_scene(study: xr.Dataset | str | os.PathLike[str] | None = None, **keys:
 def explore(dataset: Source, path: str | os.PathLike[str]) -> Path:
     """Write one HTML page in which a reader explores a dataset, or any selection of one.
 
-    >>> explore(ds, "page.html")
+    The page holds the data and its plotting library, so it works offline and can be sent as it is.
 
-    The page holds the data and its plotting library, so it works offline and can be sent as it
-    is. Returns its path. Raises `StudyError` if the dataset is too large, and says how to select
-    less.
+    Parameters
+    ----------
+    dataset : a dataset, one of its variables, or its file.
+    path : where to write the page. It must end in .html.
+
+    Returns
+    -------
+    The page's path. Too large a dataset raises `StudyError`, which says how to select less.
+
+    >>> import tempfile, vlcnoma
+    >>> ds = vlcnoma.evaluate(schemes="two_bit", snr_db="180:5:220", solvers="analytic")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     vlcnoma.explore(ds, f"{folder}/page.html").name
+    'page.html'
     """
     from vlcnoma.presentation.explorer.page import write_explorer
 

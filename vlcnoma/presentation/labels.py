@@ -127,6 +127,10 @@ def value_label(coordinate: xr.DataArray, value: Label) -> str:
     return f"{coordinate.attrs.get('label', short)}{':' * isinstance(value, str | bool)} {text}"
 
 
+def sets_time_shares(name: object) -> bool:
+    return name == "time_rule" or str(name).endswith("_time_share")
+
+
 def oma_time_shares(dataset: xr.Dataset, chosen: Choice | None = None) -> str:
     """Which time shares OMA has at `chosen`: "equal time", for example.
 
@@ -138,7 +142,7 @@ def oma_time_shares(dataset: xr.Dataset, chosen: Choice | None = None) -> str:
     study, found = study_if_any(dataset), {}
     over = study.over if study else {}
     for name, coordinate in dataset.coords.items():
-        if name == "time_rule" or str(name).endswith("_time_share"):
+        if sets_time_shares(name):
             at = at_choice(coordinate, chosen or {})
             values = set(at.to_series().dropna()) if at.dims else {at.item()}
             if len(values) > 1:
@@ -167,7 +171,7 @@ def choice_labels(dataset: xr.Dataset, chosen: Choice, beside: Choice | None = N
     for dim, value in chosen.items():
         label, detail = value_label(dataset[dim], value), ""
         if (dim, value) == ("access", "oma"):
-            named = any(name == "time_rule" or name.endswith("_time_share") for name in chosen)
+            named = any(map(sets_time_shares, chosen))
             detail = "" if named else oma_time_shares(dataset, point)
         elif dim == "led_mode" and not serves_everyone(dataset):
             detail = "results of one cell" if value == "cells" else "whole room"

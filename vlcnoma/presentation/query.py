@@ -169,20 +169,30 @@ def required_snr(
 ) -> xr.DataArray:
     """The transmit SNR, or the LED power, at which a result first reaches its target.
 
-    >>> required_snr(ds, ber=3.8e-3)
+    Give exactly one target. Between swept values, rates are interpolated linearly, and outage and
+    BER by their logarithm; both against dB, or against the logarithm of the power.
 
-    Give one target: a largest `outage` or `ber`, or a least rate, in bit/s/Hz unless `units` is
-    "Mbit/s". Any other result may be named too, such as `ser`, `coverage_probability` or a metric
-    of your own, whose target is a least value. Between swept values, rates are interpolated
-    linearly, and outage and BER by their logarithm; both against dB, or against the logarithm of
-    the power.
+    Parameters
+    ----------
+    dataset : one that sweeps `snr_db`, `received_snr_db` or `led_power_w`.
+    throughput, sum_rate : a least rate at the users' target rates.
+    outage, ber : a largest probability.
+    ergodic_rate, ergodic_sum_rate, ergodic_throughput, min_ergodic_rate : a least mean rate.
+    units : of a rate that is the target: "bit/s/Hz" or "Mbit/s".
+    **others : any other result, such as `ser` or `coverage_probability`. The target of a metric
+        of your own is a least value.
 
-    The result is `required_snr_db`, or `required_led_power_w` for a sweep of the power, and keeps
-    every other dimension. It has two more coordinates:
+    Returns
+    -------
+    `required_snr_db`, or `required_led_power_w` for a sweep of the power, with every other
+    dimension. Its coordinate `status` is `reached`, `never` (the value is NaN), `already` (met at
+    the lowest swept value, which is therefore an upper bound), or `absent` (the point has fewer
+    users). Its coordinate `lost_at` is where a curve that turns back first misses the target again.
 
-    status   `reached`, `never` (the value is NaN), `already` (met at the lowest swept value,
-             which is therefore an upper bound), or `absent` (the point has fewer users)
-    lost_at  where a curve that turns back first misses the target again; NaN if it never does
+    >>> import vlcnoma
+    >>> ds = vlcnoma.evaluate(schemes="full_csi", snr_db="180:1:240", solvers="analytic")
+    >>> vlcnoma.required_snr(ds, sum_rate=11).sel(access="noma").round(1).item()
+    194.7
     """
     asked = [throughput, sum_rate, outage, ber]
     asked += [ergodic_rate, ergodic_sum_rate, ergodic_throughput, min_ergodic_rate]

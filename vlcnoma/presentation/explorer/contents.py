@@ -16,6 +16,7 @@ from vlcnoma.model.results.declared import RESULTS
 from vlcnoma.model.results.result import RATE
 from vlcnoma.presentation import labels, reading, units
 from vlcnoma.presentation.explorer.figure_views import figure_views, summary_name
+from vlcnoma.presentation.figures.request import by_importance
 from vlcnoma.study.figures import USER_SUMMARIES, Label, is_floor_plan, natural_map
 from vlcnoma.study.layout import optimum_name
 
@@ -130,7 +131,7 @@ def count_values(dataset: xr.Dataset) -> int:
 def describe(dataset: xr.Dataset, name: str) -> tuple[Contents, list[str]]:
     """The description, and the packed arrays that it refers to."""
     packer = Packer(8 if count_values(dataset) <= MOST_DOUBLES else 4)
-    study, names = reading.study_if_any(dataset), reading.main_variables(dataset)
+    study, names = reading.study_if_any(dataset), by_importance(dataset)
     figures = (study and study.figures) or []
     first = [name for figure in figures for name in figure["variable"] if name in names][:1]
     summarised = reading.serves_everyone(dataset) or any(

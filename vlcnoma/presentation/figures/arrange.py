@@ -22,7 +22,7 @@ from vlcnoma.presentation.labels import (
 )
 from vlcnoma.presentation.reading import Choice, dimension_labels, is_numeric
 from vlcnoma.presentation.units import in_shown_unit
-from vlcnoma.study.figures import MEGABITS, Figure, Label
+from vlcnoma.study.figures import MEGABITS, Figure, Label, is_floor_plan
 from vlcnoma.study.layout import optimum_name
 from vlcnoma.study.maps import FEW, MOST_PANELS, evenly
 
@@ -142,7 +142,9 @@ def arrange(dataset: xr.Dataset, spec: Figure, one_panel: bool = False) -> Layou
         rising = data[x].to_numpy().argsort()
         data = data.isel({x: sorted(rising[:: -(-len(rising) // _MOST_ON_A_LINE)])})
     fixed = _selected_before(data) | places.fixed
-    fixed = {dim: at for dim, at in fixed.items() if (dim, at) != ("user", "user")}  # A lone role.
+    # A lone role needs no name, nor does a floor plan need to say that positions are given.
+    plain = [("user", "user"), *[("scheme", "placed")] * is_floor_plan(x, spec.y or "")]
+    fixed = {dim: at for dim, at in fixed.items() if (dim, at) not in plain}
     data = reading.ordered(
         data.sel(places.fixed).compute(), set(every + spec.together) - {x, spec.y}
     )

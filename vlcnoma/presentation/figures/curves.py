@@ -60,6 +60,7 @@ class Setting(NamedTuple):
     phase: float  # Where in the gap between marks this curve's marks sit, from 0 to 1.
     joined: bool  # False where x is a set of names.
     log_range: tuple[float, float] | None  # The ends of a logarithmic vertical axis.
+    places: NDArray | None = None  # Of the points along a linear axis, where they may be uneven.
 
 
 def draw_curve(ax: Axes, x: Track, y: Track, pen: Pen, at: Setting) -> tuple[Line2D, set[str]]:
@@ -133,16 +134,24 @@ def _spaced(values: NDArray, at: Setting) -> NDArray:
         return np.arange(count)
     stride = -(-count // _MARKS)
     seen = values > 0
+    steps = np.diff(np.arange(count) if at.places is None else at.places)
     if not (at.log_range and seen.any()):
-        return np.arange(int(at.phase * stride), count, stride)
+        if np.allclose(steps, steps[0]):
+            return np.arange(int(at.phase * stride), count, stride)
+        return np.unique(_at_even_distances(abs(steps / steps.sum()), at.phase))
     # An outage can fall by decades between two such points. So space the marks along the curve
     # as it is drawn, and always mark the lowest value in sight.
     low, high = at.log_range
     height = np.log(np.clip(values, low, high)) / np.log(high / low)
     falls = np.where(seen[1:] & seen[:-1], np.diff(height), 0)
-    way = np.r_[0, np.cumsum(np.hypot(1 / count, falls))]
-    found = np.searchsorted(way, np.arange(at.phase / _MARKS, way[-1], 1 / _MARKS))
+    found = _at_even_distances(np.hypot(steps / steps.sum(), falls), at.phase)
     return np.union1d(found, [np.where(values >= low, values, np.inf).argmin()])
+
+
+def _at_even_distances(steps: NDArray, phase: float) -> NDArray:
+    """`steps` are the distances from each point to the next, in widths of the panel."""
+    way = np.r_[0, np.cumsum(steps)]
+    return np.searchsorted(way, np.arange(phase / _MARKS, way[-1] - 1e-9, 1 / _MARKS))
 
 
 def draw_scheduling(
@@ -159,7 +168,7 @@ def draw_scheduling(
         )
         ax.plot(places, shown, "o-" if at.joined else "o", markersize=5.3, **_BAND)
     if none.any():
-        spaced = np.flatnonzero(none)[_spaced(places[none], at._replace(log_range=None))]
+        spaced = np.flatnonzero(none)[_spaced(places[none], Setting(at.phase, at.joined, None))]
         frame = ax.get_xaxis_transform()
         height = np.full(len(spaced), 0.03 + 0.08 * at.phase)
         ax.add_artist(Line2D(places[spaced], height, transform=frame, color=pen.colour, **_EMPTY))

@@ -21,15 +21,17 @@ def asked_results(study: Study) -> list[str]:
     """The results worth a figure, the main one first.
 
     The results at target rates are left out of a study that has metrics and says nothing of target
-    rates. An optimisation's goal comes first, and under `served: all` the sum over users.
+    rates. An optimisation's goal comes first, then under `served: all` the sum over users, and then
+    the user's own metrics.
     """
-    at_targets = [each.name for each in study.results if not each.metric]
+    own = [each.name for each in study.results if each.name in study.functions]
+    at_targets = [each.name for each in study.results if not (each.metric or each.name in own)]
     names = [each.name for each in study.results if each.metric]
     names.sort(key=lambda name: (name != "ergodic_sum_rate", name == "mean_snr_db"))
     if _has_targets(study) or not names:
-        names = at_targets + names
+        names = own + at_targets + names
     else:
-        names.append("schedule_probability")
+        names = [*own, *names, "schedule_probability"]
     if not study.served:
         totals = [name for name in ("ergodic_sum_rate", "sum_rate") if name in names][:1]
         names = [name for name in totals + names if name not in _REPEATS]
@@ -78,5 +80,17 @@ def default_figures(dataset: xr.Dataset, study: Study) -> list[Figure]:
             found.append(Figure(name=f"{name}_map", x=axes[0], y=axes[1], select=select, **keys))
     for name, distribution in DISTRIBUTIONS.items():
         if name in dataset:
-            found.append(Figure(name=name, variable=[name], x=distribution.along))
+            ends = _rising_part(dataset[name], distribution.along)
+            found.append(Figure(name=name, variable=[name], x=distribution.along, xlim=ends))
     return found
+
+
+def _rising_part(array: xr.DataArray, along: str) -> list[float | None] | None:
+    """Limits for the axis of a CDF that leave out its flat tail at 1, if that is long."""
+    lowest = array.min([dim for dim in array.dims if dim != along]).sortby(along)
+    places, full = lowest[along].to_numpy(), lowest.to_numpy() > 0.999
+    if not (str(array.name).endswith("_cdf") and full.any() and full.argmax()):
+        return None
+    first, width = float(places[0]), float(places[full.argmax()] - places[0])
+    is_long = first + 1.2 * width < places[-1]
+    return [first - 0.02 * width, first + 1.05 * width] if is_long else None

@@ -22,7 +22,13 @@ from vlcnoma.presentation.figures.curves import Pen, Setting, Track
 from vlcnoma.presentation.figures.overlay import Named, Overlay
 from vlcnoma.presentation.figures.style import Key, limits
 from vlcnoma.presentation.figures.table import add_columns, heading
-from vlcnoma.presentation.labels import axis_label, label_places, long_name, value_text
+from vlcnoma.presentation.labels import (
+    axis_label,
+    label_places,
+    long_name,
+    sets_time_shares,
+    value_text,
+)
 from vlcnoma.presentation.reading import Choice, Estimates, dimension_labels
 from vlcnoma.presentation.units import in_shown_unit
 
@@ -33,6 +39,7 @@ class Series(NamedTuple):
     variable: str
     hue: Choice  # Its value of the dimension that colours tell apart, if it has that.
     styled: Choice  # Its values of the dimensions that line styles tell apart.
+    any_hue: Choice  # In place of `hue`, where the curve is the same for every colour.
 
     @property
     def chosen(self) -> Choice:
@@ -54,9 +61,28 @@ def _series(layout: Layout) -> list[Series]:
         if layout.color and layout.color in own:
             hues = [{layout.color: label} for label in dimension_labels(data, layout.color)]
         others = (dimension_labels(data, dim) for dim in dims)
-        for hue, step, values in itertools.product(hues, steps, itertools.product(*others)):
-            found.append(Series(name, hue, dict(zip(paired + dims, [*step, *values], strict=True))))
+        styles = [
+            dict(zip(paired + dims, [*step, *values], strict=True))
+            for step, values in itertools.product(steps, itertools.product(*others))
+        ]
+        alike = _access_without_colour(layout, name) if "access" in dims and hues[1:] else None
+        once = [style for style in styles if alike and style["access"] == alike]
+        found += [
+            Series(name, hue, style, {}) for hue in hues for style in styles if style not in once
+        ]
+        found += [Series(name, {}, style, hues[0]) for style in once]
     return [each for each in found if layout.has(each.chosen, layout.x).any()]
+
+
+def _access_without_colour(layout: Layout, name: str) -> str | None:
+    """The access whose curves are the same in every colour, as OMA's are for every power rule."""
+    dim, alike = str(layout.color), []
+    if dim in ("scheme", "user", "dataset", layout.x) or layout.spec.against:
+        return None
+    for access in dimension_labels(layout.data, "access"):
+        array = layout.data[name].sel(access=access).transpose(dim, ...).to_numpy()
+        alike += [access] * np.allclose(array, array[0], rtol=1e-9, atol=0, equal_nan=True)
+    return alike[0] if len(alike) == 1 else None
 
 
 def _pens(
@@ -134,9 +160,10 @@ def draw_lines(axes: list[Axes], layout: Layout, earlier: Overlay) -> Key:
             if any(panel.get(dim, value) != value for dim, value in each.chosen.items()):
                 continue
             chosen = {**panel, **each.chosen}
+            at = {**each.any_hue, **chosen}
             kept = layout.has(chosen, layout.x)[:size] | apart
             parts = {
-                name: {part: _along(a, chosen, size) for part, a in found[name].present().items()}
+                name: {part: _along(a, at, size) for part, a in found[name].present().items()}
                 for name in filter(None, [each.variable, spec.against])
             }
             y = _track(parts[each.variable])
@@ -155,10 +182,12 @@ def draw_lines(axes: list[Axes], layout: Layout, earlier: Overlay) -> Key:
                 y.only(kept),
                 Setting(index / len(series), joined, log_range),
             )
+            if numeric and not (spec.against or reading.is_logarithmic(x.line)):
+                setting = setting._replace(places=x.line)
             line, drawn = curves.draw_curve(ax, x, y, pen, setting)
             if (share := shares[each.variable]) is not None:
                 drawn |= curves.draw_scheduling(
-                    ax, x, y, _along(share, chosen, size)[kept], pen, setting
+                    ax, x, y, _along(share, at, size)[kept], pen, setting
                 )
             kinds |= drawn
             if log_range and np.fmax.reduce(np.r_[np.nan, y.line, y.high]) < log_range[0]:
@@ -326,6 +355,9 @@ def _legend(
     for each, pen, line in drawn:
         hue = [] if layout.x == layout.color else layout.labels(each.hue, each.styled)
         words = [*hue, *style_label(each, each.hue)]
+        renamed = layout.color and "value_labels" in layout.data[layout.color].attrs
+        if sets_time_shares(layout.color) and each.styled.get("access") == "oma" and not renamed:
+            words = words[len(hue) :]  # OMA's own label says its time shares.
         if "dataset" in each.styled:  # Its name comes first.
             first = layout.labels({"dataset": each.styled["dataset"]})
             words = first + [word for word in words if word not in first]
@@ -349,9 +381,12 @@ def _legend(
 
 def _oma_varies(layout: Layout, drawn: list[tuple[Series, Pen, Line2D]]) -> bool:
     """Whether OMA has other time shares in other curves, which only their full names can say."""
-    named = {"time_rule", *(dim for dim in map(str, layout.data.dims) if "time_share" in dim)}
     chosen = [each.chosen for each, *_ in drawn if each.chosen.get("access") == "oma"]
-    words = {layout.labels({"access": "oma"}, at)[0] for at in chosen if not named & set(at)}
+    words = {
+        layout.labels({"access": "oma"}, at)[0]
+        for at in chosen
+        if not any(map(sets_time_shares, at))
+    }
     return len(words) > 1
 
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 import xarray as xr
 
 from vlcnoma.presentation import labels, reading, units
+from vlcnoma.presentation.figures.request import by_importance
 from vlcnoma.study.answer import Placeholder, parse_answer
 from vlcnoma.study.figures import Label
 from vlcnoma.study.study import Study
@@ -17,8 +18,7 @@ _MOST_SEARCHED = 10**7  # Values among which the lowest and the highest are look
 def question_and_answer(dataset: xr.Dataset, study: Study) -> tuple[str, str]:
     """The study's own. Where it has none, they are about the result of its first figure."""
     first = [figure["variable"][0] for figure in study.figures or ()]
-    goal = [study.optimize["maximize"]] if study.optimize else []
-    name = [*first, *goal, *reading.main_variables(dataset)][0]
+    name = [*first, *by_importance(dataset)][0]
     question = study.question or _usual_question(dataset, name)
     with suppress(ValueError, KeyError):  # The dataset was cut down after its study was checked.
         if pieces := [_text(dataset, piece) for piece in parse_answer(study) if piece]:

@@ -18,7 +18,7 @@ from vlcnoma.presentation.reading import FEW_SLOTS, dimension_labels, scheduled_
 from vlcnoma.presentation.report.answers import question_and_answer
 from vlcnoma.study.figures import listed
 from vlcnoma.study.study import Study
-from vlcnoma.study.summary import describe
+from vlcnoma.study.summary import describe_setups
 
 _MOST_INFEASIBLE_SHOWN = 10
 
@@ -82,7 +82,7 @@ def study_section(results: Path, name: str, dataset: xr.Dataset, warnings: list[
         study_anchor(name),
         study,
         *question_and_answer(dataset, study),
-        _setups(study),
+        describe_setups(study),
         oma_time_shares(dataset) if shares_time else None,
         _scarce(dataset),
         quote(explorer) if (results / explorer).exists() else "",
@@ -93,18 +93,6 @@ def study_section(results: Path, name: str, dataset: xr.Dataset, warnings: list[
         _infeasible(dataset),
         warnings,
     )
-
-
-def _setups(study: Study) -> dict[str, list[str]]:
-    """The first in full. Of each later one, only the sentences that differ."""
-    found: dict[str, list[str]] = {}
-    for case, setup in study.setups:
-        schemes = ", ".join(setup.schemes) if study.by_scheme else ""
-        first = next(iter(found.values()), [])
-        lines = [line for line in describe(setup) if line not in first]
-        if lines or not found:
-            found[", ".join(filter(None, [case, schemes]))] = lines
-    return found
 
 
 def _scarce(dataset: xr.Dataset) -> Scarce:
