@@ -104,10 +104,11 @@ def _variables(study: Study, labels: dict[str, Any]) -> dict[str, Variable]:
     found = {
         name: Variable(
             (*leading, *["access"] * (name in OF_ACCESS), "slot", "user", *axes),
-            *description,
+            units,
+            long_name,
             _KINDS.get(name, "f8"),
         )
-        for name, (axes, *description) in FIELDS.items()
+        for name, (axes, units, long_name) in FIELDS.items()
         if known_users or name not in OF_KNOWN_USERS
     }
     for result in study.results:

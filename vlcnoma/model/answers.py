@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 DEPENDS_ON_OTHERS = (
@@ -20,12 +21,13 @@ _AXES = {
 
 
 def read_only(value: Any) -> Any:
-    """A view of an array through which it cannot be changed."""
-    if not isinstance(value, np.ndarray):
-        return value
-    view = value.view()
-    view.flags.writeable = False
-    return view
+    """A view of an array through which it cannot be changed, not even after `setflags`."""
+    return as_strided(value, writeable=False) if isinstance(value, np.ndarray) else value
+
+
+def copied(value: Any) -> Any:
+    """For Numba, whose typed signatures and `reshape` want an ordinary array."""
+    return np.array(value, order="C") if isinstance(value, np.ndarray) else value
 
 
 def checked(kind: str, answer: Any, given: tuple[int, ...]) -> NDArray:
@@ -34,7 +36,10 @@ def checked(kind: str, answer: Any, given: tuple[int, ...]) -> NDArray:
         raise ValueError("returned None; is its `return` missing?")
     if np.ma.isMaskedArray(answer):
         answer = np.ma.filled(answer.astype(float), np.nan)
-    found = np.asarray(answer)
+    try:
+        found = np.asarray(answer)
+    except ValueError:
+        raise ValueError(f"must return one array by {_AXES[kind]}") from None
     if found.dtype.kind not in "biuf":
         raise ValueError(f"must return real numbers, not {found.dtype}")
     shapes = {"association": [given[:2]], "metric": [given[:1], given]}.get(kind, [given])

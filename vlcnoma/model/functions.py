@@ -6,12 +6,14 @@ arguments. A grid holds a built-in's name, or the token "LABEL#DIGEST" of a regi
 
 import functools
 import inspect
+import json
+import threading
 import traceback
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,9 +40,16 @@ PROVIDED = {
 }
 _REGISTERED: dict[str, "Function"] = {}
 _PROBING = ContextVar("probing", default=False)
+_NUMBA_THREADS = (
+    threading.Lock()
+)  # Numba may abort if two threads run `parallel=True` code at once.
 
 
-def metric(*, label: str = "", units: str = "1") -> Callable[[F], F]:
+@overload
+def metric(label: str = "", units: str = "1") -> Callable[[F], F]: ...
+@overload
+def metric(label: F) -> F: ...
+def metric(label: Any = "", units: str = "1") -> Any:
     """Give your own metric the label and the units that figures and tables show.
 
     Parameters
@@ -56,6 +65,8 @@ def metric(*, label: str = "", units: str = "1") -> Callable[[F], F]:
     ... def best_rate(slots):
     ...     return slots.rate.max(axis=1)
     """
+    if callable(label):  # Written without its brackets.
+        return label
     if not (isinstance(label, str) and isinstance(units, str)):
         raise StudyError("metric: label and units must be text")
 
@@ -74,12 +85,13 @@ class Function:
     asks: tuple[str, ...]  # Its arguments after the first.
     defaults: Mapping[str, Any]
     own: bool = True  # A user's function, whose answers are checked.
+    whole: tuple[str, ...] = ()  # The arguments that are annotated as `int`.
 
     @classmethod
     def describe(cls, kind: str, label: str, function: Any, own: bool = True) -> "Function":
         """Read its signature. What a `functools.partial` has fixed stays fixed."""
         try:
-            arguments = inspect.signature(getattr(function, "py_func", function)).parameters
+            arguments = inspect.signature(function).parameters
         except (TypeError, ValueError):
             raise StudyError(f"{kind} {label}: is no function with named arguments") from None
         first, *others = [*arguments.values()] or [None]  # type: ignore[list-item]
@@ -94,7 +106,13 @@ class Function:
             and each.name not in fixed
         ]
         defaults = {each.name: each.default for each in named if each.default is not each.empty}
-        return cls(kind, label, function, tuple(each.name for each in named), defaults, own)
+        whole = tuple(each.name for each in named if each.annotation in (int, "int"))
+        return cls(kind, label, function, tuple(each.name for each in named), defaults, own, whole)
+
+    @functools.cached_property
+    def numba_options(self) -> Mapping[str, Any] | None:
+        """None unless Numba compiles it."""
+        return getattr(getattr(self.function, "func", self.function), "targetoptions", None)
 
     @property
     def description(self) -> Mapping[str, str]:
@@ -111,7 +129,13 @@ class Function:
                     f"{self.kind} {self.label}: asks for {name}, which we do not have; give it a "
                     f"default to make it a parameter, or ask for one of: {self._offered}"
                 )
-        return {name: self.defaults[name] for name in names}
+        found = {name: self.defaults[name] for name in names}
+        # `decay=1` does not mean that a search should pass over 0.5; `count: int = 1` does.
+        return found | {
+            name: float(default)
+            for name, default in found.items()
+            if type(default) is int and name not in self.whole and abs(default) < 2**53
+        }
 
     @property
     def _offered(self) -> str:
@@ -195,25 +219,51 @@ class Call(NamedTuple):
             raise self.error(str(error)) from None
 
     def _checked(self, first: Any, asked: dict[str, Any]) -> NDArray:
-        arguments = {name: answers.read_only(value) for name, value in asked.items()}
+        numba = self.function.numba_options
+        protect = answers.read_only if numba is None else answers.copied
+        arguments = {name: protect(value) for name, value in asked.items()} | self._arguments()
         try:
-            found = self.function.function(
-                answers.read_only(first), **arguments, **dict(self.values)
-            )
+            with _NUMBA_THREADS if numba and numba.get("parallel") else nullcontext():
+                found = self.function.function(protect(first), **arguments)
         except (Exception, SystemExit) as error:
-            raise self.error(_explain(error)) from None
+            raise self.error(_explain(error, self._hint(error))) from None
         try:
             return answers.checked(self.kind, found, first.shape)
         except ValueError as error:
             raise self.error(str(error)) from None
 
+    def _arguments(self) -> dict[str, Any]:
+        """The parameters' values as a user would write them, and not as a grid holds them."""
+        found, defaults = dict(self.values), self.function.defaults
+        for name, value in found.items():
+            if isinstance(value, str) and name in BUILT_IN:
+                found[name] = label_in(value)
+            elif isinstance(value, str) and name in ("led_positions_m", "user_positions_m"):
+                found[name] = np.array(json.loads(value))
+            elif isinstance(value, float):
+                is_whole = type(defaults.get(name)) is int and value % 1 == 0
+                found[name] = int(value) if is_whole else float(value)
+        return found
+
+    def _hint(self, error: BaseException) -> str:
+        """What may be behind an exception."""
+        text, values, defaults = str(error), self._arguments(), self.function.defaults
+        if "read-only" in text or "WRITEABLE" in text:
+            return "Our arrays cannot be changed in place; work on a .copy()"
+        for name, value in values.items():
+            if value is None and "None" in text:
+                return f"The study does not set {name}"
+            if type(defaults.get(name)) is int and type(value) is float and "integer" in text:
+                return f"To search only whole numbers, write `{name}: int = {defaults[name]}`"
+        return ""
+
     def error(self, cause: str) -> StudyError:
-        values = ", ".join(f"{name}={value!r}" for name, value in self.values)
+        values = ", ".join(f"{name}={value!r}" for name, value in self._arguments().items())
         where = f" (at {values})" if values else ""
         return StudyError(f"{self.kind} {self.function.label}{where}: {cause}")
 
 
-def _explain(error: BaseException) -> str:
+def _explain(error: BaseException, hint: str) -> str:
     """An exception with the user's own lines, and neither ours nor those of libraries."""
     frames = [
         frame
@@ -222,7 +272,6 @@ def _explain(error: BaseException) -> str:
     ]
     own = [frame for frame in frames if "site-packages" not in frame.filename] or frames[:1]
     cause = str(error) if isinstance(error, StudyError) else f"{type(error).__name__}: {error}"
-    if "read-only" in str(error):
-        cause += ". Our arrays cannot be changed in place; work on a .copy()"
+    cause += f". {hint}" if hint else ""
     lines = (f"  {frame.filename}, line {frame.lineno}: {frame.line}" for frame in own[-5:])
     return "\n".join([cause, *lines])

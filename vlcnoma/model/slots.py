@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.errors import StudyError
+from vlcnoma.model.answers import read_only
 
 # Each field's axes after [slot, user], its units, and its long name.
 FIELDS = {
@@ -67,7 +68,7 @@ class Slots:
             if name not in self._makers:
                 raise not_known(name)
             values = np.asarray(self._makers[name]())
-            self._made[name] = np.broadcast_to(values, self._shape + values.shape[2:])
+            self._made[name] = read_only(np.broadcast_to(values, self._shape + values.shape[2:]))
         return self._made[name]
 
     def __len__(self) -> int:

@@ -107,7 +107,7 @@ class OwnFunctions:
                 self._fail(place, error)
 
     def _fail(self, place: Place, error: ValueError) -> None:
-        self.problems.error(place, str(error))
+        self.problems.error(place, str(error).removeprefix(f"{place[-1]} "))
         self._has_failed = True
 
     def _add(self, kind: str, label: Any, given: Any, place: Place) -> str:
@@ -137,6 +137,8 @@ class OwnFunctions:
                 self._refuse_setting(label, [name for name in own if not _is_plain(own[name])])
                 own = {name: _plain(default) for name, default in own.items() if _is_plain(default)}
                 self._refuse_clashes(function, own, served)
+                self._refuse_fixed(function, served)
+                self._warn_of_unused_defaults(function, served, place)
             except StudyError as error:
                 self._fail(place, error)
                 continue
@@ -152,10 +154,35 @@ class OwnFunctions:
             self.problems.check()
         return records
 
+    def _is_set(self, name: str) -> bool:
+        return any(values.word(key) == values.word(name) for each in self._written for key in each)
+
+    def _refuse_fixed(self, function: Function, served: tuple[str, ...]) -> None:
+        asked = {name for each, _, _ in self._found.values() for name in each.asks}
+        for name in getattr(function.function, "keywords", ()):
+            if self._is_set(name) and name not in (*asked, *parameters(served)):
+                raise StudyError(
+                    f"functools.partial has fixed {name} of {function.label}, so the study cannot "
+                    "set it; give the function itself"
+                )
+
+    def _warn_of_unused_defaults(
+        self, function: Function, served: tuple[str, ...], place: Place
+    ) -> None:
+        for name, default in function.defaults.items():
+            ours = parameters(served).get(name)
+            if not ours or ours.default is None or default is None or self._is_set(name):
+                continue
+            if _is_plain(default) and default != ours.default:
+                self.problems.warn(
+                    place,
+                    f"{name} is a parameter of ours, so {function.label} gets the study's value, "
+                    f"and not its default of {shown(default)}; set {name}, or rename the argument",
+                )
+
     def _refuse_setting(self, label: str, names: list[str]) -> None:
-        written = {values.word(key) for each in self._written for key in each}
         for name in names:
-            if values.word(name) in written:
+            if self._is_set(name):
                 raise StudyError(
                     f"the argument {name} of {label} cannot be set, since its default is not a "
                     "number, text, True, False or None; fix it with functools.partial instead"
