@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import xarray as xr
+from asking import asked
 from conftest import GROUPS, RANKED, simulated
 from scipy import stats
 
@@ -16,9 +17,11 @@ from vlcnoma.solvers.engine.lanes import WIDTH
 from vlcnoma.solvers.engine.program import Program
 from vlcnoma.solvers.reflections.lookup import reflected
 from vlcnoma.solvers.simulated import Simulation
+from vlcnoma.solvers.simulation.cells import count_in_cells
 from vlcnoma.solvers.simulation.geometry.base import Tilt
 from vlcnoma.solvers.simulation.geometry.leds import Position
 from vlcnoma.solvers.simulation.geometry.reflections import Reflections
+from vlcnoma.solvers.simulation.links import solve_plainly
 from vlcnoma.solvers.simulation.picks import kernel_picks, plain_picks
 from vlcnoma.solvers.simulation.vector import PER_DEGREE
 
@@ -215,6 +218,29 @@ def test_the_first_question_counts_the_same_picks(name):
         assert answer.scheduled[design] == (served == -1).sum()
         assert (answer.outage[design, ..., 0] == (fails & (served == -1)).sum(axis=-1)).all()
         assert (answer.alone[design] == (~fails & (served == [[0], [1]])).sum(axis=-1)).all()
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"snr_db": [-3000, 100, 110, 125, 3000], "sic_residual": [0, 0.05]},
+        {"led_power_w": [0.01, 0.1, 300], "noise_model": "receiver"},
+        {"led_power_w": [0.01, 0.1, 300], "modulation_index": [0.2, 0.7], "led_model": "clipped"},
+        {"snr_db": [110, 125], "led_half_angle_deg": 5, "weak_time_share": 0.7},
+    ],
+)
+def test_the_kernel_counts_the_plain_path_s_outages_in_cells(keys):
+    usual = ROOM | THREE | CELLS | {"posture": "sitting", "fov_deg": 160, "strong_rank": -1}
+    usual |= {"weak_target_rate": 0.3, "strong_target_rate": 0.5, "strong_power_share": 0.2}
+    scene, question = asked("full_csi", **usual | keys)
+    (found,), (plain,) = (
+        solve(scene, ["full_csi"], question, silent, range(100, 2100), 1)
+        for solve in (count_in_cells, solve_plainly)
+    )
+    assert 0.05 < plain.outage.mean() / plain.scheduled[0] < 0.95
+    assert plain.alone.any()
+    for name, counts in found.arrays().items():
+        np.testing.assert_allclose(counts, plain.arrays()[name], atol=1, err_msg=name)
 
 
 @pytest.mark.parametrize("name", ["turned", "joint", "cells"])

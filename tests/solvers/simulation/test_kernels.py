@@ -59,19 +59,21 @@ def test_polynomials(own_cache):
             out[0, row], out[1, row] = vector.log(x[row]), vector.arctan(x[row])
             out[2, row], out[3, row] = vector.sine(x[row]), vector.exp(power[row])
             out[4, row], out[5, row] = vector.sine_and_cosine(angle[row])
+            out[6, row] = vector.log_add(power[row] * 0.9, 0)
 
     size, radians = 640 * WIDTH, np.pi / 2 / QUARTER
     given = np.geomspace(1e-9, QUARTER, size), np.linspace(-3e10, 3e10, size)
     given = np.array([*given, np.linspace(-87, 87, size)], np.float32)
-    out = rows(6, 640)
+    out = rows(7, 640)
     run_once(Step(apply), *given.reshape(3, -1, WIDTH), out)
-    (x, angle, power), found = given.astype(float), out.reshape(6, -1)
+    (x, angle, power), found = given.astype(float), out.reshape(7, -1)
     np.testing.assert_allclose(found[0], np.log(x), rtol=2e-7, atol=1e-7)
     np.testing.assert_allclose(found[1] * radians, np.arctan(x), rtol=3e-7)
     np.testing.assert_allclose(found[2], np.sin(x * radians), rtol=3e-7)
     np.testing.assert_allclose(np.log(found[3], dtype=float), power, rtol=2e-8, atol=2e-7)
     np.testing.assert_allclose(found[4], np.sin(angle * radians), atol=3e-7)
     np.testing.assert_allclose(found[5], np.cos(angle * radians), atol=3e-7)
+    np.testing.assert_allclose(found[6], np.logaddexp(given[2] * 0.9, 0, dtype=float), rtol=3e-6)
 
 
 @pytest.mark.parametrize("levels", [0, 3, 20, 500])

@@ -115,7 +115,8 @@ def _find(search: Search, values: NDArray, found: NDArray) -> None:
         found[row] = index
 
 
-def _counted(tile: NDArray) -> Lanes:
+def counted_lanes(tile: NDArray) -> Lanes:
+    """Which of a tile's slots lie in the range that was asked for."""
     return (lane_numbers() >= tile[START]) & (lane_numbers() < tile[STOP])
 
 
@@ -123,7 +124,7 @@ def _counted(tile: NDArray) -> Lanes:
 def _place(
     tile: NDArray, found: NDArray, kinds: NDArray, shape: tuple[int, int], out: NDArray
 ) -> None:
-    counted = _counted(tile)
+    counted = counted_lanes(tile)
     for row in count(rows_in(found)):
         out[row] = where(counted, kinds[row], shape[0] - 1) * shape[1] + found[row]
 
@@ -139,7 +140,7 @@ def _add_one(places: NDArray, counts: NDArray) -> None:
 def _count_by_edge(
     tile: NDArray, edges: NDArray, values: NDArray, kinds: Kinds, counts: NDArray
 ) -> None:
-    counted = _counted(tile)
+    counted = counted_lanes(tile)
     for row in count(rows_in(values)):
         for kind in count(kinds.stop[row], kinds.first[row]):
             value, own = values[row], counted & (kinds.of[row] == kind)

@@ -20,9 +20,11 @@ def seconds(work: Workload, slots: int) -> float:
             total += 2e-4 * work.cases * work.linked
             work = replace(work, schemes=tuple(set(work.schemes) - {"placed"}))
     kernels, each = bool(work.served) and not scene.plain_gains, 0.0
+    plainly = bool(work.metrics) or work.ruled
     if kernels:
-        each = 1e-9 * (_counting(work) * (not scene.cells) + _picking(work) * work.linked)
-    for name in work.schemes if work.linked or not kernels else ():
+        counting = _counting_in_cells(work) if scene.cells else _counting(work)
+        each = 1e-9 * (counting + _picking(work) * plainly)
+    for name in work.schemes if plainly or not kernels else ():
         path, designs = (
             time_path(scene, name, work.point, work.served, work.metrics),
             work.designs(name),
@@ -60,6 +62,10 @@ def _counting(work: Workload) -> float:
         else:
             total += designs * (2 * search + users / 6)
     return total
+
+
+def _counting_in_cells(work: Workload) -> float:
+    return _picking(work) + sum(map(work.designs, work.schemes)) * work.roles * work.cases
 
 
 def _picking(work: Workload) -> float:

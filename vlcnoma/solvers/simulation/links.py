@@ -1,7 +1,7 @@
 """The simulation on the plain path: it draws the slots, and adds up what comes out.
 
-Two accelerators stand beside that. The vector kernels pick the roles where they know the scene,
-and a histogram of each role's gains gives the means that depend on one user alone.
+Accelerators stand beside that. Where they know the scene, the vector kernels pick the roles and
+count the outages in `cells`. A histogram of each role's gains gives the means of one user alone.
 """
 
 from collections import defaultdict
@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.question import Advance, Answer, Question
+from vlcnoma.model.question import Advance, Answer, Question, portion
 from vlcnoma.model.results import tally
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES
@@ -23,6 +23,7 @@ from vlcnoma.solvers.plain.one_user import needs_one_user
 from vlcnoma.solvers.plain.path import block_slots, block_values
 from vlcnoma.solvers.plain.picking import SCHEDULED
 from vlcnoma.solvers.plain.roles import role_values
+from vlcnoma.solvers.simulation.cells import count_in_cells
 from vlcnoma.solvers.simulation.gain_histogram import add_by_histogram
 from vlcnoma.solvers.simulation.picks import Block, kernel_picks, plain_picks
 from vlcnoma.solvers.simulation.poses import PoseSource, aligned_blocks
@@ -87,8 +88,9 @@ def solve_roles(
     """The second question for roles. Outages that thresholds can tell are left at 0."""
     links = question.links
     assert links
-    outages = [each for each in links.accesses if scene.cells or links.ruled(each)]
-    quantities = list_quantities(links, outages) + [Quantity("alone")] * scene.cells
+    every = scene.cells and scene.plain_gains  # Neither thresholds nor a kernel can tell these.
+    outages = [each for each in links.accesses if every or links.ruled(each)]
+    quantities = list_quantities(links, outages) + [Quantity("alone")] * every
     of_people = list_quantities(
         replace(links, metrics=tuple(filter(needs_people, links.metrics))), ()
     )
@@ -98,14 +100,21 @@ def solve_roles(
     totals = _totals(scene, schemes, question)
     passes = [(kernel_picks, by_kernels), (plain_picks, of_people)]
     passes = [(source, own) for source, own in passes if own]
+    part = portion(advance, 1 / max(len(passes) + (scene.cells and not every), 1))
     for source, own in passes:
-        blocks = source(
-            scene, schemes, question, lambda done: advance(done / len(passes)), slots, seed
-        )
+        blocks = source(scene, schemes, question, part, slots, seed)
         if source is passes[0][0]:
             blocks = _counting_scheduled(blocks, totals)
         _add_blocks(scene, question, blocks, own, totals, advance)
-    return _answers(scene, schemes, question, totals)
+    answers = _answers(scene, schemes, question, totals)
+    if every or not scene.cells:
+        return answers
+    ruled = [links.ruled(access) for access in links.accesses]
+    at_fixed_shares = count_in_cells(scene, schemes, question, part, slots, seed)
+    return [
+        replace(fixed, outage=np.where(ruled, answer.outage, fixed.outage), means=answer.means)
+        for fixed, answer in zip(at_fixed_shares, answers, strict=True)
+    ]
 
 
 def _counting_scheduled(blocks: Iterator[Block], totals: list[Totals]) -> Iterator[Block]:

@@ -96,7 +96,11 @@ def kernel_picks(
     for start in range(0, max(map(len, designs), default=0), DESIGNS_AT_ONCE):
         program = Program()
         some = [each[start : start + DESIGNS_AT_ONCE] for each in designs]
-        kept = _add_steps(program, scene, schemes, question, some, seed)
+        steps = add_scheduling(program, scene, schemes, question, some, seed)
+        kept = [
+            _Block(index, some[index], *_kept(program, received, choices))
+            for index, received, choices in steps
+        ]
         for block, counted in aligned_blocks(slots, _KERNEL_SLOTS):
             for own, (served, *gains) in zip(kept, _run(program, kept, block), strict=True):
                 for index, design in enumerate(own.designs):
@@ -117,34 +121,30 @@ def _run(program: Program, kept: list[_Block], slots: range) -> list[list[NDArra
     return found
 
 
-def _add_steps(
+def add_scheduling(
     program: Program,
     scene: Scene,
     schemes: Sequence[str],
     question: Question,
     designs: list[range],
     seed: int,
-) -> list[_Block]:
+) -> Iterator[tuple[int, Received, Choices]]:
+    """Add the steps for each scheme that has `designs`, and give its index and what they fill."""
     geometry: Geometry | None = None
-    blocks = []
     for index, (name, some) in enumerate(zip(schemes, designs, strict=True)):
         if not some:
             continue
         scheme, part = SCHEMES[name], slice(some.start, some.stop)
         if scheme.placed:
-            received, choices = choose_placed(program, scene, seed, question.spots[part])
+            yield index, *choose_placed(program, scene, seed, question.spots[part])
+            continue
+        geometry = geometry or build_geometry(program, scene, seed)
+        angle = scheme.angle_in(scene)
+        received = geometry.received(angle)
+        if scheme.ranked:
+            yield index, received, choose_ranked(geometry, angle, question.ranks[part])
         else:
-            geometry, angle = (
-                geometry or build_geometry(program, scene, seed),
-                scheme.angle_in(scene),
-            )
-            received = geometry.received(angle)
-            if scheme.ranked:
-                choices = choose_ranked(geometry, angle, question.ranks[part])
-            else:
-                choices = choose_groups(geometry, angle, question, part)
-        blocks.append(_Block(index, some, *_kept(program, received, choices)))
-    return blocks
+            yield index, received, choose_groups(geometry, angle, question, part)
 
 
 def _kept(program: Program, received: Received, choices: Choices) -> tuple[list[NDArray], NDArray]:
