@@ -85,7 +85,7 @@ def usual_rates(study: Study) -> NDArray:
         physics.achievable_rate(10 ** (_snr_reach_db(point, ())[1] / 10), point["rate_formula"])
         for point in corners(study, _LINK)
     ]
-    highest = max(*best, 1e-12)
+    highest = float(np.max([*best, 1e-12]))
     last = math.floor(math.log10(highest))
     first = math.floor(math.log10(max(min(best), 1e-12) / study.most_users / 30))
     decades = range(max(first, last + 1 - _MOST_DECADES), last + 2)
