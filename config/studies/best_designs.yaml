@@ -10,7 +10,7 @@ answer: >-
 report: {part: findings, order: 1}
 caption: >-
   Ranks or thresholds and the power split are chosen for throughput at each SNR, for NOMA and for
-  OMA, and each optimum is then simulated.
+  OMA with equal time shares, and each optimum is then simulated.
 parameters:
   fov_deg: [100, 180]
   snr_db: [160, 170, 180, 185, 190, 195, 200, 210, 220, 230, 240, 260]

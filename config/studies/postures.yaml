@@ -2,7 +2,8 @@
 title: Do the paper's conclusions survive measured orientation?
 question: Do the source paper's conclusions hold for phones as people really hold them?
 answer: >-
-  The order of the ranked schemes holds, but rates fall. At 200 dB and FOV 100°, the throughput with full CSI is
+  At 200 dB and FOV 100°, the ranked schemes keep their order, but rates fall. The throughput with
+  full CSI is
   {throughput scheme=full_csi posture=custom fov_deg=100 body_radius_m=0 snr_db=200} bit/s/Hz
   in the paper's model and {posture=sitting} for sitting users, who get {scheme=mean_angle} with
   the mean angle and {scheme=distance} with the distance alone. The paper's two-bit thresholds pair

@@ -288,7 +288,7 @@ def test_oma_and_cells_say_what_they_are():
             "oma",
             "GRPA, NOMA|Max–min, NOMA|OMA (equal time)",
         ),
-        ({"time_rule": ["fixed", "max_min"]}, "noma", "OMA (equal time)|OMA (max–min time)|NOMA"),
+        ({"time_rule": ["fixed", "max_min"]}, "noma", "NOMA|OMA (equal time)|OMA (max–min time)"),
     ],
 )
 def test_an_access_that_a_rule_does_not_move_is_drawn_once(swept, access, names):
@@ -296,7 +296,16 @@ def test_an_access_that_a_rule_does_not_move_is_drawn_once(swept, access, names)
     dataset["throughput"].loc[{"access": access}] = [3, 2, 1]
     ax = panel(dataset, "throughput")
     assert legend(ax) == names.split("|")
-    assert ax.lines[-1].get_ydata().tolist() == [3, 2, 1]
+    assert [line.get_ydata().tolist() for line in ax.lines].count([3, 2, 1]) == 1
+
+
+@pytest.mark.parametrize(("name", "best"), [("throughput", [2, 0.9]), ("outage", [3, 0.1])])
+def test_a_curves_best_point_gets_a_star(name, best):
+    dataset = made_up(SNR, schemes="distance").sel(access="noma", user="weak")
+    dataset[name].loc[{"solver": "analytic"}] = [0.5, 0.9, 0.1]
+    ax = panel(dataset, name, peaks=True)
+    assert ax.lines[-1].get_xydata().tolist() == [best]
+    assert legend(ax) == ["Best point of the curve"]
 
 
 def test_markers_are_evenly_spaced_on_an_uneven_axis():

@@ -49,6 +49,7 @@ def plot(
     units : "Mbit/s" for rates, or units by name, such as `{"led_power_w": "dBm"}`.
     reference : a value to mark, in the units shown: a number, or `{"value": …, "label": …}`.
     optimum : on a map, mark the best design; it is searched for if the dataset has none.
+    peaks : on each curve, mark the best point of the grid.
     tornado : bars from the base case; the default for a study with `one_at_a_time`.
     style : "ieee" for a journal, or the name of a Matplotlib style.
     size : the width, or (width, height), in inches.

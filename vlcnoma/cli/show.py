@@ -76,6 +76,7 @@ def plot(
         list[str] | None, Option(metavar="VALUE[=LABEL]", help="A value to mark.")
     ] = None,
     optimum: Annotated[bool, Option("--optimum", help="On a map, mark the best design.")] = False,
+    peaks: Annotated[bool, Option("--peaks", help="Mark each curve's best point.")] = False,
     tornado: Annotated[
         bool | None, Option(help="Bars from the base case; so for one_at_a_time.")
     ] = None,
@@ -143,6 +144,7 @@ def plot(
                 units=units[0] if units and one_unit else _by_name("--units", units) or None,
                 reference=[{"value": value, "label": text} for value, _, text in marked],
                 optimum=optimum,
+                peaks=peaks,
                 tornado=tornado,
                 style=style,
                 size=size,

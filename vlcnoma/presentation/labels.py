@@ -124,6 +124,8 @@ def value_label(coordinate: xr.DataArray, value: Label) -> str:
     if dim == "user":
         return _capital(text if "user" in text.lower() else f"{text} user")
     short = {"deviation_deg": "Δφ", "users": "K ="}.get(str(dim), long_name(coordinate))
+    if short == dim and not isinstance(value, str | bool):  # A parameter of a user's function.
+        short += " ="
     return f"{coordinate.attrs.get('label', short)}{':' * isinstance(value, str | bool)} {text}"
 
 

@@ -119,6 +119,8 @@ class Figure(Keys):
     a horizontal line, or a contour on a map."""
     optimum: Flag = False
     """On a map, also mark the design that `vlcnoma.optimize` finds."""
+    peaks: Flag = False
+    """On each curve, mark the best point of the grid: the highest, or the lowest outage or BER."""
     tornado: Flag | None = None
     """A bar from the base case to each other case. Default: for a study with `one_at_a_time`,
     unless `x` or `color` is given."""
@@ -306,14 +308,14 @@ def _is_tornado(figure: Figure, contents: Contents, dims: list[str]) -> bool:
     cases = figure.select.get("case", contents.dimensions["case"]) if "case" in dims else []
     changed = [case for case in cases if case != "base"]
     possible = "base" in cases and bool(changed) and all("=" in str(case) for case in changed)
-    other = figure.y or figure.against or figure.color or figure.variable[1:]
+    other = figure.y or figure.against or figure.color or figure.peaks or figure.variable[1:]
     placed = [values.word(getattr(figure, place)) for place in _PLACES if getattr(figure, place)]
     if figure.tornado is None:
         return possible and not (other or figure.x or figure.together or "case" in placed)
     if figure.tornado and not possible:
         raise ValueError("needs a study with one_at_a_time, its base case and at least one other")
     if figure.tornado and (other or values.word(figure.x or "case") != "case"):
-        raise ValueError("shows one variable by case, so leave out x, y, against and color")
+        raise ValueError("shows one variable by case, so leave out x, y, against, color and peaks")
     return figure.tornado
 
 
@@ -421,7 +423,7 @@ def _check_map(figure: Figure, contents: Contents) -> None:
         axes = [contents.dimensions[dim] for dim in (figure.x, figure.y) if figure.y and dim]
         if any(isinstance(label, str) for labels in axes for label in labels):
             raise ValueError("a map needs two numeric dimensions")
-    for key in ("against", "color"):
+    for key in ("against", "color", "peaks"):
         with _key(key):
             if figure.y and getattr(figure, key):
                 raise ValueError("needs a figure of lines, without y")

@@ -70,7 +70,8 @@ class StyledFigure(Figure):
                 continue
             legend = self.legend(handles=entries, loc="outside lower center", ncols=len(columns))
             box = legend.get_window_extent()
-            if len(columns) == 1 or box.width <= self.bbox.width - 0.05 * self.dpi:
+            # Text is a few percent wider at some resolutions than at others.
+            if len(columns) == 1 or box.width <= 0.96 * self.bbox.width:
                 break
             legend.remove()
         return box.height / self.dpi

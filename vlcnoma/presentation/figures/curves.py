@@ -15,6 +15,8 @@ _MARKS = 10  # On a curve as long as the panel is wide.
 _WIDEST = 50  # The ratio of the ends of an interval that is still drawn as a bar.
 _BAND: Any = {"color": "#d4d4d4", "linewidth": 6, "solid_capstyle": "round", "zorder": 1.7}
 _EMPTY: Any = {"linestyle": "", "marker": r"$\emptyset$", "markersize": 6, "markeredgewidth": 0.2}
+_PEAK: Any = {"linestyle": "", "marker": "*", "markersize": 9, "markeredgewidth": 0.4, "zorder": 3}
+PEAK = "Best point of the curve"
 FEW_SCHEDULED = f"Under {FEW_SLOTS:.0%} of slots are scheduled"
 NONE_SCHEDULED = "No slot is scheduled"
 
@@ -31,6 +33,11 @@ class Track(NamedTuple):
     def certain(cls, values: NDArray) -> "Track":
         """A parameter's values, which are the same for both solvers."""
         return cls(values, values, *np.full((2, len(values)), np.nan))
+
+    @property
+    def best(self) -> NDArray:
+        """The analytic value where there is one, and else the simulated."""
+        return np.where(np.isfinite(self.line), self.line, self.simulated)
 
     def only(self, kept: NDArray) -> "Track":
         return Track(*(part[kept] for part in self))
@@ -158,8 +165,7 @@ def draw_scheduling(
     ax: Axes, x: Track, y: Track, share: NDArray, pen: Pen, at: Setting
 ) -> set[str]:
     """A grey band behind the curve where few slots are scheduled, and ∅ where none is."""
-    heights = np.where(np.isfinite(y.line), y.line, y.simulated)
-    places = np.where(np.isfinite(x.line), x.line, x.simulated)
+    heights, places = y.best, x.best
     few = (share < FEW_SLOTS) & np.isfinite(heights)
     none = (share < FEW_SLOTS) & np.isnan(heights)
     if few.any():
@@ -175,8 +181,18 @@ def draw_scheduling(
     return {kind for kind, where in ((FEW_SCHEDULED, few), (NONE_SCHEDULED, none)) if where.any()}
 
 
-def scheduling_entries(kinds: set[str], ink: str) -> list[Line2D]:
-    """The legend's entries for what `draw_scheduling` drew."""
+def draw_peak(ax: Axes, x: Track, y: Track, pen: Pen, lowest: bool) -> set[str]:
+    """A star on the highest point, or on the lowest. Of tied points, it is on the first."""
+    if np.isnan(y.best).all():
+        return set()
+    at = np.nanargmin(y.best) if lowest else np.nanargmax(y.best)
+    ax.plot(x.best[at], y.best[at], color=pen.colour, markeredgecolor="black", **_PEAK)
+    return {PEAK}
+
+
+def symbol_entries(kinds: set[str], ink: str) -> list[Line2D]:
+    """The legend's entries for what `draw_scheduling` and `draw_peak` drew."""
+    peak = Line2D([], [], label=PEAK, color=ink, **_PEAK)
     few = Line2D([], [], label=FEW_SCHEDULED, **_BAND)
     none = Line2D([], [], label=NONE_SCHEDULED, color=ink, **_EMPTY)
-    return [entry for entry in (few, none) if entry.get_label() in kinds]
+    return [entry for entry in (peak, few, none) if entry.get_label() in kinds]

@@ -60,17 +60,17 @@ def _series(layout: Layout) -> list[Series]:
         hues: list[Choice] = [{}]
         if layout.color and layout.color in own:
             hues = [{layout.color: label} for label in dimension_labels(data, layout.color)]
-        others = (dimension_labels(data, dim) for dim in dims)
+        labels = (dimension_labels(data, dim) for dim in dims)
         styles = [
             dict(zip(paired + dims, [*step, *values], strict=True))
-            for step, values in itertools.product(steps, itertools.product(*others))
+            for step, values in itertools.product(steps, itertools.product(*labels))
         ]
         alike = _access_without_colour(layout, name) if "access" in dims and hues[1:] else None
         once = [style for style in styles if alike and style["access"] == alike]
-        found += [
-            Series(name, hue, style, {}) for hue in hues for style in styles if style not in once
-        ]
-        found += [Series(name, {}, style, hues[0]) for style in once]
+        plain = [Series(name, {}, style, hues[0]) for style in once]
+        others = [style for style in styles if style not in once]
+        coloured = [Series(name, hue, style, {}) for hue in hues for style in others]
+        found += plain + coloured if alike == "noma" else coloured + plain  # NOMA's line is solid.
     return [each for each in found if layout.has(each.chosen, layout.x).any()]
 
 
@@ -189,6 +189,8 @@ def draw_lines(axes: list[Axes], layout: Layout, earlier: Overlay) -> Key:
                 drawn |= curves.draw_scheduling(
                     ax, x, y, _along(share, at, size)[kept], pen, setting
                 )
+            if spec.peaks:
+                drawn |= curves.draw_peak(ax, x, y, pen, reading.lower_is_better(each.variable))
             kinds |= drawn
             if log_range and np.fmax.reduce(np.r_[np.nan, y.line, y.high]) < log_range[0]:
                 kinds.add("out of sight")
@@ -200,7 +202,7 @@ def draw_lines(axes: list[Axes], layout: Layout, earlier: Overlay) -> Key:
     earlier.add(named, max((pen.dash + 1 for pen in pens), default=earlier.dashes), layout)
     axes[0].set_ylabel(layout.look.text(_y_label(earlier.variables)))
     groups = _legend(layout, [(series[i], pens[i], lines[i]) for i in sorted(lines)], joined)
-    symbols: list[Artist] = [*curves.scheduling_entries(kinds, layout.look.ink)]
+    symbols: list[Artist] = [*curves.symbol_entries(kinds, layout.look.ink)]
     return Key(groups, symbols, _notes(layout, found, kinds), table)
 
 
