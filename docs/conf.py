@@ -21,7 +21,7 @@ root_doc = "docs/index"
 include_patterns = ["docs/**", "examples/tutorial.ipynb", "config/README.md", "results/README.md"]
 exclude_patterns = [".*", "demo", "results/*/**", "site", "**/.ipynb_checkpoints"]
 
-myst_enable_extensions = ["dollarmath", "deflist"]
+myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "cache"
 nb_execution_in_temp = True
@@ -31,6 +31,7 @@ nb_output_stderr = "remove"
 KernelManager.transport_encryption.default_value = "auto"  # Without it, the kernel warns.
 
 default_role = "literal"
+smartquotes = False  # They would spoil the Python strings in docstrings.
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 
@@ -39,6 +40,7 @@ html_title = f"vlcnoma {release}"
 html_math_renderer = "mathml"
 html_show_copyright = False
 html_copy_source = False
+html_show_search_summary = False  # A summary needs a server; this site works from the disk.
 html_static_path = ["_site/static"]
 html_css_files = ["manual.css"]
 html_extra_path = ["_site/index.html"]

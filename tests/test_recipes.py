@@ -34,6 +34,23 @@ found = evaluate(
 np.testing.assert_array_equal(*found.ergodic_rate.transpose("power_rule", ...))
 assert (found.slot_max_rate >= found.ergodic_rate.max("user")).all()
 assert (found.slot_max_rate < found.ergodic_sum_rate).all()
+
+# The least tilted user in view, against the same in NumPy. Alone, it needs an s of 15·2π/e.
+keys = {"served": ["user"], "user_rank": -1, "users": 4, "snr_db": 135}
+found = evaluate(schemes="upright", metrics=["ergodic_rate"], **keys)
+draw = np.random.default_rng(1).uniform
+shape = 200_000, 4
+angle = draw(25, 155, shape) + draw(-25, 25, shape)
+gain = vlcnoma.channel_gain(draw(0, 10, shape), angle)
+picked = np.where(gain > 0, np.abs(angle - 90), np.inf).argmin(axis=1)
+snr = 10**13.5 * gain[np.arange(len(gain)), picked][gain.any(axis=1)] ** 2
+outage = found.outage.sel(solver="analytic", access="noma").item()
+assert abs(outage - np.mean(snr < 15 * 2 * np.pi / np.e)) < 0.005
+
+# With the LED at x = 2, a partition at x = 3 leaves a quarter of the floor dark.
+room = {"room_length_m": 4, "room_width_m": 4, "posture": "flat", "fov_deg": 180}
+found = evaluate(schemes="distance", served=["user"], users=1, partition_m=3, **room)
+np.testing.assert_allclose(found.outage.sel(solver="analytic"), 0.25, atol=0.001)
 """
 
 
@@ -51,7 +68,7 @@ def changed(tmp_path):
     ignored = shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "vlcnoma", tmp_path / "vlcnoma", ignore=ignored)
     diffs = re.findall(r"```diff\n(.*?)```", PAGE.read_text(), re.DOTALL)
-    assert len(diffs) >= 4
+    assert len(diffs) >= 8
     for change in re.split(r"^--- ", "".join(diffs), flags=re.MULTILINE)[1:]:
         apply(change, tmp_path)
     return tmp_path

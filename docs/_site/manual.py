@@ -12,13 +12,33 @@ from typer.testing import CliRunner
 
 from vlcnoma.cli.main import app as commands
 
+_FUNCTION = re.compile(r"<m[io]>(sin|cos|ln|arccos)</m[io]>")
+# One letter with a subscript, such as a_k or a_{k+1}; or an exponent in brackets.
+_SCRIPT = re.compile(r"(?:(?<=\b[^\W\d_])|(?<=\u0304))_(?:\{(.+?)\}|(1/2|[^\W_]+))|\^\((.+?)\)")
+
 
 def write_equation(writer: HTML5Translator, node: nodes.Element) -> None:
     """Write MathML, which a browser typesets with no script and no network."""
     display = "block" if isinstance(node, nodes.math_block) else "inline"
     equation = convert(node.astext(), display=display)
+    equation = _FUNCTION.sub(r'<mo lspace="0.17em" rspace="0.17em">\1</mo>', equation)
     writer.body.append(f'<span class="equation-{display}">{equation}</span>')
     raise nodes.SkipNode
+
+
+def set_scripts(app: Sphinx, page: nodes.document) -> None:
+    """Symbols in running text are typed plainly, so that the Markdown stays readable."""
+    for text in list(page.findall(nodes.Text)):
+        if not isinstance(text.parent, nodes.paragraph):
+            continue
+        parts: list[nodes.Node] = []
+        end = 0
+        for found in _SCRIPT.finditer(text):
+            kind = nodes.superscript if found[3] else nodes.subscript
+            parts += [nodes.Text(text[end : found.start()]), kind(text=found[found.lastindex])]
+            end = found.end()
+        if parts:
+            text.parent.replace(text, [*parts, nodes.Text(text[end:])])
 
 
 class CommandHelp(SphinxDirective):
@@ -56,6 +76,7 @@ def convert_docstring(*arguments: object) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_html_math_renderer("mathml", (write_equation, None), (write_equation, None))
+    app.connect("doctree-read", set_scripts)
     app.add_directive("command-help", CommandHelp)
     app.connect("autodoc-process-docstring", convert_docstring, priority=100)
     return {"parallel_read_safe": True}
