@@ -31,7 +31,7 @@ nb_output_stderr = "remove"
 KernelManager.transport_encryption.default_value = "auto"  # Without it, the kernel warns.
 
 default_role = "literal"
-smartquotes = False  # They would spoil the Python strings in docstrings.
+smartquotes_action = "D"  # Dashes only. Curly quotes would spoil the strings in docstrings.
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 

@@ -65,7 +65,9 @@ def _one_value(parameter: Parameter) -> list[Schema]:
     """The forms that a single value, or an item of a sweep, may take."""
     if parameter.kind == "choice":
         others = ["GRPA", "NGDPA", "FTPA"] * (parameter.name == "power_rule")
-        return [{"enum": [*parameter.choices, *others]}, *FUNCTION_FORMS * parameter.takes_function]
+        named: Schema = {"enum": [*parameter.choices, *others]}
+        functions: list[Any] = FUNCTION_FORMS if parameter.takes_function else []
+        return [named, *functions]
     if parameter.kind == "flag":
         return [{"type": "boolean"}]
     if parameter.kind == "samples":
