@@ -66,8 +66,9 @@ def count_everyone(
     counted: slice,
 ) -> Arrays:
     """Under `served: all`: `snr_cdf` by [value], and `rate_cdf` by [access, value]."""
-    fields, accesses = observe(scene, scheme, draws, case).under(case), case.links.accesses
+    ((_, make_fields),) = observe(scene, scheme, draws, case).under([case])
+    by_access = list(map(make_fields, case.links.accesses))
     return {
-        "snr_cdf": _at_most(fields(accesses[0])["snr"][counted], sinrs),
-        "rate_cdf": np.array([_at_most(fields(each)["rate"][counted], rates) for each in accesses]),
+        "snr_cdf": _at_most(by_access[0]["snr"][counted], sinrs),
+        "rate_cdf": np.array([_at_most(each["rate"][counted], rates) for each in by_access]),
     }
