@@ -1,5 +1,6 @@
 """Fill in the parameters that a study gave in another way, such as the half FOV for the FOV."""
 
+import json
 import math
 from typing import Any
 
@@ -46,6 +47,9 @@ def derived(point: Point, served: tuple[str, ...]) -> dict[str, Any]:
     elif point["led_power_w"]:
         found["noise_variance_a2"] = np.exp(log_noise_variance(case)).item()
     if scene.room:
+        found["led_positions_m"] = json.dumps(
+            (np.array(scene.leds_m) - scene.room.origin_m).tolist()
+        )
         found["led_drop_m"] = led_drop_m(point)
         found["room_height_m"] = point["receiver_height_m"] + scene.height_m + found["led_drop_m"]
     if served:

@@ -78,6 +78,9 @@ class Analytic:
         return {name: each.value for name, each in found.items()}, pack_shifts(found)
 
     def seconds(self, work: Workload) -> float:
+        if work.scene.fixed_pose and "placed" in work.schemes:
+            rest = replace(work, schemes=tuple(set(work.schemes) - {"placed"}))
+            return fixed_poses.seconds(work.scene, work.spots, work.cases) + self.seconds(rest)
         schemes = work.schemes if work.served else ()  # `served: all` has no first question.
         exact = tuple(name for name in schemes if SCHEMES[name].has_quadrature(work.scene))
         others = tuple(name for name in schemes if name not in exact)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.functions import PROVIDED
 from vlcnoma.model.grid import Arrays, Grid, Point, column, grid_size, points, widened
-from vlcnoma.model.parameters import of_stage, spot_names
+from vlcnoma.model.parameters import of_stage, parameters, spot_names
 from vlcnoma.model.question import Advance, Answer, portion
 from vlcnoma.model.questions import SERVING, Questions, case_names, names_apart, ready_scene
 from vlcnoma.model.results.estimates import exact_results, simulated_results
@@ -88,8 +88,11 @@ class Sweep:
         kinds = [kind for kind in PROVIDED if kind in grid]
         middle = {name: [values[len(values) // 2]] for name, values in grid.items()}
         middle["users"], found = [max(grid["users"])], dict[str, bool]()
-        for chosen in points(grid, kinds):
-            one = middle | {name: [value] for name, value in chosen.items()}
+        # Functions' own parameters are tried in the middle of their sweeps, and at both ends.
+        own = [name for name in grid if name not in parameters(self.served) and len(grid[name]) > 1]
+        ends = [{name: [grid[name][end]] for name in own} for end in (0, -1) if own]
+        for chosen, change in product(points(grid, kinds), [{}, *ends]):
+            one = middle | change | {name: [value] for name, value in chosen.items()}
             point, questions = next(points(one)), self._questions(one)
             scene = ready_scene(point, self.served)
             question = questions.about(scene, point)

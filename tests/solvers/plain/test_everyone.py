@@ -95,3 +95,21 @@ def test_the_first_users_of_a_slot_are_the_same_at_every_k():
     found = simulated(users=[2, 3, 9], metrics=[second_x], posture="flat", trials=2000, **ROOM)
     assert len(np.unique(found.second_x)) == 1
     assert found.second_x.min() == pytest.approx(3, abs=0.15)
+
+
+def test_a_pairing_can_leave_out_a_user_who_is_alone_in_the_light():
+    def eavesdropper(snr, *, number):
+        assert snr.shape[1] >= 2
+        return np.where(number == 0, -1, 0)
+
+    found = vlcnoma.draw(served="all", users=2, pairing=eavesdropper, slots=500).sel(access="noma")
+    assert ((found.snr > 0).sum("user") == 1).any()
+    assert ((found.share > 0) == ((found.number == 1) & (found.snr > 0))).all()
+
+
+def test_a_function_is_tried_at_both_ends_of_its_sweep():
+    def steeper(snr, *, decay=0.5):
+        return snr * 0 + decay - 0.1
+
+    with pytest.raises(vlcnoma.StudyError, match=r"steeper \(at decay=0"):
+        vlcnoma.evaluate(power_rule=steeper, decay=[0, 0.5, 1], trials=10**12, **DISC)

@@ -16,7 +16,7 @@ from vlcnoma.solvers.cubature.histograms import mass_by
 from vlcnoma.solvers.cubature.order_statistics import log_counts
 from vlcnoma.solvers.cubature.poses import Users
 from vlcnoma.solvers.cubature.requirements import EVERY_WAY, Counted, GainThresholds
-from vlcnoma.solvers.cubature.whole_slots import _draws
+from vlcnoma.solvers.cubature.whole_slots import sobol_draws
 from vlcnoma.solvers.plain.distributions import Counter, count_population
 from vlcnoma.solvers.plain.path import block_slots
 
@@ -29,7 +29,9 @@ def mean_over_slots(scene: Scene, counter: Counter, advance: Advance) -> dict[st
     step, sums = min(block_slots(scene, scene.users), size), dict[str, NDArray]()
     for scramble in range(SCRAMBLES):
         for start in range(0, size, step):
-            draws = _draws(scene, scene.users, False, scramble, range(start, start + step), size)
+            draws = sobol_draws(
+                scene, scene.users, False, scramble, range(start, start + step), size
+            )
             for name, counts in counter(draws, slice(None)).items():
                 sums.setdefault(name, np.zeros((SCRAMBLES, *counts.shape)))[scramble] += counts
             advance(step / size / SCRAMBLES)

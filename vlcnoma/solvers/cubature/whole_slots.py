@@ -80,7 +80,9 @@ def _user_laws(scene: Scene, placed: bool) -> dict[str, Law]:
     }
 
 
-def _draws(scene: Scene, users: int, placed: bool, scramble: int, block: range, size: int) -> Draws:
+def sobol_draws(
+    scene: Scene, users: int, placed: bool, scramble: int, block: range, size: int
+) -> Draws:
     laws, room, delay = _user_laws(scene, placed), scene.room, scene.delay
     random = [name for name, law in laws.items() if law.low < law.high]
     points = _points(len(random) * users + 1, scramble, block, size)
@@ -130,7 +132,9 @@ def _rising_gains(one_user: Scene, scramble: int) -> NDArray:
     """The quantiles of one user's gain. Each scramble has its own, so their error shows too."""
     size, parts = min(block_slots(one_user, 1), _GAINS), []
     for start in range(0, _GAINS, size):
-        draws = _draws(one_user, 1, False, SCRAMBLES + scramble, range(start, start + size), _GAINS)
+        draws = sobol_draws(
+            one_user, 1, False, SCRAMBLES + scramble, range(start, start + size), _GAINS
+        )
         parts.append(Gains(one_user, draws.true, draws.seed).light(None).gain)
     return np.sort(np.concatenate(parts))
 
@@ -177,7 +181,7 @@ def solve_whole_slots(
             own = _sorted_users(scene, scramble, block, size, (_SEED, scramble, block.start))
             yield from everyone_values(own, cases, quantities)
         else:
-            draws = _draws(scene, users, scheme.placed, scramble, block, size)
+            draws = sobol_draws(scene, users, scheme.placed, scramble, block, size)
             yield from block_values(scene, scheme, question, draws, cases, quantities)
 
     sums = _Sums(scrambles, (question.designs(scheme), len(cases), len(links.accesses)))

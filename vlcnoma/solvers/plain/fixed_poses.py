@@ -25,6 +25,11 @@ def is_fixed(scene: Scene, scheme: Scheme, question: Question | None = None) -> 
     return scheme.placed and scene.fixed_pose and not random
 
 
+def seconds(scene: Scene, designs: int, cases: int) -> float:
+    """A rough time. It is so short that a trial run would take longer."""
+    return 2e-7 * designs * (len(scene.leds_m) + cases) + 1e-4 * cases
+
+
 def _placed(scene: Scene, spots: NDArray) -> Iterator[Picked]:
     size, roles = max(_AT_ONCE // len(scene.leds_m) // spots.shape[1], 1), spots.shape[1]
     angle = scene.mean_angle.low + scene.deviation.low

@@ -131,12 +131,19 @@ class Cells:
         last = self._layouts.get(call.token)
         if last and not call.function.own:
             return last
-        numbers = [
-            self._ask("pairing", case, believed.take(members).T, members).T
-            if len(members) > 1
-            else np.zeros(members.shape, int)
-            for members in self._cells
-        ]
+
+        def group_numbers(members: NDArray) -> NDArray:
+            if len(members) > 1:
+                return self._ask("pairing", case, believed.take(members).T, members).T
+            if "number" not in call.function.asks:
+                return np.zeros(members.shape, int)
+            # A pairing gets two users or more. One that leaves an eavesdropper out by its number
+            # must also do so where that user is alone in its cell, so it sees that user twice.
+            return np.minimum(
+                group_numbers(members.repeat(2, axis=0)).max(axis=0, keepdims=True), 0
+            )
+
+        numbers = list(map(group_numbers, self._cells))
         if not (last and all(map(np.array_equal, numbers, last.numbers))):
             self._layouts[call.token] = Layout(self._cells, numbers, believed.shape)
         return self._layouts[call.token]

@@ -5,20 +5,18 @@ from dataclasses import replace
 
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import SCHEMES, Angle
+from vlcnoma.solvers.plain import fixed_poses
 from vlcnoma.solvers.plain.rehearsal import time_path
 from vlcnoma.solvers.protocol import Workload
 from vlcnoma.solvers.simulation.shortcuts import DESIGNS_AT_ONCE, MAP_FROM, is_narrow
 
 
 def seconds(work: Workload, slots: int) -> float:
-    scene, total = work.scene, 2e-3
-    if "placed" in work.schemes:
-        total += work.spots * (
-            2e-7 * (len(scene.leds_m) + work.cases) if scene.fixed_pose else 4e-5
-        )
-        if scene.fixed_pose:
-            total += 2e-4 * work.cases * work.linked
-            work = replace(work, schemes=tuple(set(work.schemes) - {"placed"}))
+    scene, placed = work.scene, "placed" in work.schemes
+    if placed and scene.fixed_pose:
+        rest = replace(work, schemes=tuple(set(work.schemes) - {"placed"}))
+        return fixed_poses.seconds(scene, work.spots, work.cases) + seconds(rest, slots)
+    total = 2e-3 + 4e-5 * work.spots * placed
     kernels, each = bool(work.served) and not scene.plain_gains, 0.0
     plainly = bool(work.metrics) or work.ruled
     if kernels:
