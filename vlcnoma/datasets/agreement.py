@@ -30,6 +30,7 @@ CUBATURE_ERRORS = 6  # Standard errors of the cubature that are forgiven.
 GROSS_DB = 3.0  # A gross error of a result in decibels.
 GROSS_SHARE = 0.1  # That of a bounded result, as a share of its range.
 _INTERVAL_EVIDENCE = math.log(2 / 0.05)  # At the end of a 95% interval.
+_ROUNDING = 1e-4  # An error of the cubature below this share of the value is only rounding.
 _SHOWN = 20
 Block = dict[str, slice]
 
@@ -128,16 +129,22 @@ def _bounded_mean(dataset: xr.Dataset, study: Study, name: str) -> _BoundedMean 
     return _BoundedMean(size, users * _parameter(dataset, "target_rate"))
 
 
+def _placed(dataset: xr.Dataset, study: Study) -> xr.DataArray:
+    """Where the users stand at given positions."""
+    if study.served:
+        return _parameter(dataset, "scheme", "") == "placed"
+    return _parameter(dataset, "user_positions_m", "") != ""
+
+
 def _nothing_random(dataset: xr.Dataset, study: Study) -> xr.DataArray:
     """Where the users stand at given positions, and each has only one orientation that matters."""
 
     def value(name: str, unset: Any = np.nan) -> xr.DataArray:
         return _parameter(dataset, name, unset)
 
-    if study.served:
-        placed = value("scheme", "") == "placed"
-    else:
-        placed = (value("user_positions_m", "") != "") & (value("pairing", "") != "random")
+    placed = _placed(dataset, study)
+    if not study.served:
+        placed = placed & (value("pairing", "") != "random")
         placed = placed & (value("distance_noise_m", 0) == 0) & (value("angle_noise_deg", 0) == 0)
     posture, tilt = value("posture", "custom"), value("tilt_deg")
     lowest = value("mean_angle_min_deg")
@@ -146,6 +153,7 @@ def _nothing_random(dataset: xr.Dataset, study: Study) -> xr.DataArray:
     one_tilt = (posture == "custom") & steady & (one_mean | tilt.notnull())
     flat = (posture == "flat") | (one_tilt & ((tilt == 0) | (tilt.isnull() & (lowest == 90))))
     any_heading = flat & (value("body_radius_m", 0) == 0) & (value("ring_detectors", 0) == 0)
+    any_heading = any_heading & (value("speed_m_s", 0) * value("feedback_delay_ms", 0) == 0)
     in_plane = one_tilt & value("room_length_m").isnull() & (value("heading_spread_deg", 0) == 0)
     one_heading = (flat | one_tilt) & value("fixed_heading_deg").notnull()
     return placed & (any_heading | in_plane | one_heading)
@@ -164,6 +172,9 @@ class _Pair:
         self._rare = self.cut(dataset.get(f"{name}_is_rare", False)).astype(bool)
         bounded = _bounded_mean(dataset, study, name)
         self._bounded = tuple(map(self.cut, bounded)) if bounded else None
+        # A user's metric has no known bound, and under a user's channel nor has the SNR.
+        kinds = {function["kind"] for function in study.functions.values()}
+        self._unbounded = name not in RESULTS or "channel" in kinds
         # The solvers' own accuracy, which is best where all angles are uniform.
         usual = {"posture": "custom", "mean_angle_law": "uniform", "deviation_law": "uniform"}
         uniform = all((_parameter(dataset, *each) == each[1]).all() for each in usual.items())
@@ -187,13 +198,34 @@ class _Pair:
             side = side if built_in else _widened(side, found, self._trials)
             # The cubature may meet no light at all where only a few simulated slots had any.
             missed = np.isneginf(exact) & (side > 3 * GROSS_DB)
+            missed |= self._unbounded and self._may_lie_in_rare_slots(exact)
             return np.where(missed, 0, _interval_evidence(moved(accuracy), found, side))
         size, most = self._bounded
-        evidence = _bounded_evidence(moved(self._slack * most) / most, found / most, size)
+        share = moved(self._slack * most) / most
+        evidence = _bounded_evidence(share, found / most, size)
+        evidence = np.where((share < -_ROUNDING) | (share > 1 + _ROUNDING), np.inf, evidence)
         if self._rare.any():  # There, only the exact value's last digits are forgiven.
             by_interval = _interval_evidence(moved(1e-3 * exact + 1e-14), found, side)
             evidence = np.where(self._rare, by_interval, evidence)
         return evidence
+
+    def _may_lie_in_rare_slots(self, exact: NDArray) -> NDArray:
+        """Where a mean rests on a few slots, or on none, rarer slots may make it any larger."""
+        found, (low, high) = self.found, self._ends
+        if self._name in RESULTS and RESULTS[self._name].units.startswith("dB"):
+            return (exact > found) & ~(found - low < GROSS_DB)
+        return (np.abs(exact) > np.abs(found)) & (high - low >= np.abs(found))
+
+    def one_is_missing(self) -> NDArray | bool:
+        """Where a solver gives NaN for a result that must exist, as the other's value shows."""
+        # Fairness, a distribution and a user's metric can rest on slots that only one solver met.
+        if self._name not in RESULTS or self._name == "fairness":
+            return False
+        designed = np.isfinite(self.cut(_exact_schedule(self._dataset)))
+        if self._name == "throughput":  # It is never NaN where a design exists.
+            return designed & (np.isnan(self.exact) | np.isnan(self.found))
+        often = self.cut(self._dataset["scheduled_trials"]) >= FEW
+        return designed & often & (np.isnan(self.exact) != np.isnan(self.found))
 
     def gross_error(self) -> NDArray:
         """3 dB, a tenth of a bounded result's range, or else half the value."""
@@ -259,15 +291,17 @@ def compare(dataset: xr.Dataset) -> Comparison:
         array = dataset[name].isel(solver=0, drop=True)
         # A distribution of all users has no scheme, and its users are always random.
         same_code = fixed if set(fixed.dims) <= set(array.dims) else False
+        if name == "illuminance_lx":  # It does not depend on how the receiver is held.
+            same_code = _placed(dataset, study)
         for block in _blocks(array):
             with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
                 pair = _Pair(dataset, study, name, block)
-                evidence = pair.evidence(pair.exact)
-                if name == "throughput":  # It is never NaN where a design exists.
-                    designed = np.isfinite(pair.cut(_exact_schedule(dataset)))
-                    evidence[designed & np.isnan(pair.exact)] = np.inf
-                # A user's function may draw random numbers, and then the cubature has an error.
-                shared = pair.cut(same_code) & (pair.error == 0)
+                evidence = np.where(pair.one_is_missing(), np.inf, pair.evidence(pair.exact))
+                shared = pair.cut(same_code)
+                if (
+                    study.functions
+                ):  # One may draw random numbers, which gives the cubature an error.
+                    shared = shared & ~(pair.error > _ROUNDING * np.abs(pair.exact))
                 _count(outcome, pair, evidence, shared, limit)
     outcome["limit"] = math.sqrt(2 * limit)
     sparse = _sparse(dataset, study.trials)
