@@ -66,7 +66,7 @@ def _labels(given: Any) -> dict[str, str]:
     """{fov_deg: {100: Narrow}} becomes {"fov_deg=100": "Narrow"}."""
     if not isinstance(given, Mapping):
         raise ValueError("must map names or values to text, as in {full_csi: Proposed}")
-    flat = {}
+    flat: dict[str, str] = {}
     for name, each in given.items():
         nested = isinstance(each, Mapping)
         flat |= {f"{name}={at}": text for at, text in each.items()} if nested else {str(name): each}

@@ -97,7 +97,9 @@ class Figure(Keys):
     color: Word | None = None
     """The dimension that colours tell apart. Default: `scheme`, or another if there is one
     scheme."""
-    together: Annotated[list[str], BeforeValidator(values.as_list)] = []
+    together: Annotated[list[str], BeforeValidator(values.as_list)] = Field(
+        default=[], json_schema_extra={"type": ["string", "array"]}
+    )
     """Dimensions of equal length to step through together, as line styles."""
     select: dict[str, Any] = {}
     """The value or values to keep, by dimension. `user` also takes `mean` and `worst`."""
