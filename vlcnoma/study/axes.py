@@ -85,9 +85,9 @@ def usual_rates(study: Study) -> NDArray:
         physics.achievable_rate(10 ** (_snr_reach_db(point, ())[1] / 10), point["rate_formula"])
         for point in corners(study, _LINK)
     ]
-    highest = float(np.max([*best, 1e-12]))
+    lowest, highest = np.maximum([np.min(best), np.max(best)], 1e-12).tolist()
     last = math.floor(math.log10(highest))
-    first = math.floor(math.log10(max(min(best), 1e-12) / study.most_users / 30))
+    first = math.floor(math.log10(lowest / study.most_users / 30))
     decades = range(max(first, last + 1 - _MOST_DECADES), last + 2)
     rates = np.array([0, *(float(f"{x}e{power - 1}") for power in decades for x in range(10, 100))])
     return rates[: rates.searchsorted(highest) + 1]
