@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.results.intervals import MISS
+from vlcnoma.model.results.outcomes import ratio
 from vlcnoma.model.results.result import Interval
 from vlcnoma.model.results.tally import Sample
 from vlcnoma.physics import jain_index as jain
@@ -130,5 +131,5 @@ def jain_interval(low: NDArray, high: NDArray) -> Interval:
         for tops in itertools.product((False, True), repeat=roles):
             least = np.fmin(least, jain(np.where(tops, high, low)))
     else:
-        least = np.maximum(jain(high) * (low.sum(axis=-1) / high.sum(axis=-1)) ** 2, 1 / roles)
+        least = np.maximum(jain(high) * ratio(low.sum(axis=-1), high.sum(axis=-1)) ** 2, 1 / roles)
     return least * (1 - 1e-9), np.minimum(jain(np.clip(above, low, high)) * (1 + 1e-9), 1)

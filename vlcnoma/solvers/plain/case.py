@@ -25,7 +25,12 @@ class Case:
     def point(self) -> Point:
         return self.links.points[self.index]
 
-    def needed_sinr(self, time_share: NDArray | float = 1.0) -> NDArray:
+    @cached_property
+    def needed(self) -> NDArray:
+        """ε(R) by [role]."""
+        return self.needed_sinr(1.0)
+
+    def needed_sinr(self, time_share: NDArray | float) -> NDArray:
         """ε(R/τ), with the roles along the last axis."""
         with np.errstate(divide="ignore", over="ignore"):
             return physics.needed_sinr(self.target_rate / time_share, self.formula)

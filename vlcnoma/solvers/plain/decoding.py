@@ -11,7 +11,7 @@ from vlcnoma import physics
 from vlcnoma.errors import StudyError
 from vlcnoma.model.constellation import MAX_OMA_BITS
 from vlcnoma.model.parameters import MAX_BITS
-from vlcnoma.physics.error_rates import Summation, error_rates, sum_steps
+from vlcnoma.physics.error_rates import sum_steps, user_error_rate
 from vlcnoma.physics.rates import ENOUGH
 from vlcnoma.solvers.plain import fast
 
@@ -57,12 +57,15 @@ def rate(sinr: NDArray, formula: str) -> NDArray:
     return physics.achievable_rate(sinr, formula)
 
 
-def summation() -> Summation:
+def user_errors(
+    snr: NDArray, shares: NDArray, bits: tuple[int, ...], user: int, symbols: bool
+) -> NDArray:
+    """One user's error rate, from its s by [slot] and all the shares by [user, slot or 1]."""
     if fast.enabled():
-        from vlcnoma.solvers.plain.fast.error_rates import sum_steps as compiled
+        from vlcnoma.solvers.plain.fast.error_rates import user_error_rate as compiled
 
-        return compiled
-    return sum_steps
+        return compiled(snr, shares, bits, user, symbols)
+    return user_error_rate(snr, shares, bits, user, symbols, sum_steps)
 
 
 def group_errors(snr: NDArray, shares: NDArray, bits: tuple[int, ...], symbols: bool) -> NDArray:
@@ -75,4 +78,5 @@ def group_errors(snr: NDArray, shares: NDArray, bits: tuple[int, ...], symbols: 
         )
     if fast.rehearsing():
         return np.zeros_like(snr)
-    return error_rates(snr, shares, bits, symbols, summation())
+    rows = np.atleast_2d(shares).T
+    return np.array([user_errors(own, rows, bits, k, symbols) for k, own in enumerate(snr.T)]).T

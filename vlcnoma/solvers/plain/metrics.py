@@ -122,6 +122,8 @@ class Values(NamedTuple):
     rows: NDArray | None = None  # The slot of each row, where not every slot has one.
 
     def within(self, slots: slice) -> NDArray:
-        if self.rows is not None:
+        if self.rows is not None and len(self.rows):
+            if slots.start <= self.rows[0] and self.rows[-1] < slots.stop:
+                return self.values
             slots = slice(*np.searchsorted(self.rows, [slots.start, slots.stop]))
         return self.values[slots]

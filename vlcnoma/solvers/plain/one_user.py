@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.decoding import log_needed
 from vlcnoma.model.question import Links
-from vlcnoma.physics.error_rates import user_error_rate
 from vlcnoma.physics.rates import interference
-from vlcnoma.solvers.plain.decoding import rate, summation
+from vlcnoma.solvers.plain.decoding import rate, user_errors
 from vlcnoma.solvers.plain.light import Light
 from vlcnoma.solvers.plain.metrics import Quantity
 
@@ -55,5 +54,5 @@ def _value(links: Links, quantity: Quantity, role: int, snr: NDArray) -> NDArray
     shares, bits = messages.power_share.T.repeat(snr.shape[1], axis=1), links.bits
     if access == "oma":
         shares, bits, role = np.ones((1, 1)), (len(bits) * bits[role],), 0
-    errors = user_error_rate(snr.ravel(), shares, bits, role, name != "ber", summation())
+    errors = user_errors(snr.ravel(), shares, bits, role, name != "ber")
     return (errors * (2 - errors) if name == "qam_ser" else errors).reshape(snr.shape)

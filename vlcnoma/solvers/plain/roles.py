@@ -99,7 +99,7 @@ class Scheduled:
                 "time": lambda: 1.0,
                 "group": lambda: 0,
                 "order": lambda: roles,
-                "sic": lambda: decode(snr, snr, fields["share"], case.needed_sinr(), case.residual),
+                "sic": lambda: decode(snr, snr, fields["share"], case.needed, case.residual),
                 "rate": lambda: rate(fields["sic"][0], case.formula),
                 "success": lambda: fields["sic"][1],
                 "ber": lambda: group_errors(snr, fields["share"], links.bits, False),
@@ -138,7 +138,7 @@ class Scheduled:
             lit = snr.T[dark:, slots].T
             offers = reported_offers(self._people, lambda: order()[dark:, slots], case) | {
                 "target_rate": lambda: np.broadcast_to(case.target_rate[dark:], lit.shape),
-                "needed_sinr": lambda: np.broadcast_to(case.needed_sinr()[dark:], lit.shape),
+                "needed_sinr": lambda: np.broadcast_to(case.needed[dark:], lit.shape),
                 "time": lambda: np.broadcast_to(1.0, lit.shape),
                 "rng": lambda: generator(self.seed, kind, dark),
             }
@@ -184,7 +184,7 @@ def role_values(
             snr, at = light.snr(case.budget), (design, case.index)
             if quantity.name == "alone":
                 in_role = role[:, None] == np.arange(len(links.bits))
-                succeeds = snr >= case.needed_sinr()[role] * ENOUGH
+                succeeds = snr >= case.needed[role] * ENOUGH
                 yield Values("alone", at, in_role & succeeds[:, None], lonely)
             else:
                 rates = np.zeros(len(picked.served))

@@ -1,9 +1,10 @@
-"""`decoding.decode` and `decoding.rate` in one pass each."""
+"""`Light.snr`, `decoding.decode` and `decoding.rate` in one pass each."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.jit import kernel
+from vlcnoma.physics.link import LEAST_SNR, MOST_SNR
 from vlcnoma.physics.rates import ENOUGH, rate_constants
 from vlcnoma.solvers.plain.fast.elementary import log_plus
 
@@ -12,6 +13,45 @@ _AT_ONCE = 256  # Groups whose intermediate values stay in the processor's cache
 
 def _rows(values: NDArray) -> NDArray:
     return np.require(values.T, float, ["C", "W"])
+
+
+def snr(
+    gain: NDArray, interference: NDArray | None, total: NDArray | None, *budget: float
+) -> NDArray:
+    found = np.empty(gain.shape)
+    light = (
+        gain,
+        gain[:0] if interference is None else interference,
+        gain if total is None else total,
+    )
+    _snrs(
+        *(np.require(each, float, ["C", "W"]).ravel() for each in light),
+        *map(float, budget),
+        found.ravel(),
+    )
+    return found
+
+
+@kernel
+def _snrs(
+    gain: NDArray,
+    interference: NDArray,
+    total: NDArray,
+    transmit: float,
+    shot: float,
+    amplitude: float,
+    distortion: float,
+    out: NDArray,
+) -> None:
+    kept, root = amplitude * amplitude, np.sqrt(transmit)
+    for i in range(len(out)):
+        out[i] = min((gain[i] * root) ** 2, MOST_SNR)
+    if shot or distortion or kept != 1 or len(interference):
+        for i in range(len(out)):
+            others = interference[i] * transmit * (kept + distortion) if len(interference) else 0.0
+            out[i] = kept * out[i] / (1 + shot * total[i] + distortion * out[i] + others)
+    for i in range(len(out)):
+        out[i] = max(out[i], LEAST_SNR) if gain[i] > 0 else 0.0
 
 
 def rate(sinr: NDArray, formula: str) -> NDArray:

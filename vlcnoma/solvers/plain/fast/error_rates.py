@@ -1,4 +1,4 @@
-"""`physics.error_rates.sum_steps` in one pass, with a Q function that is good to 1e-8."""
+"""`physics.error_rates.user_error_rate` in one pass, with a Q function that is good to 1e-8."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.jit import inline, kernel
-from vlcnoma.physics.error_rates import Steps
+from vlcnoma.physics.error_rates import decision_steps, half_spacing
 from vlcnoma.solvers.plain.fast.elementary import exp, polynomial
 
 _AT_ONCE = 64  # Slots. Where none of them is near an edge, that edge costs no Q function.
@@ -24,10 +24,15 @@ _FIT = np.polynomial.Chebyshev.interpolate(np.vectorize(_scaled_tail), 11, [4 / 
 _TAIL = tuple(_FIT.convert(kind=np.polynomial.Polynomial).coef[::-1].tolist())
 
 
-def sum_steps(steps: Steps, amplitudes: NDArray) -> NDArray:
-    found, scratch = np.empty(amplitudes.shape[1]), np.empty((len(steps.edges) + 2, _AT_ONCE))
-    _sum_steps(*steps[:-1], np.ascontiguousarray(amplitudes), scratch, found)
-    return found * steps.per_error
+def user_error_rate(
+    snr: NDArray, shares: NDArray, bits: tuple[int, ...], user: int, symbols: bool
+) -> NDArray:
+    steps, spacings = decision_steps(bits, user, symbols), np.array([*map(half_spacing, bits)])
+    found, scratch = np.empty(len(snr)), np.empty((len(steps.edges) + 2 + len(bits), _AT_ONCE))
+    snr, shares = (np.require(each, float, ["C", "W"]) for each in (snr, shares))
+    guessing = 1 - 0.5 ** bits[user] if symbols else 0.5
+    _sum_steps(*steps, snr, shares, spacings, user, guessing, scratch, found)
+    return found
 
 
 @inline
@@ -43,15 +48,29 @@ def _sum_steps(
     limits: NDArray,
     first: NDArray,
     rises: NDArray,
-    amplitudes: NDArray,
+    per_error: float,
+    snr: NDArray,
+    shares: NDArray,
+    spacings: NDArray,
+    user: int,
+    guessing: float,
     scratch: NDArray,
     out: NDArray,
 ) -> None:
     certain, chance = scratch[len(edges)], scratch[len(edges) + 1]
+    amplitudes = scratch[len(edges) + 2 :]
     for start in range(0, len(out), _AT_ONCE):
         size = min(_AT_ONCE, len(out) - start)
         for i in range(size):
             certain[i], chance[i] = 0.0, 0.0
+        for message in range(len(shares)):
+            own, share, s = amplitudes[message], shares[message], snr[start : start + size]
+            for i in range(size):
+                own[i] = share[0]
+            for i in range(size if len(share) > 1 else 0):
+                own[i] = share[np.uint64(start + i)]
+            for i in range(size):
+                own[i] = math.sqrt(own[i] * s[i]) * spacings[message]
         for point in range(len(points)):
             for i in range(size):
                 certain[i] += first[point]
@@ -61,7 +80,7 @@ def _sum_steps(
                     z[i] = 0.0
                 for message in range(len(amplitudes)):
                     times = edges[edge, message] - points[point, message]
-                    each = amplitudes[message, start : start + size]
+                    each = amplitudes[message]
                     for i in range(size):
                         z[i] += times * each[i]
                 below, above = scratch[limits[edge, 0]], scratch[limits[edge, 1]]
@@ -77,4 +96,5 @@ def _sum_steps(
                 if not near and len(amplitudes) == 1:  # One user's later edges are farther still.
                     break
         for i in range(size):
-            out[start + i] = certain[i] + chance[i]
+            found = min(max((certain[i] + chance[i]) * per_error, 0.0), 1.0)
+            out[np.uint64(start + i)] = found if amplitudes[user, i] > 0 else guessing
