@@ -138,7 +138,7 @@ def test_the_three_combiners():
             physics.combining_weights(gain, unknown)
 
 
-@pytest.mark.parametrize("detectors", [1, 3])
+@pytest.mark.parametrize("detectors", [1, 2, 3])
 @pytest.mark.parametrize("combining", ["best", "equal_gain", "max_ratio"])
 def test_the_combined_gain_is_the_weighted_sum(combining, detectors):
     gain = np.array([[2, 6, 3], [2e-300, 6e-300, 3e-300], [0, 0, 0], [0, 1e200, 1e200]])

@@ -183,8 +183,8 @@ def _steps_alone(bits: int, symbols: bool) -> Steps:
     else:
         i, rises = np.arange(count - 1), np.zeros(count - 1)
         for bit in range(bits):
-            turns, counted = (i << bit) / count, i < count - (count >> (bit + 1))
-            rises += counted * (-1) ** np.floor(turns) * ((1 << bit) - np.floor(turns + 0.5)) / bits
+            turns = (i << bit) / count
+            rises += (-1) ** np.floor(turns) * ((1 << bit) - np.floor(turns + 0.5)) / bits
     edges = 2.0 * np.arange(len(rises))[:, None] + 1
     limits = np.full((len(rises), 2), -1)
     return Steps(np.zeros((1, 1)), edges, limits, np.zeros(1), rises[None], 2 / count)
