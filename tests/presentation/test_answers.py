@@ -62,6 +62,12 @@ def test_an_override_drops_an_answer_that_no_longer_fits():
     assert resolve(keys, Problems(), overridden=True).answer == ""
 
 
+def test_a_small_number_has_a_power_of_ten():
+    dataset = made_up(schemes="one_bit", answer="{outage user=weak}")
+    dataset["outage"][...] = 5.84e-11
+    assert question_and_answer(dataset, stored_study(dataset))[1] == "5.84 × 10⁻¹¹"
+
+
 def test_the_usual_answer_is_about_what_the_study_asks_for():
     dataset = made_up({"snr_db": [1, 2]}, metrics="ber", schemes="full_csi")
     assert "bit error rate" in question_and_answer(dataset, stored_study(dataset))[0]

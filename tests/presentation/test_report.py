@@ -67,6 +67,8 @@ def test_the_report_stands_alone(report):
     assert f"Is <b> good? It gives {value:.3f}." in opening
     assert "Two bits say" in opening
     assert "One bit" not in opening
+    assert "GRPA" not in opening
+    assert "GRPA is gain ratio" in words(report({"a": made_up({"power_rule": "gain_ratio"})}))
     assert re.findall(r"<figcaption>([^<\n]*)", page) == ["What it shows.", "The scene."]
     assert "How OMA shares the slot in this study: equal time." in page
 

@@ -11,6 +11,7 @@ from vlcnoma.study.answer import Placeholder, parse_answer
 from vlcnoma.study.figures import Label
 from vlcnoma.study.study import Study
 
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_COMPARED = 8
 _MOST_SEARCHED = 10**7  # Values among which the lowest and the highest are looked for.
 
@@ -38,7 +39,9 @@ def _number(value: float) -> str:
     if not math.isfinite(value):
         return "(no value)" if math.isnan(value) else "∞" if value > 0 else "−∞"
     whole = value == round(value) or abs(value) >= 99.95
-    return (f"{value + 0.0:,.0f}" if whole else f"{value:#.3g}").replace("-", "−")
+    digits, _, exponent = (f"{value + 0.0:,.0f}" if whole else f"{value:#.3g}").partition("e")
+    power = f" × 10{str(int(exponent)).translate(_RAISED)}" if exponent else ""
+    return digits.replace("-", "−") + power
 
 
 def _text(dataset: xr.Dataset, piece: str | Placeholder) -> str:

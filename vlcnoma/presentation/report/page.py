@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+import xarray as xr
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from vlcnoma import __version__
@@ -42,6 +43,12 @@ def _parts(sections: list[Section]) -> list[Part]:
     return [part for part in parts if part.sections]
 
 
+def _terms(dataset: xr.Dataset) -> list[str]:
+    """The results, schemes and rules that a reader may need explained."""
+    choices = [dataset[name] for name in ("scheme", "power_rule", "pairing") if name in dataset]
+    return [str(name) for name in (*dataset, *(at for each in choices for at in each.values.flat))]
+
+
 def write_report(
     path: Path, stored: Mapping[Path, list[str]], notes: Mapping[str, str] | None = None
 ) -> None:
@@ -60,8 +67,7 @@ def write_report(
     page = templates.get_template("report.html.j2").render(
         version=__version__,
         parts=_parts(sections),
-        schemes={name for each in sections for name in each.study.schemes},
-        results={str(name) for dataset in datasets.values() for name in dataset},
+        used={name for dataset in datasets.values() for name in _terms(dataset)},
         few_slots=FEW_SLOTS,
         notes=notes or {},
         claims=list(judge_claims(datasets)),
