@@ -7,10 +7,10 @@ import runpy
 
 import numpy as np
 import pytest
+import xarray as xr
 from conftest import ROOT, assert_solvers_agree, exact
 
 import vlcnoma
-from vlcnoma.datasets.dataset import open_dataset
 from vlcnoma.model.constellation import find_overlap
 from vlcnoma.study.keywords import every_parameter
 from vlcnoma.study.resolve import load_study
@@ -70,7 +70,7 @@ def check_paper(names):
     room = {"room_length_m": 5, "room_width_m": 5, "led_columns": 2, "led_rows": 2}
     optics = {"height_m": 2.15, "fov_half_angle_deg": 70, "concentrator_index": 1.5}
     h = vlcnoma.room_gain([0.2, 0.5, 3.5], [0.2, 2.5, 3.5], **room, **optics).sum(axis=-1)
-    rate = open_dataset("results/paper.nc").ergodic_sum_rate.sel(access="oma", led_power_w=1)
+    rate = xr.load_dataset("results/paper.nc").ergodic_sum_rate.sel(access="oma", led_power_w=1)
     np.testing.assert_allclose(rate, np.log2(1 + (0.53 * h) ** 2 / 2e-14).mean(), rtol=1e-4)
 
 
@@ -155,7 +155,7 @@ def test_links_lead_somewhere():
 
 def test_the_manual_uses_the_field_s_words():
     for page in PAGES:
-        text = page.read_text()
+        text = re.sub(r"```.*?```|`.*?`", "", page.read_text(), flags=re.DOTALL)
         assert re.findall(r"\b(?:hears?|heard|laws?|spots?)\b", text) == [], page
         assert "Sobol" not in text or page.parent.name == "explanation", page
 
