@@ -12,7 +12,7 @@ message are a step function of the noise, and a step of height Δ at z standard 
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -29,10 +29,6 @@ class Steps(NamedTuple):
     first: NDArray  # By [point]: the errors far to the left of all edges.
     rises: NDArray  # By [point, edge]: how the errors change from left to right.
     per_error: float  # Turns the sum over all points into a rate.
-
-
-# From steps and the amplitudes √(a_k·s)·d_k by [message, slot], to an error rate by [slot].
-Summation = Callable[[Steps, NDArray], NDArray]
 
 
 def half_spacing(bits: int) -> float:
@@ -85,7 +81,10 @@ def symbol_error_rate(snr: ArrayLike, shares: ArrayLike, bits: int | Sequence[in
 
 
 def sum_steps(steps: Steps, amplitudes: NDArray) -> NDArray:
-    """The plain `Summation`. Errors without noise are summed apart, so a small rate stays exact."""
+    """The error rate by [slot], from the amplitudes √(a_k·s)·d_k by [message, slot].
+
+    Errors without noise are summed apart, so a small rate stays exact.
+    """
     from scipy.special import ndtr
 
     certain, chance = np.zeros((2, amplitudes.shape[1]))
@@ -107,16 +106,14 @@ def error_rates(
     shares: ArrayLike,
     bits: int | Sequence[int],
     symbols: bool,
-    summation: Summation = sum_steps,
 ) -> NDArray:
-    """`symbol_error_rate` or `bit_error_rate`, with a choice of how the steps are summed."""
+    """`symbol_error_rate` if `symbols`, or else `bit_error_rate`."""
     snr, shares = np.broadcast_arrays(np.asarray(snr, float), np.asarray(shares, float))
     users = snr.shape[-1]
     sizes = tuple(np.broadcast_to(bits, users).tolist())
     rows = np.moveaxis(shares, -1, 0).reshape(users, -1)
     found = [
-        user_error_rate(snr[..., user].ravel(), rows, sizes, user, symbols, summation)
-        for user in range(users)
+        user_error_rate(snr[..., user].ravel(), rows, sizes, user, symbols) for user in range(users)
     ]
     return np.moveaxis(np.reshape(found, (users, *snr.shape[:-1])), 0, -1)
 
@@ -127,12 +124,11 @@ def user_error_rate(
     bits: tuple[int, ...],
     user: int,
     symbols: bool,
-    summation: Summation,
 ) -> NDArray:
     """That of one user, from its s by [slot] and all the shares by [user, slot]."""
     spacings = np.array([half_spacing(each) for each in bits])[:, None]
     amplitudes = np.sqrt(shares * snr) * spacings
-    found = np.clip(summation(decision_steps(bits, user, symbols), amplitudes), 0, 1)
+    found = np.clip(sum_steps(decision_steps(bits, user, symbols), amplitudes), 0, 1)
     guessing = 1 - 0.5 ** bits[user] if symbols else 0.5
     return np.where(amplitudes[user] > 0, found, guessing)
 

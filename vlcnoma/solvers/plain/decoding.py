@@ -11,7 +11,7 @@ from vlcnoma import physics
 from vlcnoma.errors import StudyError
 from vlcnoma.model.constellation import MAX_OMA_BITS
 from vlcnoma.model.parameters import MAX_BITS
-from vlcnoma.physics.error_rates import sum_steps, user_error_rate
+from vlcnoma.physics.error_rates import user_error_rate
 from vlcnoma.physics.rates import ENOUGH
 from vlcnoma.solvers.plain import fast
 
@@ -65,7 +65,7 @@ def user_errors(
         from vlcnoma.solvers.plain.fast.error_rates import user_error_rate as compiled
 
         return compiled(snr, shares, bits, user, symbols)
-    return user_error_rate(snr, shares, bits, user, symbols, sum_steps)
+    return user_error_rate(snr, shares, bits, user, symbols)
 
 
 def group_errors(snr: NDArray, shares: NDArray, bits: tuple[int, ...], symbols: bool) -> NDArray:
