@@ -267,6 +267,7 @@ def test_an_exception_shows_the_users_line_and_the_values():
     [
         (ROLES | {"metrics": {"f": lambda slots: slots.gain}}, "gain exists only under served"),
         (ROLES | {"power_rule": {"f": lambda snr, *, x_m: x_m}}, "x_m exists only under served"),
+        (EVERYONE | {"metrics": whole_miss, "guess": 1.5}, "guess: .*whole"),
         ({"power_rule": functools.partial(steeper, decay=1), "decay": 2}, "has fixed decay"),
         (
             EVERYONE | {"metrics": {"f": lambda slots, *, k=1: slots.rate[:, :k]}, "k": 1.5},

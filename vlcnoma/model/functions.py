@@ -35,7 +35,7 @@ PROVIDED = {
     "time_rule": (*OF_USERS, "target_rate", "rng"),
     "pairing": (*OF_USERS, "target_rate", "rng"),
     "association": (*_POSE, "number", "line_of_sight", "led_xy_m", "rng"),
-    "channel": (*_POSE, "led_xy_m", "reported", "rng"),
+    "channel": (*_POSE, "led_xy_m", "optics", "reported", "rng"),
     "metric": ("rng",),
 }
 _REGISTERED: dict[str, "Function"] = {}
@@ -195,7 +195,9 @@ class Call(NamedTuple):
         """With the values of one point. Where that has none, the function's default stays."""
         defaults = self.function.defaults
         values = {name: point.get(name) for name in self.parameter_names}
-        kept = ((k, v) for k, v in values.items() if v is not None or k not in defaults)
+        kept = [(k, v) for k, v in values.items() if v is not None or k not in defaults]
+        if self.kind == "channel" and "optics" in self.function.asks:
+            kept.append(("optics", _optics(point)))
         return self._replace(values=tuple(kept))
 
     def __call__(self, first: Any, offers: Offers) -> NDArray:
@@ -238,8 +240,12 @@ class Call(NamedTuple):
         for name, value in found.items():
             if isinstance(value, str) and name in BUILT_IN:
                 found[name] = label_in(value)
+            elif name == "optics" and self.kind == "channel":
+                found[name] = dict(value)
             elif isinstance(value, str) and name in ("led_positions_m", "user_positions_m"):
                 found[name] = np.array(json.loads(value))
+            elif isinstance(value, float) and name in self.function.whole:
+                found[name] = round(value)  # The planner times a search at its midpoint.
             elif isinstance(value, float):
                 is_whole = type(defaults.get(name)) is int and value % 1 == 0
                 found[name] = int(value) if is_whole else float(value)
@@ -261,6 +267,16 @@ class Call(NamedTuple):
         values = ", ".join(f"{name}={value!r}" for name, value in self._arguments().items())
         where = f" (at {values})" if values else ""
         return StudyError(f"{self.kind} {self.function.label}{where}: {cause}")
+
+
+def _optics(point: Mapping[str, Any]) -> tuple[tuple[str, float], ...]:
+    """The keywords with which `physics.line_of_sight` has the study's LEDs and detector.
+
+    The area is the effective one, with the gains of the filter and the concentrator.
+    """
+    found = {name: point[name] for name in ("height_m", "lambertian_order", "fov_half_angle_deg")}
+    area = point["detector_area_cm2"] * point["filter_gain"] * point["concentrator_gain"]
+    return tuple((k, float(v)) for k, v in (found | {"detector_area_cm2": area}).items())
 
 
 def _explain(error: BaseException, hint: str) -> str:
