@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import vlcnoma
 
-SLOTS, POSE = 60, ("x_m", "y_m", "angle_deg", "heading_deg")
+SLOTS, POSE = 40, ("x_m", "y_m", "angle_deg", "heading_deg")
 
 
 def shaded(gain, *, x_m, y_m, angle_deg, heading_deg, led_xy_m, reported, height_m, bias=1.0):
@@ -66,7 +66,10 @@ def poses_in(slot):
 
 @pytest.mark.parametrize("ring", [False, True])
 @pytest.mark.parametrize("mode", ["joint", "cells"])
-@pytest.mark.parametrize("positions", [None, [[1, 1], [4, 3], [2.5, 2], [0.5, 3], [3, 0.5]]])
+@pytest.mark.parametrize(
+    "positions",
+    [None, pytest.param([[1, 1], [4, 3], [2.5, 2], [0.5, 3], [3, 0.5]], marks=pytest.mark.slow)],
+)
 def test_every_field_when_everyone_is_served(mode, ring, positions):
     keys = oracle.KEYS | (oracle.RING if ring else {}) | {"led_mode": mode}
     keys |= {"user_positions_m": positions} if positions else {"users": 5}

@@ -21,4 +21,3 @@ figures:
     x: rate_margin_db
     color: error_db
     select: {access: noma}
-    labels: {error_db: Error (dB)}

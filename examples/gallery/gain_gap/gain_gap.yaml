@@ -9,7 +9,7 @@ parameters:
   distance_law: disc
   posture: flat
   fov_half_angle_deg: 60
-  led_power_w: [0.5, 1, 2, 4, 8]
+  led_power_w: [2, 4, 8]
   power_rule: gain_ratio
   pairing: gain_gap.py:far_apart
 optimize:

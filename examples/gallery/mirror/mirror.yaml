@@ -13,7 +13,7 @@ parameters:
   user_y_m: 2
   user_target_rate: 1
   channel: mirror.py:mirror
-  reflectance: [0, 0.5, 1]
+  reflectance: [0, 0.9]
 figures:
   - variable: outage
     x: user_x_m

@@ -4,6 +4,6 @@ import numpy as np
 
 
 def other_grpa(snr):
-    """a_k = (h₁/h_k)^k·a_{k−1}, where the gain h is proportional to √s and user 1 is the weakest."""
+    """a_k = (h₁/h_k)^k·a_{k−1}, where h is proportional to √s and user 1 is the weakest."""
     k = np.arange(1, snr.shape[1] + 1)
     return np.cumprod(np.sqrt(snr[:, :1] / snr) ** k, axis=1)
