@@ -112,7 +112,8 @@ def environment(folder):
     """The Python of a new environment that borrows the packages of the current one."""
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder], check=True)
     (packages,) = folder.glob("lib/python*/site-packages")
-    (packages / "libraries.pth").write_text(f"{sysconfig.get_path('purelib')}\n{ROOT}\n")
+    borrowed = f"import site; site.addsitedir({sysconfig.get_path('purelib')!r})"
+    (packages / "libraries.pth").write_text(f"{ROOT}\n{borrowed}\n")
     return folder / "bin/python"
 
 

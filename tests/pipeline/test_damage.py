@@ -12,6 +12,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import xarray as xr
+from conftest import DATA
 from harness import BIN, InProcess, Project, small
 
 from vlcnoma import StudyError, files
@@ -229,6 +230,20 @@ def test_a_cut_output_is_made_again(project, pattern):
     assert project.logged_jobs()["report_page"] == 1
     assert not project.logged_jobs()["merge"]
     assert not list(project.results.rglob("*.partial"))
+
+
+@pytest.mark.slow
+def test_a_cured_warning_leaves_the_report(tmp_path):
+    project = Project(tmp_path)
+    samples = {"file": "tilt.csv"}
+    shutil.copy(DATA / "studies/flagged/tilt.csv", tmp_path / "studies")
+    parameters = {"mean_angle_law": "measured", "mean_angle_samples": samples}
+    study = {"schemes": "one_bit", "solvers": "analytic", "figures": [], "parameters": parameters}
+    for cure in ({}, {"offset": 0}):
+        samples |= cure
+        project.write(study)
+        project.vlcnoma("run", "studies")
+        assert ("offset: 0" in project.output) == ("offset: 0" in project.report()) == (not cure)
 
 
 @pytest.mark.slow

@@ -114,8 +114,8 @@ def checkout(built, tmp_path):
     shutil.copyfile(ROOT / "Snakefile", project.checkout / "Snakefile")
 
     def edit(name):
-        with (project.checkout / "vlcnoma" / name).open("a") as file:
-            file.write("# edited\n")
+        path = project.checkout / "vlcnoma" / name
+        path.write_bytes(path.read_bytes() + b"# edited\n")
 
     return project, edit
 
@@ -124,7 +124,7 @@ def test_an_edit_plans_only_what_that_source_computes(checkout):
     project, edit = checkout
     for name, rules in (
         ("presentation/figures/lines.py", []),
-        ("solvers/quadrature/table.py", ["analytic"]),
+        ("solvers/quadrature/panels.py", ["analytic"]),
         ("solvers/simulation/vector.py", ["analytic", "simulation"]),
     ):
         edit(name)
@@ -140,10 +140,10 @@ def test_an_edit_reruns_only_what_that_source_computes(checkout, tmp_path):
         source.touch()
     edit("presentation/figures/lines.py")
     assert not project.run("results/s.nc", options=options)
-    edit("solvers/quadrature/table.py")
+    edit("solvers/quadrature/panels.py")
     assert [chunk.rule for chunk in project.build(options=options)] == ["analytic"]
     edit("solvers/simulation/vector.py")
-    # Several jobs meet an empty cache at once, and compile into it only once.
+    # Several jobs meet an empty cache at once, and leave one copy of each kernel in it.
     new = project.build(options=options, chunk_seconds=0.003)
     assert len(new) > 1
     assert {chunk.rule for chunk in new} == {"simulation"}
