@@ -308,6 +308,26 @@ def test_a_curves_best_point_gets_a_star(name, best):
     assert legend(ax) == ["Best point of the curve"]
 
 
+def test_power_rules_and_time_rules_together_give_one_curve_each():
+    rules = {"power_rule": ["gain_ratio", "max_min"], "time_rule": ["fixed", "max_min"]}
+    dataset = made_up(SNR | rules, schemes="full_csi", solvers="analytic")
+    for access, dim in (("noma", "time_rule"), ("oma", "power_rule")):
+        dataset["throughput"].loc[{"access": access}] = dataset.throughput.sel(access=access).max(
+            dim
+        )
+    assert legend(panel(dataset, "throughput")) == [
+        *("GRPA, NOMA", "Max–min, NOMA"),
+        *("OMA (equal time)", "OMA (max–min time)"),
+    ]
+
+
+def test_a_tornado_of_outage_has_no_impossible_tick():
+    dataset = made_up(schemes="one_bit", solvers="analytic", one_at_a_time={"users": [10, 40]})
+    dataset["outage"][...] = [0, 1, 0.5]
+    ticks = panel(dataset.sel(user="weak"), "outage").get_xticks()
+    assert (ticks.min(), ticks.max()) == (0, 1)
+
+
 def test_markers_are_evenly_spaced_on_an_uneven_axis():
     swept = {"snr_db": [*np.arange(0, 1, 0.02), *range(1, 101)]}
     ax = panel(made_up(swept, schemes="distance").sel(access="noma"), "throughput")

@@ -4,6 +4,7 @@ A figure's key `labels` reaches these functions as the attributes `label` and `v
 """
 
 import re
+from typing import Any
 
 import xarray as xr
 
@@ -105,7 +106,7 @@ def value_text(coordinate: xr.DataArray, value: Label) -> str:
     unit = shown_unit(coordinate)
     shown, units = convert(value, coordinate, unit).item(), unit_text(unit)
     # Values that were spaced by ratio have more digits than a reader wants.
-    every = convert(coordinate, coordinate, unit).ravel() if coordinate.size <= 100 else []
+    every: Any = convert(coordinate, coordinate, unit).ravel() if coordinate.size <= 100 else []
     long = float(f"{shown:.5g}") != float(f"{shown:.9g}") and abs(shown) < 999
     distinct = len({f"{each:.3g}" for each in every}) == coordinate.size
     text = f"{shown:.3g}" if long and distinct else f"{shown:g}"
@@ -141,7 +142,7 @@ def oma_time_shares(dataset: xr.Dataset, chosen: Choice | None = None) -> str:
     if "oma_time_shares" in dataset.coords:  # Of several datasets, each has its own.
         own = at_choice(dataset["oma_time_shares"], chosen or {})
         return str(own.values.flat[0]) if len(set(own.values.flat)) == 1 else ""
-    study, found = study_if_any(dataset), {}
+    study, found = study_if_any(dataset), dict[str, Label]()
     over = study.over if study else {}
     for name, coordinate in dataset.coords.items():
         if sets_time_shares(name):

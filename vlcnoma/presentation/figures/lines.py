@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,7 +39,7 @@ class Series(NamedTuple):
     variable: str
     hue: Choice  # Its value of the dimension that colours tell apart, if it has that.
     styled: Choice  # Its values of the dimensions that line styles tell apart.
-    any_hue: Choice  # In place of `hue`, where the curve is the same for every colour.
+    unnamed: Choice  # Where it is read along dimensions that make no difference to it.
 
     @property
     def chosen(self) -> Choice:
@@ -61,28 +61,41 @@ def _series(layout: Layout) -> list[Series]:
         if layout.color and layout.color in own:
             hues = [{layout.color: label} for label in dimension_labels(data, layout.color)]
         labels = (dimension_labels(data, dim) for dim in dims)
-        styles = [
-            dict(zip(paired + dims, [*step, *values], strict=True))
-            for step, values in itertools.product(steps, itertools.product(*labels))
+        every = [
+            Series(name, hue, dict(zip(paired + dims, [*step, *values], strict=True)), {})
+            for hue, step, values in itertools.product(hues, steps, itertools.product(*labels))
         ]
-        alike = _access_without_colour(layout, name) if "access" in dims and hues[1:] else None
-        once = [style for style in styles if alike and style["access"] == alike]
-        plain = [Series(name, {}, style, hues[0]) for style in once]
-        others = [style for style in styles if style not in once]
-        coloured = [Series(name, hue, style, {}) for hue in hues for style in others]
-        found += plain + coloured if alike == "noma" else coloured + plain  # NOMA's line is solid.
+        found += _without_repeats(layout, every) if "access" in dims and not spec.against else every
     return [each for each in found if layout.has(each.chosen, layout.x).any()]
 
 
-def _access_without_colour(layout: Layout, name: str) -> str | None:
-    """The access whose curves are the same in every colour, as OMA's are for every power rule."""
-    dim, alike = str(layout.color), []
-    if dim in ("scheme", "user", "dataset", layout.x) or layout.spec.against:
-        return None
-    for access in dimension_labels(layout.data, "access"):
-        array = layout.data[name].sel(access=access).transpose(dim, ...).to_numpy()
-        alike += [access] * np.allclose(array, array[0], rtol=1e-9, atol=0, equal_nan=True)
+def _without_repeats(layout: Layout, every: list[Series]) -> list[Series]:
+    """OMA is the same for every power rule, and NOMA for every time rule. Each is drawn once."""
+    array, first = layout.data[every[0].variable], every[0].chosen
+    apart = "scheme", "access", "user", "dataset", layout.x, *layout.spec.together
+    unmoved = {dim: _unmoved_access(array, dim) for dim in first if dim not in apart}
+    if not any(unmoved.values()):
+        return every
+    found = []
+    for each in sorted(every, key=lambda each: each.styled["access"] != "noma"):
+        same = {dim: first[dim] for dim in unmoved if unmoved[dim] == each.styled["access"]}
+        if same.items() <= each.chosen.items():
+            hue, styled = _without(each.hue, same), _without(each.styled, same)
+            found.append(Series(each.variable, hue, styled, same))
+    return found
+
+
+def _unmoved_access(array: xr.DataArray, dim: str) -> str | None:
+    """The access whose values are the same all along `dim`, if the other's are not."""
+    alike = []
+    for access in dimension_labels(array, "access"):
+        own = array.sel(access=access).transpose(dim, ...).to_numpy()
+        alike += [access] * np.allclose(own, own[0], rtol=1e-9, atol=0, equal_nan=True)
     return alike[0] if len(alike) == 1 else None
+
+
+def _without(chosen: Choice, dims: Collection[str]) -> Choice:
+    return {dim: at for dim, at in chosen.items() if dim not in dims}
 
 
 def _pens(
@@ -160,7 +173,7 @@ def draw_lines(axes: list[Axes], layout: Layout, earlier: Overlay) -> Key:
             if any(panel.get(dim, value) != value for dim, value in each.chosen.items()):
                 continue
             chosen = {**panel, **each.chosen}
-            at = {**each.any_hue, **chosen}
+            at = {**each.unnamed, **chosen}
             kept = layout.has(chosen, layout.x)[:size] | apart
             parts = {
                 name: {part: _along(a, at, size) for part, a in found[name].present().items()}
@@ -349,17 +362,20 @@ def _legend(
     """An entry for each curve, or for each colour and each line style if those are fewer."""
     look, spec = layout.look, layout.spec
 
+    def said_by_oma(each: Series) -> list[str]:
+        """OMA's own label says its time shares, unless the user has words for them."""
+        dims = filter(sets_time_shares, each.chosen) if each.styled.get("access") == "oma" else ()
+        return [dim for dim in dims if "value_labels" not in layout.data[dim].attrs]
+
     def style_label(each: Series, beside: Choice) -> list[str]:
         variable = [long_name(layout.data[each.variable])] * (len(spec.variable) > 1)
-        return variable + layout.labels(each.styled, beside)
+        named = _without(each.styled, said_by_oma(each))
+        return variable + layout.labels(named, {**beside, **each.styled})
 
     hues, styles, singles = {}, {}, {}
     for each, pen, line in drawn:
         hue = [] if layout.x == layout.color else layout.labels(each.hue, each.styled)
-        words = [*hue, *style_label(each, each.hue)]
-        renamed = layout.color and "value_labels" in layout.data[layout.color].attrs
-        if sets_time_shares(layout.color) and each.styled.get("access") == "oma" and not renamed:
-            words = words[len(hue) :]  # OMA's own label says its time shares.
+        words = hue * (layout.color not in said_by_oma(each)) + style_label(each, each.hue)
         if "dataset" in each.styled:  # Its name comes first.
             first = layout.labels({"dataset": each.styled["dataset"]})
             words = first + [word for word in words if word not in first]

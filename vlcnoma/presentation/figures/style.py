@@ -83,7 +83,7 @@ class Look:
 
     @property
     def rc(self) -> Any:
-        own = _DEFAULT | {"grid.color": "#444444"} if self._dark else _DEFAULT
+        own: dict[str, Any] = _DEFAULT | {"grid.color": "#444444"} if self._dark else _DEFAULT
         own = own | {key: own[key] * self.scale for key in ("legend.fontsize", "lines.markersize")}
         # Some styles draw markers without an edge, and our open ones have nothing else.
         edge = {"lines.markeredgewidth": 0.7 * self.scale}

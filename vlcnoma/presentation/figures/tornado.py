@@ -92,6 +92,11 @@ def draw_tornado(axes: list[Axes], layout: Layout) -> Key:
         ax.set(xlabel=look.text(axis_label(array)), xmargin=0.28)
         ax.use_sticky_edges = False
         ax.grid(True, axis="x")
+    if not (log or layout.spec.xlim or (array < 0).any()):
+        # The margins are for the bars' labels. No tick there may show an impossible value.
+        left, right = axes[0].get_xlim()
+        right = min(right, 1) if reading.spans_decades(name) else right
+        axes[0].set_xticks([at for at in axes[0].get_xticks() if max(left, 0) <= at <= right])
     entries: list[Artist] = [Patch(label=kind, **looks[kind]) for kind in looks if kind in used]
     entries.append(Line2D([], [], color=look.ink, linewidth=0.8, label="Base case"))
     for each in layout.spec.reference:
