@@ -53,8 +53,9 @@ docs: $(READY)  ## The manual as a site. It needs no network, and any warning fa
 	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir site/doctrees . site/html
 	@echo 'The manual: site/html/index.html'
 
-pictures: $(READY)  ## Draw the pictures of the manual's own examples again.
+pictures: $(READY)  ## Draw the pictures of the manual and its gallery again.
 	$(BIN)/python docs/_site/pictures.py
+	$(BIN)/python docs/images/gallery/draw.py
 
 bench: $(READY)  ## ARGS names the parts to run; all by default.
 	$(BIN)/python -m benchmarks $(ARGS)
