@@ -72,7 +72,7 @@ def fixed_values(scene: Scene, question: Question, advance: Advance) -> Arrays:
             if name not in found:
                 axes = (len(cases), len(links.accesses))[: len(at)]
                 found[name] = np.zeros((designs, *axes, *values.shape[1:]), values.dtype)
-            found[name][some][:, *at] = values
+            np.moveaxis(found[name], 0, len(at))[tuple(at)][some] = values
             advance(0.0)
     advance(1.0)
     return found | {"outage": found["outage"].swapaxes(-1, -2)}

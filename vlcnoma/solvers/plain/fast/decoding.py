@@ -24,11 +24,9 @@ def snr(
         gain[:0] if interference is None else interference,
         gain if total is None else total,
     )
-    _snrs(
-        *(np.require(each, float, ["C", "W"]).ravel() for each in light),
-        *map(float, budget),
-        found.ravel(),
-    )
+    gain, others, total = (np.require(each, float, ["C", "W"]).ravel() for each in light)
+    transmit, shot, amplitude, distortion = map(float, budget)
+    _snrs(gain, others, total, transmit, shot, amplitude, distortion, found.ravel())
     return found
 
 
