@@ -37,7 +37,7 @@ _AT_TARGET_RATES = (
         "Sum rate",
         RATE,
         ("access",),
-        "Σ R_k·(1 − outage_k), over scheduled slots only",
+        "the sum of the target rates that are met, Σ R_k·(1 − outage_k), in scheduled slots",
         lambda found: found.rate(1 - found.outage),
         lambda counts: _rate_interval(counts, counts.paired - counts.failed, counts.paired),
         Check("scheduled", "target_rates"),
@@ -47,7 +47,7 @@ _AT_TARGET_RATES = (
         "Throughput",
         RATE,
         ("access",),
-        "the mean delivered rate over all slots, with the fallback",
+        "the sum of the target rates that are met, over all slots, also those with one user alone",
         lambda found: found.rate(found.delivered),
         lambda counts: _rate_interval(counts, counts.delivered, counts.trials),
         Check("all", "target_rates"),
@@ -57,7 +57,7 @@ _AT_TARGET_RATES = (
         "Outage probability",
         "1",
         ("access", "user"),
-        "P(a role fails, given that the slot is scheduled); NaN if no slot can be, or none was",
+        "the probability that a user misses its target rate in a scheduled slot; NaN without any",
         lambda found: found.outage,
         lambda counts: interval(counts.failed, counts.paired),
         Check("scheduled"),
@@ -68,7 +68,7 @@ _AT_TARGET_RATES = (
         "Scheduling probability",
         "1",
         (),
-        "P(the slot is scheduled)",
+        "the probability that the scheme finds a user for every role, so that the slot is scheduled",
         lambda found: found.scheduled,
         lambda counts: interval(counts.scheduled, counts.trials),
         Check("all"),
@@ -80,7 +80,10 @@ _AT_TARGET_RATES = (
 def _mean_result(
     name: str,
     quantity: str,
-    *description: Any,
+    label: str,
+    units: str,
+    dims: tuple[str, ...],
+    meaning: str,
     shown: Callable[[NDArray], NDArray] = lambda mean: mean,
     **more: Any,
 ) -> Result:
@@ -90,7 +93,6 @@ def _mean_result(
         low, high = positive_interval(counts.samples[quantity])
         return shown(low), shown(high)
 
-    label, units, dims, meaning = description
     return Result(
         name, label, units, dims, meaning, lambda found: shown(found.mean(quantity)), ends, **more
     )
@@ -117,7 +119,7 @@ def _throughput_interval(counts: Counts) -> Interval:
 
 
 def _joint_rates(counts: Counts) -> Interval:
-    """Intervals of the roles' ergodic rates that all hold together."""
+    """Intervals of the users' ergodic rates that all hold together."""
     return positive_interval(counts.samples["rate"], counts.roles)
 
 
@@ -133,7 +135,7 @@ _MEANS = (
         "Mean received SNR",
         "dB",
         ("user",),
-        "10·log₁₀ of the mean s in scheduled slots, by role as picked",
+        "10·log₁₀ of a user's mean received SNR, in scheduled slots",
         shown=decibels,
         metric="mean_snr",
     ),
@@ -143,7 +145,7 @@ _MEANS = (
         "Ergodic rate",
         RATE,
         ("access", "user"),
-        "the mean rate in scheduled slots when rates follow the channel, with users sorted by s",
+        "a user's mean rate in scheduled slots when rates follow the channel; the weakest is first",
         metric="ergodic_rate",
     ),
     Result(
@@ -151,7 +153,7 @@ _MEANS = (
         "Ergodic sum rate",
         RATE,
         ("access",),
-        "the sum of the roles' ergodic rates, over scheduled slots only",
+        "the sum of the users' ergodic rates, over scheduled slots only",
         lambda found: found.mean("rate").sum(axis=-1),
         lambda counts: positive_interval(sum_over_roles(counts.samples["rate"])),
         metric="ergodic_rate",
@@ -161,7 +163,7 @@ _MEANS = (
         "Ergodic throughput",
         RATE,
         ("access",),
-        "the mean rate over all slots when rates follow the channel, with the fallback",
+        "the ergodic sum rate over all slots, also those with one user alone",
         lambda found: found.ergodic_throughput(),
         _throughput_interval,
         metric="ergodic_rate",
@@ -171,7 +173,7 @@ _MEANS = (
         "Fairness",
         "1",
         ("access",),
-        "Jain's index of the roles' ergodic rates, (Σr)²/(L·Σr²); NaN if all are 0",
+        "Jain's index of the users' ergodic rates, (Σr)²/(L·Σr²); NaN if all are 0",
         lambda found: jain_index(found.mean("rate")),
         lambda counts: jain_interval(*_joint_rates(counts)),
         metric="ergodic_rate",
@@ -181,7 +183,7 @@ _MEANS = (
         "Least ergodic rate",
         RATE,
         ("access",),
-        "the ergodic rate of the worst role",
+        "the lowest of the users' ergodic rates",
         lambda found: found.mean("rate").min(axis=-1),
         _least_rate_interval,
         metric="ergodic_rate",
