@@ -97,7 +97,8 @@ def serve_everyone(true, believed, cell, access, pairing, power_rule, time_rule)
     found |= {"order": np.full(users, -1), "group": np.full(users, -1)}
     for led in set(cell):
         lit = [k for k in np.argsort(believed) if cell[k] == led and believed[k] > 0]
-        numbers = pairing(np.array(lit)) if len(lit) > 1 else np.zeros(len(lit))
+        twice = lit * 2 if len(lit) == 1 else lit  # A pairing that asks for `number` sees it so.
+        numbers = pairing(np.array(twice))[: len(lit)] if lit else np.zeros(0)
         served = np.array(lit, int)[numbers >= 0]
         groups = [np.array(lit)[numbers == n] for n in set(numbers) - {-1}]
         times = [len(each) / len(served) for each in groups]
