@@ -157,6 +157,8 @@ def test_few_or_no_scheduled_slots_are_pointed_out():
     assert few.startswith("at most 1% of slots are scheduled at 1 of 3 points, such as fov_deg=20.")
     assert "throughout the study" in notes([0, 0, 0], [0, 0, 0])[0]
     assert notes([np.nan, 0.2, 1], [np.nan, 0.2, 1]) == []
+    optimum = xr.Dataset({"schedule_probability": ("scheme", [0, 0.5])}, {"scheme": ["a", "b"]})
+    assert "at 1 of 2 points, such as scheme=a." in next(dataset_notes(optimum))
 
 
 def closed_pipe(project, *arguments, both=True):

@@ -6,7 +6,6 @@ import re
 import shutil
 import subprocess
 import sys
-import sysconfig
 import tomllib
 from pathlib import Path
 
@@ -27,7 +26,7 @@ def install(folder, source):
     call(sys.executable, "-m", "venv", "--without-pip", folder)
     call(BIN / "uv", "pip", "install", "--no-deps", "--python", folder / "bin/python", source)
     (packages,) = folder.glob("lib/python*/site-packages")
-    (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
+    (packages / "libraries.pth").write_text(str(Path(xr.__file__).parents[1]))
     return packages / "vlcnoma"
 
 
@@ -59,7 +58,7 @@ def test_a_wheel_has_every_file_and_equals_an_install_from_git(source, wheel, tm
     wanted = content(source / "vlcnoma") | {
         Path("_bundle/Snakefile"): (ROOT / "Snakefile").read_bytes()
     }
-    for name in ("workflow", "profiles", "examples", "config"):
+    for name in ("workflow", "profiles", "examples", "config", "docs"):
         wanted |= {"_bundle" / (name / path): data for path, data in content(source / name).items()}
     assert Path("py.typed") in wanted
     assert installed == wanted

@@ -30,13 +30,15 @@ def _points_within(scheduled: xr.DataArray, low: float, high: float) -> str:
     count, first = 0, ""
     axes = {str(dim): range(size) for dim, size in scheduled.sizes.items() if dim != "solver"}
     for tile in tiles(axes, 10**6):
-        share = scheduled.isel(tile).max("solver")  # Where the simulation saw none, some may be.
+        share = scheduled.isel(tile)
+        if "solver" in share.dims:  # An optimum has none, unless it is confirmed.
+            share = share.max("solver")  # Where the simulation saw no slot, some may be.
         found = np.argwhere(((low <= share) & (share <= high)).to_numpy())
         count += len(found)
         if len(found) and not first:
             at = zip(share.dims, found[0], strict=True)
             first = ", ".join(f"{dim}={share[dim].to_numpy()[index]}" for dim, index in at)
-    total = scheduled.size // scheduled.sizes["solver"]
+    total = scheduled.size // scheduled.sizes.get("solver", 1)
     if count == total:
         return "throughout the study"
     return f"at {count:,} of {total:,} points, such as {first}" if count else ""
