@@ -29,7 +29,9 @@ class Axis:
     high: float
     preferred: float  # Ties are settled toward this value.
     steps: tuple[int, ...] = ()  # The values of a whole-number parameter.
-    cliff: float = 0.0  # For a power share: the value at which the weakest role is lost.
+    # With one, the scale is logarithmic toward 0 and toward it. For a power share, it is the value
+    # at which the weakest role is lost.
+    cliff: float = 0.0
     mirrored: bool = False  # It is the weakest role's share, so the cliff is one of 1 − share.
 
     def _stretch(self, value: Any) -> Any:
@@ -135,5 +137,7 @@ def _axis(parameter: Parameter, objective: Objective) -> Axis:
     else:  # The bounds may touch a limit that the parameter cannot take.
         low = low if parameter.admits(low) else low + 1e-6 * (high - low)
         high = high if parameter.admits(high) else high - 1e-6 * (high - low)
+    if name == "power_ratio":  # At a high SNR its best value is tiny, as a share's is.
+        cliff, low = 2.0, objective.goal.bounds[name][0] or 1e-12 * high
     preferred = min(max(preferred, low), high)
     return Axis(name, parameter.stage, low, high, preferred, cliff=cliff, mirrored=mirrored)
