@@ -328,6 +328,13 @@ def test_a_tornado_of_outage_has_no_impossible_tick():
     assert (ticks.min(), ticks.max()) == (0, 1)
 
 
+def test_a_cdf_runs_along_its_own_axis_from_0_to_1():
+    dataset = made_up({"users": [2, 3, 4]}, served="all", distributions={"sinr_db": [0, 10]})
+    ax = panel(dataset, "snr_cdf")
+    assert ax.get_xlabel() == "SINR (dB)"
+    assert ax.get_ylim() == pytest.approx((0, 1), abs=0.06)
+
+
 def test_markers_are_evenly_spaced_on_an_uneven_axis():
     swept = {"snr_db": [*np.arange(0, 1, 0.02), *range(1, 101)]}
     ax = panel(made_up(swept, schemes="distance").sel(access="noma"), "throughput")

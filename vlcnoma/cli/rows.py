@@ -114,8 +114,9 @@ def _contents(dataset: xr.Dataset) -> pd.DataFrame:
 
 def _print_results(dataset: xr.Dataset, names: list[str], request: Request) -> None:
     found, name = _results(dataset, names, request)
-    notes = [f"{name} is in {found[name].attrs.get('units', '1')}."] * bool(request.wide)
+    notes = []
     if request.form == "latex":
+        notes = [f"Values: {labels.axis_label(as_dataset(found)[name])}"] * bool(request.wide)
         low, high = (_results(end, names, request)[0] for end in interval_ends(dataset, names))
         found = typeset_results(as_dataset(found), low, high, as_dataset(dataset))
     if request.wide:

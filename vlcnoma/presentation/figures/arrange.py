@@ -9,6 +9,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from vlcnoma.errors import StudyError
+from vlcnoma.model.results.declared import DISTRIBUTIONS
 from vlcnoma.model.results.result import RATE
 from vlcnoma.presentation import reading
 from vlcnoma.presentation.figures.style import MOST_DASHES, Look
@@ -192,6 +193,8 @@ def _default_x(data: xr.Dataset, free: list[str]) -> str:
     if not free:
         raise StudyError("x: no dimension is left to draw along; select less")
     several = [dim for dim in free if data.sizes[dim] > 1]
+    if along := [each.along for each in DISTRIBUTIONS.values() if each.along in several]:
+        return along[0]
     if "users" in several and reading.serves_everyone(data):
         return "users"
     swept = by_length(data, [dim for dim in several if dim not in _UNSWEPT])

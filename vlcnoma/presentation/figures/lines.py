@@ -281,6 +281,9 @@ def _finish_panel(
     if log_range:
         ax.set_ylim(*log_range)
         ax.set_yscale("log")
+    elif layout.spec.variable[0].endswith("_cdf"):  # Or the share of dark users would look like 0.
+        ax.update_datalim([(0, 0), (0, 1)], updatex=False)
+        ax.autoscale_view()
 
 
 def _horizontal_axis(ax: Axes, layout: Layout, earlier: Overlay) -> None:
