@@ -68,7 +68,7 @@ _AT_TARGET_RATES = (
         "Scheduling probability",
         "1",
         (),
-        "the probability that the scheme finds a user for every role, so that the slot is scheduled",
+        "the probability that the scheme finds a user for every role: a scheduled slot",
         lambda found: found.scheduled,
         lambda counts: interval(counts.scheduled, counts.trials),
         Check("all"),
