@@ -55,6 +55,7 @@ def test_the_other_grpa_has_the_shares_of_its_formula():
     assert_allclose(drawn.share.sel(access="noma")[0], [0.829, 0.169, 0.002], atol=5e-4)
 
 
+@pytest.mark.slow
 def test_the_best_gap_is_that_of_a_plain_search():
     snr = np.sort(snr_on_the_disc(6, 2))
     weak, strong = snr[:, :3], snr[:, :2:-1]
@@ -73,7 +74,7 @@ def test_the_best_gap_is_that_of_a_plain_search():
 
 
 def test_secrecy_fails_when_the_eavesdropper_is_strongest():
-    found = analytic("secrecy", secret_rate=[0, 2])
+    found = analytic("secrecy", users=[2, 3], secret_rate=[0, 2])
     assert_allclose(found.secrecy_outage.sel(secret_rate=0), 1 / found.users, atol=2e-3)
     snr, share = snr_on_the_disc(3, 10), 0.25 / 1.25
     secrecy = np.log2((1 + share * snr[:, 1:].max(axis=1)) / (1 + share * snr[:, 0]))

@@ -74,6 +74,16 @@ def test_own_metrics_are_given_by_slot_and_run_on_what_was_drawn(tmp_path):
     xr.testing.assert_equal(xr.load_dataset(tmp_path / "slots.nc"), drawn)
 
 
+def test_a_study_file_is_drawn_without_its_figures_and_answer(tmp_path, caplog):
+    (tmp_path / "study.yaml").write_text(
+        "schemes: full_csi\nanswer: It is {sum_rate snr_db=190}.\nfigures: [{x: snr_db}]\n"
+        "parameters: {snr_db: [190, 200]}\n"
+    )
+    drawn = vlcnoma.draw(tmp_path / "study.yaml", slots=100, snr_db=150)
+    assert drawn.snr.dims == ("slot", "user")
+    assert "figure" not in caplog.text
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [

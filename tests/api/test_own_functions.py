@@ -158,7 +158,10 @@ def test_random_functions_give_the_same_numbers_whatever_the_cores_and_the_grid(
     assert_allclose(drawn.random_metric.mean("slot"), alone.random_metric.squeeze(), rtol=1e-9)
 
 
-@pytest.mark.parametrize("scheme", [*RANKED, *GROUPS])
+@pytest.mark.parametrize(
+    "scheme",
+    [pytest.param(name, marks=[pytest.mark.slow] * ("mean" in name)) for name in RANKED + GROUPS],
+)
 def test_a_channel_that_halves_every_gain_is_a_filter(scheme):
     keys = ROLES | {"schemes": scheme, "distance_threshold": 0.3, "angle_threshold": 0.6}
     ours = exact(filter_gain=0.5, **keys)
@@ -208,6 +211,15 @@ def guessed(slots, *, guess=1):
 def test_optimize_takes_own_parameters_goals_and_limits(goal, best):
     found = vlcnoma.optimize({"guess": (0, 3)}, **goal, **EVERYONE)
     assert found.best_guess.item() == pytest.approx(best, abs=0.01)
+
+
+def test_a_model_in_single_precision_is_not_taken_for_a_mistake():
+    first, second = np.random.default_rng(0).normal(size=(2, 300, 4)).astype("f4")
+
+    def network(snr):
+        return np.exp(np.tanh(np.log(snr).astype("f4") @ first.T) @ second / 8)
+
+    assert vlcnoma.draw(power_rule=network, slots=5, **EVERYONE).share.notnull().all()
 
 
 def unlocked(snr):

@@ -24,6 +24,7 @@ from vlcnoma.study.study import MAX_TRIALS, Study
 from vlcnoma.tasks.catalogue import study_sweep
 from vlcnoma.tasks.draw import draw_slots
 
+_NO_RESULTS = {"distributions": None, "rare_events": False, "figures": None, "answer": ""}
 _MISSING = -2  # Stands for NaN among whole numbers and flags until the arrays are full.
 _KINDS = dict.fromkeys(("number", "led", "group", "order"), "i4") | {"success": "i1"}
 
@@ -62,7 +63,7 @@ def draw(
     except ValueError as error:
         raise StudyError(f"slots: {error}") from None
     _threads(keys.pop("workers", None))  # One core is enough, but a wrong value is still an error.
-    ready = ready_study(study, keys | {"trials": count, "distributions": None})
+    ready = ready_study(study, keys | _NO_RESULTS | {"trials": count})
     if ready.optimize:
         raise StudyError(
             "optimize: draw does not search. Give optimize=None, and a value for each of "

@@ -80,5 +80,6 @@ def alike(kind: str, first: NDArray, second: NDArray) -> bool:
         first, second = ((x[:, :, None] == x[:, None]) & (x >= 0)[:, None] for x in (first, second))
     elif kind.endswith("_rule"):
         first, second = (x / np.maximum(x.max(axis=1)[:, None], 1e-300) for x in (first, second))
-    slack = 0 if kind == "channel" else 1e-12 * np.abs(first[np.isfinite(first)]).max(initial=0)
-    return np.allclose(first, second, rtol=1e-6, atol=slack, equal_nan=True)
+    # A model in single precision rounds in another way for each size of batch.
+    slack = 0 if kind == "channel" else 1e-6 * np.abs(first[np.isfinite(first)]).max(initial=0)
+    return np.allclose(first, second, rtol=1e-4, atol=slack, equal_nan=True)

@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, overload
 
 import numpy as np
@@ -207,11 +208,12 @@ class Call(NamedTuple):
             return function.function(first, **asked, **dict(self.values))
         found = self._checked(first, asked)
         if _PROBING.get() and "rng" not in asked and len(first) > 1:
-            rows = np.arange(len(first))[::-3][:32]
             by_slot = {name for name in asked if name not in ("led_xy_m", "reported")}
-            fewer = asked | {name: asked[name][rows] for name in by_slot}
-            if not answers.alike(self.kind, self._checked(first[rows], fewer), found[rows]):
-                raise self.error(answers.DEPENDS_ON_OTHERS)
+            # Two sets without a common slot, so that one of them lacks the batch's largest value.
+            for rows in (np.arange(len(first))[::-3][:32], np.array([len(first) - 2])):
+                fewer = asked | {name: asked[name][rows] for name in by_slot}
+                if not answers.alike(self.kind, self._checked(first[rows], fewer), found[rows]):
+                    raise self.error(answers.DEPENDS_ON_OTHERS)
         return found
 
     def _offer(self, offers: Offers, name: str) -> Any:
@@ -284,7 +286,7 @@ def _explain(error: BaseException, hint: str) -> str:
     frames = [
         frame
         for frame in traceback.extract_tb(error.__traceback__)
-        if not frame.filename.startswith(str(PACKAGE))
+        if not Path(frame.filename).is_relative_to(PACKAGE)
     ]
     own = [frame for frame in frames if "site-packages" not in frame.filename] or frames[:1]
     cause = str(error) if isinstance(error, StudyError) else f"{type(error).__name__}: {error}"

@@ -230,7 +230,7 @@ class OwnFunctions:
                 words = self._words(name, default) if isinstance(default, str) else ()
                 found[name] = replace(own_parameter(name, default), choices=words)
                 if type(default) is int:  # Only an argument that is annotated so has kept its int.
-                    found[name] = replace(found[name], kind="whole", bounds=(-(2**53), 2**53))
+                    found[name] = replace(found[name], kind="whole", bounds=(-(10**9), 10**9))
         for kind in set(RULE_KINDS) & parameters(served).keys():
             ours, labels = parameters(served)[kind], [b for a, b in self._found if a == kind]
             found |= {kind: replace(ours, choices=(*ours.choices, *labels))} if labels else {}
