@@ -1,7 +1,7 @@
 """Outages of group schemes. A random pick from a group is distributed like any member.
 
 One pass over a cloud serves a whole map: it sums the points between neighbouring thresholds, and
-a group is a corner of that table. Each role has clouds of its own, focused on its group.
+a group is a corner of that table. Each role's clouds are focused on its group.
 """
 
 from collections.abc import Iterator
@@ -92,16 +92,14 @@ def group_sources(
         yield CloudSource(users, region if code else EVERYONE, rough), np.flatnonzero(codes == code)
 
 
-def points_for(
-    source: CloudSource, role: int, designs: GroupThresholds, advance: Advance
-) -> NDArray:
+def points_for(source: CloudSource, role: int, designs: GroupThresholds) -> NDArray:
     """The points of a scramble that each design needs for this role's group."""
     users, size = source.users, len(designs.distance)
     if source.rough:
         return np.full(size, max(2 * ROUGH_POINTS, point_range(users.scene)[0]))
-    requirements, pilot = probing(source.survey.probes, 2), np.full(size, PILOT_POINTS)
-    found = _masses(source, role, designs, requirements, pilot, portion(advance, 0), by_cell=False)
-    member, failing = (nudged(each)[:, 0] for each in found)
+    pilot = _Tally(source, role, designs, np.full(size, PILOT_POINTS), cells=1)
+    found = [masses for (masses,) in _scan([pilot], probing(source.survey.probes, 2))]
+    member, failing = (nudged(np.array(each))[:, 0] for each in zip(*found, strict=True))
     chances = np.concatenate(
         [
             divided(failing[..., 0], member[..., None]),
@@ -114,56 +112,71 @@ def points_for(
     return points_needed(point_range(users.scene), users.dimensions, spread, floor)
 
 
-def _masses(
-    source: CloudSource,
-    role: int,
-    designs: GroupThresholds,
-    requirements: Requirements,
-    points: NDArray,
-    advance: Advance,
-    by_cell: bool = True,
-) -> tuple[NDArray, NDArray]:
-    """P(a user is in the group) by [scramble, cell, design], and that it also fails."""
-    users = source.users
-    cells = users.cells if by_cell else 1
-    distance_m, off_axis = group_limits(users, *designs)
-    if users.angle == "none":  # Every point then has 0, which both groups must take.
-        off_axis = np.full(len(off_axis), 1.0 if role == STRONG else -1.0)
-    distances, near = np.unique(distance_m, return_inverse=True)
-    angles, narrow = np.unique(off_axis, return_inverse=True)
-    by_distance, by_angle = Bins(distances), Bins(np.append(angles, 1e29))
-    shape = cells, len(distances) + 1, len(angles) + 2  # The last bin is out of view.
-    # A strong group is the bins up to its thresholds, and a weak group those after them.
-    held = np.s_[:, :-1, :-2] if role == STRONG else np.s_[:, :0:-1, -2:0:-1]
-    if role == WEAK:
-        near, narrow = len(distances) - 1 - near, len(angles) - 1 - narrow
-    counts, row = np.zeros(shape), np.arange(np.prod(shape))
-    counts[held] = 1
+class _Tally:
+    """One role's groups, for the designs that one source serves with so many points each."""
 
-    def corners(table: NDArray, own: NDArray) -> NDArray:
-        table = table.reshape(shape + table.shape[1:])[held]
-        return table.cumsum(axis=1).cumsum(axis=2)[:, near[own], narrow[own]]
+    def __init__(
+        self,
+        source: CloudSource,
+        role: int,
+        designs: GroupThresholds,
+        points: NDArray,
+        cells: int,
+    ) -> None:
+        self.source, self.role, self.points = source, role, points
+        distance_m, off_axis = group_limits(source.users, *designs)
+        if source.users.angle == "none":  # Every point then has 0, which both groups must take.
+            off_axis = np.full(len(off_axis), 1.0 if role == STRONG else -1.0)
+        distances, self._near = np.unique(distance_m, return_inverse=True)
+        angles, self._narrow = np.unique(off_axis, return_inverse=True)
+        self._by_distance, self._by_angle = Bins(distances), Bins(np.append(angles, 1e29))
+        self._shape = cells, len(distances) + 1, len(angles) + 2  # The last bin is out of view.
+        # A strong group is the bins up to its thresholds, and a weak group those after them.
+        self._held = np.s_[:, :-1, :-2] if role == STRONG else np.s_[:, :0:-1, -2:0:-1]
+        if role == WEAK:
+            self._near, self._narrow = -1 - self._near, -1 - self._narrow
 
-    member = np.empty((source.scrambles, cells, len(points)))
-    failing = np.empty(member.shape + requirements.thresholds[:, role].shape)
+    def kinds(self, cloud: Cloud) -> NDArray:
+        """Each point's bin in the table by [cell, distance, angle]."""
+        cells, distances, angles = self._shape
+        kind = self._by_distance.index(cloud.distance_m) * np.int32(angles)
+        kind += self._by_angle.index(cloud.off_axis)
+        return kind + cloud.cell * np.int32(distances * angles) if cells > 1 else kind
+
+    def masses(
+        self, requirements: Requirements, weight: NDArray, prepared: NDArray, kind: NDArray
+    ) -> tuple[NDArray, NDArray]:
+        """P(a user is in the group) by [cell, design], and that it also fails, in one scramble."""
+        member = np.empty((self._shape[0], len(self.points)))
+        failing = np.empty(member.shape + requirements.thresholds[:, self.role].shape)
+        counts = np.zeros(self._shape)
+        counts[self._held] = 1
+        for count in np.unique(self.points).tolist():
+            factor, own, row = counts.ravel() / count, self.points == count, np.arange(counts.size)
+            counted = Counted(weight[:count], kind[:count], factor, row, len(row))
+            part, whole = requirements.failing(prepared[..., :count], counted, self.role, EVERY_WAY)
+            member[:, own], failing[:, own] = self._corners(whole, own), self._corners(part, own)
+        return member, failing
+
+    def _corners(self, table: NDArray, own: NDArray) -> NDArray:
+        table = table.reshape(self._shape + table.shape[1:])[self._held]
+        return table.cumsum(axis=1).cumsum(axis=2)[:, self._near[own], self._narrow[own]]
+
+
+def _scan(
+    tallies: list[_Tally], requirements: Requirements
+) -> Iterator[list[tuple[NDArray, NDArray]]]:
+    """For each scramble, the `masses` of tallies whose sources have the same points."""
 
     def read(cloud: Cloud) -> PointArrays:
-        kind = by_distance.index(cloud.distance_m) * np.int32(shape[2]) + by_angle.index(
-            cloud.off_axis
-        )
-        if cells > 1:
-            kind += cloud.cell * np.int32(shape[1] * shape[2])
-        return cloud.weight, kind, requirements.prepare(cloud)
+        return cloud.weight, requirements.prepare(cloud), *(each.kinds(cloud) for each in tallies)
 
-    for scramble, (weight, kind, prepared) in enumerate(source.scan(int(points.max()), read)):
-        for count in np.unique(points).tolist():
-            factor, own = counts.ravel() / count, points == count
-            counted = Counted(weight[:count], kind[:count], factor, row, len(row))
-            part, whole = requirements.failing(prepared[..., :count], counted, role, EVERY_WAY)
-            member[scramble][:, own] = corners(whole, own)
-            failing[scramble][:, own] = corners(part, own)
-        advance(1 / source.scrambles)
-    return member, failing
+    count = max(int(each.points.max()) for each in tallies)
+    for weight, prepared, *kinds in tallies[0].source.scan(count, read):
+        yield [
+            tally.masses(requirements, weight, prepared, kind)
+            for tally, kind in zip(tallies, kinds, strict=True)
+        ]
 
 
 class _Group(NamedTuple):
@@ -174,25 +187,38 @@ class _Group(NamedTuple):
     unseen: NDArray  # As `CloudSource.unseen`, by [design].
 
 
-def _group(
+def _groups(
     users: Users,
-    role: int,
     designs: GroupThresholds,
     requirements: Requirements,
     rough: bool,
     advance: Advance,
-) -> _Group:
-    member = np.zeros((1 if rough else SCRAMBLES, users.cells, len(designs.distance)))
-    failing = np.zeros(member.shape + requirements.thresholds[:, role].shape)
-    unseen, sources = np.zeros(member.shape[-1]), list(group_sources(users, role, designs, rough))
-    for source, own in sources:
-        points = points_for(source, role, designs.part(own), advance)
-        share = portion(advance, 1 / len(sources))
-        found = _masses(source, role, designs.part(own), requirements, points, share)
-        member[:, :, own], failing[:, :, own], unseen[own] = *found, source.unseen(points)
-    advance(0 if sources else 1)
-    member = nudged(member)
-    return _Group(member, np.clip(divided(nudged(failing), member[..., None, None]), 0, 1), unseen)
+) -> list[_Group]:
+    """The weak and the strong group. Sources that are focused alike share one pass."""
+    member = np.zeros((2, 1 if rough else SCRAMBLES, users.cells, len(designs.distance)))
+    failing = np.zeros(member.shape + requirements.thresholds[:, WEAK].shape)
+    unseen, passes = np.zeros((2, member.shape[-1])), dict[bytes, dict[_Tally, NDArray]]()
+    for role in (WEAK, STRONG):
+        for source, own in group_sources(users, role, designs, rough):
+            points = points_for(source, role, designs.part(own))
+            tally = _Tally(source, role, designs.part(own), points, users.cells)
+            passes.setdefault(source.survey.density.tobytes(), {})[tally] = own
+            unseen[role, own] = source.unseen(points)
+            advance(0)
+    for served in passes.values():
+        for scramble, found in enumerate(_scan(list(served), requirements)):
+            for (tally, own), masses in zip(served.items(), found, strict=True):
+                at = tally.role, scramble
+                member[at][:, own], failing[at][:, own] = masses
+            advance(1 / member.shape[1] / len(passes))
+    advance(0 if passes else 1)
+
+    def group(role: int) -> _Group:
+        inside = nudged(member[role])
+        given = divided(nudged(failing[role]), inside[..., None, None])
+        return _Group(inside, np.clip(given, 0, 1), unseen[role])
+
+    return [group(WEAK), group(STRONG)]
 
 
 def filled(member: NDArray, users: int) -> tuple[NDArray, NDArray]:
@@ -224,8 +250,8 @@ def solve_groups(
     for start in range(0, total, size):
         own = slice(start, start + size)
         part = designs.part(own)
-        share = portion(advance, len(part.distance) / total / 2)
-        groups = [_group(users, role, part, requirements, rough, share) for role in (WEAK, STRONG)]
+        share = portion(advance, len(part.distance) / total)
+        groups = _groups(users, part, requirements, rough, share)
         _combine(users, part, requirements, groups, out, own)
     return out
 

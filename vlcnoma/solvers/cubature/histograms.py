@@ -1,7 +1,7 @@
 """Kernels that put points into bins and add up their weights.
 
 Weights are rounded to whole numbers before they are added, and all sums stay below 2^53. So sums
-are exact, and a result cannot depend on which other thresholds or thresholds divide the bins.
+are exact, and a result cannot depend on which other thresholds divide the bins.
 """
 
 import numpy as np
@@ -34,7 +34,10 @@ class Bins:
     def index(self, values: NDArray) -> NDArray:
         """How many edges lie below each value."""
         if len(self.edges) <= 2:
-            return (values > self._rounded_down[:, None]).sum(axis=0, dtype=np.int32)
+            below = np.zeros(len(values), np.int8)
+            for edge in self._rounded_down:
+                below += values > edge
+            return below.astype(np.int32)
         out = np.empty(len(values), np.int32)
         _search(self.edges, self._guide, self._start, self._scale, values, out)
         return out

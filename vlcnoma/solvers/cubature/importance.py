@@ -44,6 +44,8 @@ def survey(
         wanted = np.array([_marginal(*each, mass) for each in zip(axes, steps, strict=True)])
         density = (1 - _KEPT - _EVEN) * wanted + _KEPT * density + _EVEN
         axes = _axes(users, density)
+    if start and (_in_use(density) <= _FLAT * _in_use(start.density)).all():
+        density, axes = start.density, start.axes  # Then the two sets can share their clouds.
     cloud = build_cloud(users, axes, SCRAMBLES, _POINTS)
     chosen = cloud.part((matters(cloud) > 0) & (cloud.weight > 0))
     if not len(chosen.weight):
@@ -62,10 +64,15 @@ def quantiles(values: NDArray, weight: NDArray, shares: NDArray) -> NDArray:
     return values[order][np.searchsorted(reached, shares * reached[-1])].astype(float)
 
 
+def _in_use(density: NDArray) -> NDArray:
+    """The density that the points get: a coordinate with little focus gets none."""
+    return np.where(density.max(axis=1, keepdims=True) > _FLAT, density, 1.0)
+
+
 def _axes(users: Users, density: NDArray) -> list[Axis]:
     return [
-        build_axis(curve, own if own.max() > _FLAT else None)
-        for curve, own in zip(users.random.values(), density, strict=True)
+        build_axis(curve, own if own.max() > 1 else None)
+        for curve, own in zip(users.random.values(), _in_use(density), strict=True)
     ]
 
 
