@@ -1,4 +1,4 @@
-"""The second question: means over the slots of `slots`, or over the poses of placed users."""
+"""The second question: means over the served users of a slot, or over the poses of placed users."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -99,21 +99,26 @@ def _batches(links: Links, designs: int) -> list[range]:
 def scheduled_means(
     scene: Scene,
     sampler_for: Callable[[int], Sampler],
+    dimensions: int,
     designs: int,
     links: Links,
     rough: bool,
     advance: Advance,
 ) -> dict[str, Estimate]:
-    """For a ranked or a group scheme. `sampler_for` takes a scramble."""
+    """For a ranked or a group scheme. `sampler_for` takes a scramble.
+
+    `dimensions` is the number of coordinates that its samplers take for one slot.
+    """
     scrambles = 1 if rough else SCRAMBLES
-    out, count = _blank(links, designs, scrambles), slot_points(bool(links.ruled_accesses), rough)
+    out = _blank(links, designs, scrambles)
+    count = slot_points(dimensions, bool(links.ruled_accesses), rough)
     unseen = UNSEEN / (scrambles * count)
     for batch in _batches(links, designs):
         sums, doubts = _Sums(links, scrambles, len(batch)), {}
         for scramble in range(scrambles):
             sampler = sampler_for(scramble)
-            points = net(sampler.dimensions(), scramble, count).points(count)
-            tails = stretched(np.sort(points[0, : slot_points(False, rough)]))
+            points = net(dimensions, scramble, count).points(count)
+            tails = stretched(np.sort(points[0, : slot_points(1, False, rough)]))
             for index, design in enumerate(batch):
                 slots = sampler.slots(design)
                 if weight := slots.weight:

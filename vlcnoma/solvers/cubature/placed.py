@@ -11,10 +11,10 @@ from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.solvers.cubature.axes import build_axis, values_at
 from vlcnoma.solvers.cubature.cache import cached
 from vlcnoma.solvers.cubature.cloud import SEED, batch_size
-from vlcnoma.solvers.cubature.effort import SCRAMBLES, UNSEEN, pose_points
+from vlcnoma.solvers.cubature.effort import SCRAMBLES, UNSEEN, draws_numbers, pose_points
 from vlcnoma.solvers.cubature.estimate import Estimate, blank_answer, nudged
 from vlcnoma.solvers.cubature.gain_bounds import gains_at
-from vlcnoma.solvers.cubature.poses import draws_numbers, heading_curve, tilt_curve
+from vlcnoma.solvers.cubature.poses import heading_curve, tilt_curve
 from vlcnoma.solvers.cubature.requirements import EVERY_WAY, Counted, Requirements
 from vlcnoma.solvers.cubature.sobol import net
 from vlcnoma.solvers.plain.gains import Observed, Poses

@@ -25,7 +25,7 @@ _ONE_USER_POINTS = 1 << 15  # Of a scramble, where a slot has only one user.
 
 def mean_over_slots(scene: Scene, counter: Counter, advance: Advance) -> dict[str, Estimate]:
     """What the plain path counts in a mean slot, from points that each give all its users."""
-    size = _ONE_USER_POINTS if scene.users == 1 else whole_slot_points(False)
+    size = _ONE_USER_POINTS if scene.users == 1 else whole_slot_points(scene.users, False, False)
     step, sums = min(block_slots(scene, scene.users), size), dict[str, NDArray]()
     for scramble in range(SCRAMBLES):
         for start in range(0, size, step):

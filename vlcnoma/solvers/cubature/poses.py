@@ -15,6 +15,7 @@ from scipy.special import ndtr
 from vlcnoma.model.scene import Law, Scene
 from vlcnoma.model.schemes import Angle, Scheme
 from vlcnoma.solvers.cubature.axes import Curve, cdf_curve, cdf_curve_of_sum, noise, uniform
+from vlcnoma.solvers.cubature.effort import draws_numbers
 from vlcnoma.solvers.plain.gains import Poses
 
 _NORMAL_REACH, _NORMAL_STEPS = 10.0, 1 << 17  # Of the table from a normal number to a deviation.
@@ -143,6 +144,12 @@ class Users:
         """Of the integral. The random numbers of a channel function count as infinitely many."""
         return math.inf if draws_numbers(self.scene) else len(self.random)
 
+    def slot_dimensions(self, roles: int) -> int:
+        """The coordinates with which `served_users` picks the users of one slot from a cloud."""
+        if self.scheme.grouped:
+            return 2 + (self.cells > 1)
+        return 1 + roles * (1 if self.key_is_gain else 2)
+
     def poses(self, values: NDArray) -> tuple[Poses, Poses | None]:
         """The true poses, and the reported ones if they differ, from `random` by [axis, point]."""
         scene = self.scene
@@ -177,10 +184,6 @@ class Users:
                 angle = np.clip(angle, -90, 270)
             reported = reported._replace(angle_deg=angle)
         return true, reported
-
-
-def draws_numbers(scene: Scene) -> bool:
-    return scene.channel is not None and "rng" in scene.channel.function.asks
 
 
 def _moved(scene: Scene, poses: Poses, along_x_m: NDArray, along_y_m: NDArray) -> Poses:

@@ -91,8 +91,6 @@ class Slots(Protocol):
 class Sampler(Protocol):
     """A scheme's designs. Each scramble gets one of its own, which keeps that scramble's clouds."""
 
-    def dimensions(self) -> int: ...
-
     def slots(self, design: int) -> Slots: ...
 
 
@@ -142,9 +140,6 @@ class RankedSampler:
         make = _cached_ranked if source.rough else _sort_ranked
         self.ordered, self.eligible = make(source, scramble, count)
         self.counts = log_counts(self.users.scene.users, self.eligible)
-
-    def dimensions(self) -> int:
-        return 1 + self.ranks.shape[1] * (1 if self.users.key_is_gain else 2)
 
     def slots(self, design: int) -> Slots:
         return _RankedSlots(self, self.ranks[design])
@@ -252,9 +247,6 @@ class GroupSampler:
             }
             for role in (WEAK, STRONG)
         ]
-
-    def dimensions(self) -> int:
-        return 2 + (self.users.cells > 1)
 
     def slots(self, design: int) -> Slots:
         sources = [self._sources[role].get(design) for role in (WEAK, STRONG)]

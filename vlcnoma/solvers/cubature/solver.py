@@ -69,10 +69,7 @@ def _linked(
 def _by_thresholds(
     scene: Scene, scheme: Scheme, question: Question, rough: bool, advance: Advance
 ) -> dict[str, Estimate]:
-    users, requirements = (
-        Users(scene, scheme),
-        build_requirements(scene, question),
-    )
+    users, requirements = Users(scene, scheme), build_requirements(scene, question)
     if scheme.ranked:
         return solve_ranked(CloudSource(users, rough=rough), question.ranks, requirements, advance)
     if scheme.grouped:
@@ -111,7 +108,8 @@ def _by_cloud(
         sampler_for = partial(RankedSampler, CloudSource(users, rough=rough), question.ranks, count)
     else:
         sampler_for = partial(GroupSampler, users, threshold_pairs(users, question), count, rough)
-    return scheduled_means(scene, sampler_for, question.designs(scheme), links, rough, advance)
+    dimensions, designs = users.slot_dimensions(len(links.served)), question.designs(scheme)
+    return scheduled_means(scene, sampler_for, dimensions, designs, links, rough, advance)
 
 
 def _in_parts(

@@ -33,11 +33,13 @@ _GAINS = 1 << 15  # Of each scramble, for the quantiles of one user's gain.
 _STEPS = 1 << 14  # Of a table of quantiles.
 _NORMAL = Law("gaussian", -7.0, 7.0, std=1.0)
 _SEED = 1 << 65  # Users' functions get other random numbers here than in any simulation.
+_large_net = lru_cache(maxsize=4)(net.__wrapped__)  # All scrambles' would fill the memory.
 
 
 def _points(dimensions: int, scramble: int, block: range, size: int) -> NDArray:
     """By [dimension, slot], between 0 and 1. Nets come in few sizes, so that scenes share them."""
-    points = net(max(1 << (dimensions - 1).bit_length(), 8), scramble, size)
+    make = net if dimensions <= 256 else _large_net
+    points = make(max(1 << (dimensions - 1).bit_length(), 8), scramble, size)
     index = np.arange(block.start, block.stop)
     low, high = points.low[:dimensions], points.high[:dimensions]
     return ((low.take(index % BLOCK, axis=1) ^ high.take(index // BLOCK, axis=1)) + 0.5) / (
@@ -170,10 +172,10 @@ def solve_whole_slots(
     """These quantities, and `scheduled`. `rough` ones have no errors, and steer a search."""
     links = question.links
     assert links
-    scrambles, size = 1 if rough else SCRAMBLES, whole_slot_points(rough)
     users = len(links.served) if scheme.placed else scene.users
-    step, cases = min(block_slots(scene, users), size), list_cases(links)
     by_snrs = _only_snrs_matter(scene, scheme, question)
+    scrambles, size = 1 if rough else SCRAMBLES, whole_slot_points(users, by_snrs, rough)
+    step, cases = min(block_slots(scene, users), size), list_cases(links)
 
     def values(scramble: int, block: range) -> Iterator[Values]:
         if by_snrs:
