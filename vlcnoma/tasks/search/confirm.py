@@ -41,7 +41,8 @@ class Confirm(Optimising):
 
     def seconds(self, grid: Grid, slots: range) -> float:
         solver, schemes = self.solver_for(slots), self.sweep.schemes
-        return grid_size(grid) * sum(self.seconds_at(solver, grid, name, {}) for name in schemes)
+        each = sum(self.seconds_at(solver, grid, name, {}) for name in schemes)
+        return grid_size(grid) * len(self.sweep.accesses) * each
 
     def compute(self, grid: Grid, slots: range, fetch: Fetch, advance: Advance) -> Arrays:
         searched = fetch(Work(self.search, grid))

@@ -1,5 +1,6 @@
 """The tasks that find the best design of each scheme and access, at each point of a study."""
 
+import itertools
 import math
 from abc import abstractmethod
 from collections.abc import Callable
@@ -9,11 +10,10 @@ from typing import ClassVar
 import numpy as np
 
 from vlcnoma.model.grid import Arrays, Grid, Point, grid_size, points, stacked
-from vlcnoma.model.parameters import of_stage
 from vlcnoma.model.question import Advance
 from vlcnoma.model.results.estimates import with_every_error
-from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.solvers.protocol import Solver
+from vlcnoma.study.levers import is_read
 from vlcnoma.study.study import most_users
 from vlcnoma.tasks.room_table import LIGHTING_PARAMETERS, tables_for
 from vlcnoma.tasks.search.goal import Goal
@@ -80,13 +80,13 @@ class Optimising(Solving):
         return one | {name: [(low + high) / 2] for name, (low, high) in self.goal.bounds.items()}
 
     def seconds_at(self, solver: Solver, grid: Grid, scheme: str, sizes: dict[str, int]) -> float:
-        """The time of one question about a scheme for each access, with so many values of each."""
+        """The time of one question about a scheme and one access, with so many values of each."""
         one = self.middle(grid)
         one |= {name: one[name] * size for name, size in sizes.items()}
         works = replace(self.sweep, schemes=(scheme,)).workloads(one)
         known = not self.goal.bounds.keys() & set(self.sweep.scene_names)
         mean = sum(solver.seconds(replace(work, known_scene=known)) for work in works) / len(works)
-        return (mean + _ASKING) * len(self.sweep.accesses)
+        return mean + _ASKING
 
 
 @dataclass(frozen=True)
@@ -103,13 +103,15 @@ class Search(Optimising):
         return self.solver_for(ONCE)
 
     def seconds(self, grid: Grid, slots: range) -> float:
-        return grid_size(grid) * sum(self._seconds(grid, scheme) for scheme in self.sweep.schemes)
+        cells = itertools.product(self.sweep.schemes, self.sweep.accesses)
+        return grid_size(grid) * sum(self._seconds(grid, *cell) for cell in cells)
 
-    def _seconds(self, grid: Grid, scheme: str) -> float:
+    def _seconds(self, grid: Grid, scheme: str, access: str) -> float:
         """A first grid, some small ones that zoom in, tens of single designs, and the report."""
         served, over = self.sweep.served, self.goal.bounds
-        read = *SCHEMES[scheme].design(served), *of_stage("decoding", served)
-        cheap = [name for name in read if name in over]
+        rules = {kind: grid[kind][0] for kind in ("power_rule", "time_rule")}
+        cheap = [name for name in self.sweep.cheap if name in over]
+        cheap = [name for name in cheap if is_read(name, served, scheme, access, rules)]
         scenes = len(over.keys() - set(self.sweep.cheap))
         most = math.floor(20_000 ** (1 / max(len(cheap), 1)))
         first, zoom, single = (
