@@ -131,3 +131,10 @@ def test_under_a_user_s_channel_a_mean_of_few_slots_refutes_nothing():
     outcome = compare(vlcnoma.evaluate(channel=unchanged, workers=1, **keys))
     assert outcome["disagreements"] == 0
     assert outcome["far_apart_points"][0].startswith("mean_snr_db")
+
+
+def test_light_that_the_few_slots_missed_is_no_disagreement():
+    keys = {"served": "all", "users": 1, "room_length_m": 100, "room_width_m": 100, "trials": 20}
+    keys |= {"led_half_angle_deg": 20, "posture": "flat", "fov_deg": 180, "led_power_w": 1e4}
+    outcome = compare(vlcnoma.evaluate(metrics=["illuminance", "received_power"], **keys))
+    assert (outcome["disagreements"], outcome["far_apart"]) == (0, 2)

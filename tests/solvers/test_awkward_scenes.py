@@ -18,9 +18,10 @@ POWERS = "snr_db", "received_snr_db", "led_power_w"
 
 
 def seeds():
+    """Of the usual ones, several once showed a fault."""
     if asked := os.environ.get("AWKWARD_SEEDS"):
         return range(*map(int, asked.split(":")))
-    quick, slow = (2, 3, 5, 9, 15), (0, 10, 12, 13, 14, 17, 20, 22, 23)
+    quick, slow = (2, 4, 8, 9, 15), (1, 6, 10, 13, 16, 18, 22, 23, 26, 29, 40)
     return [*quick, *(pytest.param(seed, marks=pytest.mark.slow) for seed in slow)]
 
 

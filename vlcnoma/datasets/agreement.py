@@ -31,6 +31,7 @@ GROSS_DB = 3.0  # A gross error of a result in decibels.
 GROSS_SHARE = 0.1  # That of a bounded result, as a share of its range.
 _INTERVAL_EVIDENCE = math.log(2 / 0.05)  # At the end of a 95% interval.
 _ROUNDING = 1e-4  # An error of the cubature below this share of the value is only rounding.
+_LIGHT = "illuminance_lx", "received_power_dbm"
 _SHOWN = 20
 Block = dict[str, slice]
 
@@ -172,9 +173,9 @@ class _Pair:
         self._rare = self.cut(dataset.get(f"{name}_is_rare", False)).astype(bool)
         bounded = _bounded_mean(dataset, study, name)
         self._bounded = tuple(map(self.cut, bounded)) if bounded else None
-        # A user's metric has no known bound, and under a user's channel nor has the SNR.
+        # The light and a user's metric have no known bound, and under a user's channel nothing has.
         kinds = {function["kind"] for function in study.functions.values()}
-        self._unbounded = name not in RESULTS or "channel" in kinds
+        self._unbounded = name not in RESULTS or name in _LIGHT or "channel" in kinds
         # The solvers' own accuracy, which is best where all angles are uniform.
         usual = {"posture": "custom", "mean_angle_law": "uniform", "deviation_law": "uniform"}
         uniform = all((_parameter(dataset, *each) == each[1]).all() for each in usual.items())
@@ -212,6 +213,10 @@ class _Pair:
     def _may_lie_in_rare_slots(self, exact: NDArray) -> NDArray:
         """Where a mean rests on a few slots, or on none, rarer slots may make it any larger."""
         found, (low, high) = self.found, self._ends
+        if self._name == "fairness":  # Any one user's rate can move it to either side.
+            block = self._dataset.isel(self._block).sel(solver="simulation")
+            few = block["ergodic_rate_high"] - block["ergodic_rate_low"] >= block["ergodic_rate"]
+            return few.any("user").transpose(*self._like.dims).to_numpy()
         if self._name in RESULTS and RESULTS[self._name].units.startswith("dB"):
             return (exact > found) & ~(found - low < GROSS_DB)
         return (np.abs(exact) > np.abs(found)) & (high - low >= np.abs(found))
