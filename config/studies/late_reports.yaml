@@ -6,7 +6,8 @@ answer: >-
   {throughput case=plane scheme=full_csi feedback_delay_ms=0} bit/s/Hz to {feedback_delay_ms=40} at
   40 ms, while the mean angle stays at {scheme=mean_angle}. Two bits fall from
   {scheme=two_bit feedback_delay_ms=0} to {feedback_delay_ms=20} at 20 ms, and two bits of the mean
-  angle stay at {scheme=two_bit_mean}.
+  angle stay at {scheme=two_bit_mean}. For walking users at 40 ms, full CSI gives
+  {case=walking scheme=full_csi feedback_delay_ms=40} and the mean angle {scheme=mean_angle}.
 report: {part: findings, order: 5}
 caption: >-
   Twenty users at 200 dB, whose tilt has a coherence time of 130 ms. They are in the paper's plane,
