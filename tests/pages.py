@@ -1,17 +1,22 @@
 """What the tests of the explorer and the report share: a browser, and a made-up report."""
 
+import base64
+import io
 import json
 import shutil
 
 import pytest
 import xarray as xr
 from matplotlib.figure import Figure
+from PIL import Image
 
 import vlcnoma
 from vlcnoma.datasets.agreement import compare
 from vlcnoma.presentation.report.page import write_report
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+Image.new("1", (1000, 400)).save(_picture := io.BytesIO(), "png")
+WIDE_PNG = base64.b64encode(_picture.getvalue()).decode()
 
 
 def write_made_up_report(folder, datasets, notes=None, files=None, figures=None, check=None):
@@ -26,7 +31,7 @@ def write_made_up_report(folder, datasets, notes=None, files=None, figures=None,
         dataset.to_netcdf(folder / f"{name}.nc")
         put(f"checks/{name}.json", compare(xr.Dataset()) | (check or {}))
         put(f"figures/{name}/figures.json", figures or {})
-        put(f"figures/{name}/scene.json", {"caption": "The scene.", "png": ""})
+        put(f"figures/{name}/scene.json", {"caption": "The scene.", "png": WIDE_PNG})
         for figure in figures or ():
             Figure((14, 1)).savefig(folder / f"figures/{name}/{figure}.png")
     for name, content in (files or {}).items():

@@ -335,6 +335,17 @@ def test_a_cdf_runs_along_its_own_axis_from_0_to_1():
     assert ax.get_ylim() == pytest.approx((0, 1), abs=0.06)
 
 
+def test_the_baseline_of_optimised_time_shares_has_equal_time():
+    goal = {"over": {"strong_time_share": [0, 1]}, "access": ["noma", "oma"]}
+    dataset = made_up(SNR, schemes="full_csi", optimize=goal)
+    assert legend(panel(dataset, "baseline_throughput")) == ["NOMA", "OMA (equal time)"]
+    both = legend(panel(dataset, ["throughput", "baseline_throughput"]))
+    assert [name.split(",")[0] for name in both[1::2]] == [
+        "OMA (best time shares)",
+        "OMA (equal time)",
+    ]
+
+
 def test_markers_are_evenly_spaced_on_an_uneven_axis():
     swept = {"snr_db": [*np.arange(0, 1, 0.02), *range(1, 101)]}
     ax = panel(made_up(swept, schemes="distance").sel(access="noma"), "throughput")

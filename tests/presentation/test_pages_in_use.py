@@ -209,6 +209,14 @@ def test_few_scheduled_slots_are_noted(visit, curves):
     assert note not in visit(dataset, "result=throughput&at.fov_deg=60").inner_text("#notes")
 
 
+def test_curves_that_cover_each_other_are_named(visit, curves):
+    assert "coincide" not in visit(curves).inner_text("#notes")
+    dataset = curves.copy(deep=True)
+    dataset["sum_rate"].loc[{"access": "oma"}] = 1
+    note = "coincide: Full CSI, OMA (equal time); Two bits, OMA (equal time)."
+    assert note in visit(dataset).inner_text("#notes")
+
+
 def test_cases_say_what_they_set(visit):
     cases = {"office; a:b": {"height_m": 2.15}, "hall": {"height_m": 4, "time_rule": "max_min"}}
     own = {"snr_db": [180, 200], "distance_threshold": {"two_bit": 0.34}}

@@ -114,22 +114,22 @@ def _contents(dataset: xr.Dataset) -> pd.DataFrame:
 
 def _print_results(dataset: xr.Dataset, names: list[str], request: Request) -> None:
     found, name = _results(dataset, names, request)
-    notes = []
+    asked, notes = as_dataset(dataset[names]), []
     if request.form == "latex":
         notes = [f"Values: {labels.axis_label(as_dataset(found)[name])}"] * bool(request.wide)
         low, high = (_results(end, names, request)[0] for end in interval_ends(dataset, names))
-        found = typeset_results(as_dataset(found), low, high, as_dataset(dataset))
+        found = typeset_results(as_dataset(found), low, high, asked)
     if request.wide:
-        found = _wide(found[name], request.wide, dataset)
+        found = _wide(found[name], request.wide, asked)
     blocks = _rows(found)
     if request.form in ("table", "latex"):
         blocks = (_without_absent_users(block, dataset) for block in blocks)
     if request.form == "latex":
-        print(results_in_latex(pd.concat(blocks), found, as_dataset(dataset), notes))
+        print(results_in_latex(pd.concat(blocks), found, asked, notes))
         return
     print_rows(blocks, request.form)
-    shows_oma = "access" in dataset[names].coords and "oma" in dimension_labels(dataset, "access")
-    if shows_oma and (shares := labels.oma_time_shares(dataset)):
+    shows_oma = "access" in asked.coords and "oma" in dimension_labels(dataset, "access")
+    if shows_oma and (shares := labels.oma_time_shares(asked)):
         print(f"note: the results of oma are for OMA with {shares}", file=sys.stderr)
 
 
@@ -174,12 +174,12 @@ def _wide(array: xr.DataArray, given: list[str], dataset: xr.Dataset) -> xr.Data
     dims = list(dict.fromkeys(name_in(dim, array.dims, "dimension") for dim in given))
     if (count := math.prod(array.sizes[dim] for dim in dims)) > _MOST_COLUMNS:
         raise StudyError(f"--wide gives {count:,} columns; select at most {_MOST_COLUMNS:,}")
-    columns, described = {}, as_dataset(dataset)
+    columns = {}
     for at in itertools.product(*(dimension_labels(array, dim) for dim in dims)):
         name, chosen = "_".join(map(_heading, dims, at)), dict(zip(dims, at, strict=True))
         while name in columns or name in set(array.coords) - set(dims):
             name += "_"
-        label = labels.selection_label(described, chosen)
+        label = labels.selection_label(dataset, chosen)
         columns[name] = array.sel(chosen, drop=True).assign_attrs(label=label, units="1")
     return xr.Dataset({name: each.reset_coords(drop=True) for name, each in columns.items()})
 

@@ -138,6 +138,7 @@ def oma_time_shares(dataset: xr.Dataset, chosen: Choice | None = None) -> str:
     """Which time shares OMA has at `chosen`: "equal time", for example.
 
     It is empty where they vary along a dimension that is not chosen, whose values then say it.
+    A dataset that holds only the baseline of an optimisation has the shares from before it.
     """
     if "oma_time_shares" in dataset.coords:  # Of several datasets, each has its own.
         own = at_choice(dataset["oma_time_shares"], chosen or {})
@@ -154,8 +155,13 @@ def oma_time_shares(dataset: xr.Dataset, chosen: Choice | None = None) -> str:
     if (rule := found.pop("time_rule", "fixed")) != "fixed":
         return in_sentence(_RULES["time_rule"].get(rule, f"time shares by {rule}"))
     stated = dataset["access"].attrs.get("time_shares") if "access" in dataset.coords else None
-    if stated == "best" or any(name.endswith("_time_share") for name in over):
-        return "best time shares"
+    optimised = [name for name in over if name.endswith("_time_share")]
+    if stated == "best" or optimised:
+        if {str(name).startswith("baseline_") for name in dataset} != {True}:
+            return "best time shares"
+        if not study:
+            return "time shares before optimising"
+        found |= {name: at for name in optimised if (at := study.parameters.get(name)) is not None}
     shares = [f"{name.removesuffix('_time_share')} user {at:.3g}" for name, at in found.items()]
     return f"time share of the {', '.join(shares)}" if shares else "equal time"
 

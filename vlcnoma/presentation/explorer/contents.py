@@ -208,9 +208,12 @@ def _variable(dataset: xr.Dataset, name: str, packer: Packer) -> Variable:
     parts, scheduled = found.present(), reading.scheduled_share(dataset, name)
     if "analytic" in parts and f"{name}_error" in dataset:
         parts["error"] = dataset[f"{name}_error"]
+    label, shares = labels.long_name(array), labels.oma_time_shares(dataset[[name]])
+    if name.startswith("baseline_") and shares != labels.oma_time_shares(dataset):
+        label += f", where OMA has {shares}"
     return Variable(
         name,
-        labels.long_name(array),
+        label,
         labels.shown_units(array),
         [str(dim) for dim in array.dims if dim != "solver"],
         {part: packer.add(values) for part, values in parts.items()},

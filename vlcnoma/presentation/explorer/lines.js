@@ -14,7 +14,8 @@ function curveOf(view, place, index, count) {
   const shift = 0.5 * ((index + 0.5) / count - 0.5); // Curves stand side by side at a name.
   const x = along?.numeric ? along.shown : (along?.values ?? [0]).map((_, i) => i + shift);
   const told = curveDims(view);
-  const name = literal(told.map((dim) => legendOf(dim, place.get(dim))).join(", "));
+  const words = told.map((dim) => legendOf(dim, place.get(dim))).join(", ");
+  const name = literal(words);
   const color = view.color ? dimensions.get(view.color).colours[place.get(view.color)] : NEUTRAL;
   const style = view.dash ? place.get(view.dash) : 0;
   const read = (part) => rowOf(view, part, place);
@@ -28,7 +29,7 @@ function curveOf(view, place, index, count) {
     const at = Object.fromEntries(told.map((dim) => [dim, dimensions.get(dim).values[place.get(dim)]]));
     traces.push({
       type: "scatter", name, legendgroup: `curve ${index}`, showlegend: Boolean(name) && !traces.length,
-      visible: isHidden(view, place) ? "legendonly" : true, meta: { part, at, index },
+      visible: isHidden(view, place) ? "legendonly" : true, meta: { part, at, index, words },
       x: pick(x, positions), y: pick(values, positions),
       customdata: positions.map((i) => new Reading(view, place, i)), hovertemplate: HOVER, ...more,
     });
@@ -73,6 +74,16 @@ function resultRange(view, drawn) {
   return margin ? [span.low - margin, span.high + margin] : [-0.05, 1.05];
 }
 
+/** A note for each set of curves that cover each other, as OMA's do for every power rule. */
+function coincidences(drawn) {
+  const names = new Map();
+  for (const { meta, y } of drawn.filter((trace) => ["analytic", "value", "simulated line"].includes(trace.meta.part))) {
+    const key = Array.from(y, (value) => value.toPrecision(9)).join();
+    names.set(key, [...(names.get(key) ?? []), meta.words]);
+  }
+  return [...names.values()].filter((same) => same.length > 1).map((same) => `These curves coincide: ${same.join("; ")}.`);
+}
+
 function linesOf(view) {
   const places = placesIn(view);
   const data = places.flatMap((place, index) => curveOf(view, place, index, places.length));
@@ -96,6 +107,7 @@ function linesOf(view) {
     parts.has("simulated line") && "Thin lines: simulated.",
     parts.has("none seen") && "▼: the simulation saw no event; this is its upper limit.",
     view.log && low < 10 ** range[0] && "Where a curve leaves the plot, it is 0 or below the scale.",
+    ...(view.x && sizeOf(view.x) > 1 ? coincidences(drawn) : []),
     view.x && sizeOf(view.x) > MOST_LINE_POINTS / places.length && "Lines skip points; the CSV has all.",
     low > high && (drawn.length < data.length ? "Every curve is hidden; click one in the legend." : "No values here."),
   ];

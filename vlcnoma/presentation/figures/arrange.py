@@ -53,9 +53,14 @@ class Layout:
     def optimum_name(self, dim: str) -> str:
         return optimum_name(self.spec.name or "", dim)
 
-    def labels(self, chosen: Choice, beside: Choice | None = None) -> list[str]:
-        """The words for these values, where the fixed ones and those `beside` them hold too."""
-        return choice_labels(self.data, chosen, {**self.fixed, **(beside or {})})
+    def labels(self, chosen: Choice, beside: Choice | None = None, variable: str = "") -> list[str]:
+        """The words for these values, where the fixed ones and those `beside` them hold too.
+
+        They are for one `variable`, or else for all that are drawn.
+        """
+        named = [variable] if variable else self.spec.variable
+        data = self.data.drop_vars([name for name in self.data if name not in named])
+        return choice_labels(data, chosen, {**self.fixed, **(beside or {})})
 
     def shown(self) -> list[str]:
         """What holds for the whole figure, and no axis or legend says."""

@@ -183,7 +183,7 @@ def draw_scheduling(
 
 def draw_peak(ax: Axes, x: Track, y: Track, pen: Pen, lowest: bool) -> set[str]:
     """A star on the highest point, or on the lowest. Of tied points, it is on the first."""
-    if np.isnan(y.best).all():
+    if len(np.unique(y.best[np.isfinite(y.best)])) < 2:  # A flat curve has no best point.
         return set()
     at = np.nanargmin(y.best) if lowest else np.nanargmax(y.best)
     ax.plot(x.best[at], y.best[at], color=pen.colour, markeredgecolor="black", **_PEAK)

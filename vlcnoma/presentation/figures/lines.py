@@ -373,11 +373,13 @@ def _legend(
     def style_label(each: Series, beside: Choice) -> list[str]:
         variable = [long_name(layout.data[each.variable])] * (len(spec.variable) > 1)
         named = _without(each.styled, said_by_oma(each))
-        return variable + layout.labels(named, {**beside, **each.styled})
+        return variable + layout.labels(named, {**beside, **each.styled}, each.variable)
 
     hues, styles, singles = {}, {}, {}
     for each, pen, line in drawn:
-        hue = [] if layout.x == layout.color else layout.labels(each.hue, each.styled)
+        hue = (
+            [] if layout.x == layout.color else layout.labels(each.hue, each.styled, each.variable)
+        )
         words = hue * (layout.color not in said_by_oma(each)) + style_label(each, each.hue)
         if "dataset" in each.styled:  # Its name comes first.
             first = layout.labels({"dataset": each.styled["dataset"]})

@@ -29,7 +29,7 @@ class Named(NamedTuple):
         point = {**chosen, **layout.panels[0], **layout.fixed}
         point = {dim: at for dim, at in point.items() if dim != layout.x}
         words = {"": long_name(layout.data[variable])}
-        words |= dict(zip(point, layout.labels(point), strict=True))
+        words |= dict(zip(point, layout.labels(point, variable=variable), strict=True))
         varying = {*chosen, *[""] * (len(layout.spec.variable) > 1)}
         text = layout.look.text
         return cls(line, text(layout.spec.label), {k: text(v) for k, v in words.items()}, varying)

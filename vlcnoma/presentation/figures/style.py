@@ -16,7 +16,7 @@ from vlcnoma.study.appearance import JOURNAL, check_mathematics
 DASHES: list[Any] = ["-", (0, (4, 1.6)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (9, 2))]
 DASHES += [(0, (4, 1, 1, 1, 1, 1)), (0, (2, 2.6)), (0, (8, 1.2, 3, 1.2))]
 MOST_DASHES = 6  # That a figure uses unasked. The last two are harder to tell from the rest.
-MARKERS = "os^Dx<*h"
+MARKERS = "os^Dx<>h"
 FONT_SIZE = 8
 COLUMN_IN, PAGE_IN = 3.5, 7.16  # The widths of an IEEE journal's column and text.
 _DEFAULT: dict[str, Any] = {
