@@ -1,1 +1,1 @@
-"""Speed, scale and truth benchmarks. `make bench` runs them; docs/performance.md explains."""
+"""Speed, scale and truth benchmarks. `make bench` runs them; the page on performance explains."""

@@ -64,7 +64,7 @@ def own_channel() -> Iterator[Row]:
 def own_metrics() -> Iterator[Row]:
     """With a ring in `cells`, the fields that this metric does not read are at their largest."""
     ring = {"ring_detectors": 4, "ring_tilt_deg": 30, "led_mode": "cells", "snr_db": 130}
-    work = partial(simulate_pairs, 2**14, **ring)
+    work = partial(simulate_pairs, 2**16, **ring)
     own = partial(work, metrics=[sum_of_rates])
     np.testing.assert_allclose(own().sum_of_rates, work().ergodic_sum_rate, rtol=1e-5)
     yield slowdown("a metric that reads only the rates, against `ergodic_rate`", own, work, 1.1)
