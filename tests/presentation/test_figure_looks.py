@@ -346,6 +346,12 @@ def test_the_baseline_of_optimised_time_shares_has_equal_time():
     ]
 
 
+def test_a_short_logarithmic_axis_has_plain_numbers():
+    ax = panel(made_up({"led_power_w": [0.25, 0.5, 1, 2]}, schemes="distance"), "throughput")
+    assert ax.get_xscale() == "log"
+    assert {"0.3", "0.5", "1", "2"} <= {text.get_text() for text in ax.get_xticklabels()}
+
+
 def test_markers_are_evenly_spaced_on_an_uneven_axis():
     swept = {"snr_db": [*np.arange(0, 1, 0.02), *range(1, 101)]}
     ax = panel(made_up(swept, schemes="distance").sel(access="noma"), "throughput")

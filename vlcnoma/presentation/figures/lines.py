@@ -11,7 +11,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import NDArray
 
 from vlcnoma.model.schemes import SCHEMES
@@ -308,6 +308,10 @@ def _horizontal_axis(ax: Axes, layout: Layout, earlier: Overlay) -> None:
             ax.set_xlim(least, max(coordinate.max().item(), 1) * 1.5)
     elif reading.is_logarithmic(coordinate.to_numpy()):
         ax.set_xscale("log")
+        if coordinate.max() < 30 * coordinate.min():  # Too few powers of ten to be the ticks.
+            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
+            ax.xaxis.set_major_formatter("{x:g}")
+            ax.xaxis.set_minor_formatter(NullFormatter())
     elif coordinate.dtype.kind == "i":
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if not (named or against):  # The whole sweep, also where its ends have no value.

@@ -1,5 +1,6 @@
 """A tornado chart: how far a result moves when one parameter at a time leaves its base value."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -128,4 +129,6 @@ def _direction(layout: Layout, parameter: str, case: str) -> str:
 def _row_label(layout: Layout, parameter: str) -> str:
     name = long_name(layout.data[parameter]) if parameter in layout.data.coords else parameter
     base = _value(layout, parameter, "base")[1]
-    return f"{name} ({base})" if base else name
+    label = f"{name} ({base})" if base else name
+    # A journal's column would have little room left for the bars.
+    return textwrap.fill(label, 22) if layout.look.journal and "$" not in label else label
