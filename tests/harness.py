@@ -7,6 +7,7 @@ import sys
 import sysconfig
 import time
 from collections import Counter
+from itertools import product
 from pathlib import Path
 
 import xarray as xr
@@ -76,9 +77,11 @@ class Project:
 
     def assert_fresh(self, name="s"):
         study = load_study(self.folder / "studies" / f"{name}.yaml")[0]
-        xr.testing.assert_identical(
-            xr.load_dataset(self.results / f"{name}.nc"), solve_study(study)
-        )
+        both = xr.load_dataset(self.results / f"{name}.nc"), solve_study(study)
+        if self.checkout != ROOT:  # A dataset names the source that made it.
+            for each, key in product(both, ("git_commit", "source_fingerprint", "fingerprint")):
+                each.attrs.pop(key, None)
+        xr.testing.assert_identical(*both)
 
     def chunks(self):
         return Store(self.results).scan()[0]

@@ -7,6 +7,8 @@ from harness import InProcess, Project
 from vlcnoma import evaluate, optimize
 from vlcnoma.errors import ChunkError
 from vlcnoma.pipeline import source
+from vlcnoma.pipeline.contents import left_by_other_runs
+from vlcnoma.pipeline.outputs import Outputs
 
 IDEAS = """
 from tools import FLOOR
@@ -86,6 +88,20 @@ def test_an_edit_recomputes_only_what_used_the_function(tmp_path):
         found.ergodic_rate.sel(power_rule=n, drop=True) for n in ("steeper", "fractional")
     )
     xr.testing.assert_allclose(mine, ours)
+
+
+def test_a_dataset_that_is_out_of_date_says_what_changed(tmp_path, monkeypatch):
+    def note():
+        return left_by_other_runs(Outputs(project.results), []).notes["s"]
+
+    project = with_own_functions(InProcess(tmp_path))
+    project.run("results/s.nc")
+    (project.results / "s.nc").write_text("")
+    assert "its file is damaged" in note()
+    (tmp_path / "studies/ideas.py").write_text(IDEAS.replace("0.7", "0.8"))
+    assert "the function ideas.py:steeper has changed" in note()
+    monkeypatch.setattr(source, "__version__", "later")
+    assert "vlcnoma's own code has changed" in note()
 
 
 def test_a_job_refuses_a_function_that_was_edited_after_planning(tmp_path):

@@ -113,7 +113,8 @@ def test_what_other_runs_left_is_shown_or_explained(project):
     study = project.folder / "studies" / f"{ODD}.yaml"
     text = study.read_text()
     study.write_text(text.replace("190", "191"))
-    assert left() == ([], f"{ODD}.nc is out of date; run {study} again.")
+    cause = "its study, or a file that the study reads, has changed"
+    assert left() == ([], f"{ODD}.nc is out of date: {cause}; run {study} again.")
     study.write_text("trails: 5")
     assert "no longer valid" in left()[1]
     study.write_text(text)

@@ -23,8 +23,8 @@ from vlcnoma.pipeline.pipes import forgiving_streams
 def _require(own: bool, what: Path) -> None:
     if not own:
         raise ChunkError(
-            f"{what} is not from the run that started this job, or the source has changed since; "
-            "start the run again"
+            f"{what} is not from the run that started this job, or vlcnoma's own code has changed "
+            "since; start the run again"
         )
 
 

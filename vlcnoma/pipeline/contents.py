@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from vlcnoma.errors import StudyError
-from vlcnoma.files import digest
+from vlcnoma.files import digest, read_json
 from vlcnoma.pipeline.outputs import Outputs, shown_key
-from vlcnoma.pipeline.source import Source, last_record, load_source
+from vlcnoma.pipeline.source import Source, dataset_key, last_record, load_source
 from vlcnoma.pipeline.store import keep
+from vlcnoma.study.study import Study
 
 
 @dataclass
@@ -65,5 +66,24 @@ def _judge(outputs: Outputs, name: str) -> Source | str:
         return f"{name}.nc is out of date: {file} is no longer valid."
     outdated = outputs.outdated(name, source.key)
     if dataset in outdated:
-        return f"{name}.nc is out of date; run {file} again."
+        return (
+            f"{name}.nc is out of date: {_what_changed(outputs, name, source)}; run {file} again."
+        )
     return f"Its figures or check are missing or out of date; run {file}." if outdated else source
+
+
+def _what_changed(outputs: Outputs, name: str, source: Source) -> str:
+    """Why a dataset is not the one that its study would give now."""
+    made_from = outputs.stamp("merge", name).key
+    if made_from == source.key:
+        return "its file is damaged"
+    try:
+        before = Study(**read_json(outputs.resolved(name))["study"])
+    except (OSError, ValueError, KeyError, TypeError):
+        before = None
+    if before is None or dataset_key(before) != made_from:
+        return "vlcnoma's own code has changed"
+    for key, now in source.study.functions.items():
+        if before.functions.get(key, now)["digest"] != now["digest"]:
+            return f"the function {now['file']}:{now['name']} has changed"
+    return "its study, or a file that the study reads, has changed"

@@ -58,7 +58,7 @@ def _merge_part(part: Part, chunks: Iterable[Chunk], store: Store, sink: Mapping
 def compute_chunk(chunk: Chunk, inputs: list[Chunk], store: Store) -> None:
     """Compute and store one chunk, given the stored ones that are its inputs."""
     if family_hash(chunk.task) != chunk.family:
-        raise ChunkError("the source changed after this run was planned; start it again")
+        raise ChunkError("vlcnoma's own code changed after this run was planned; start it again")
     last: tuple[Work, Arrays] | None = None  # A search asks for the same table again and again.
 
     def fetch(work: Work) -> Arrays:
