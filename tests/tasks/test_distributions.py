@@ -96,6 +96,7 @@ def test_the_simulated_rates_are_those_behind_the_ergodic_rate():
     assert abs(mean - found.ergodic_rate.mean("user")).max() < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [

@@ -38,6 +38,7 @@ def test_the_snr_at_which_each_access_reaches_a_sum_rate_of_11(
     assert ((best >= swept) & (best < swept + 0.05)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "values", "goal", "keys"),
     [
