@@ -63,7 +63,8 @@ def init(folder: Annotated[Path, Argument(help="Where to write them; made if mis
     """Write commented example studies. A file that is already there is kept."""
     with plain_errors():
         folder.mkdir(parents=True, exist_ok=True)
-        for source in [*sorted(BUNDLE.glob("examples/[!.]*")), BUNDLE / "config/study.schema.json"]:
+        examples = sorted(filter(Path.is_file, BUNDLE.glob("examples/[!.]*")))
+        for source in [*examples, BUNDLE / "config/study.schema.json"]:
             target = folder / source.name
             if target.exists() or target.is_symlink():
                 print(f"kept  {target}")
