@@ -10,7 +10,8 @@ def test_init_keeps_what_is_there_and_check_describes_it(cli, tmp_path):
     assert "kept" in cli("init", tmp_path).stdout
     result = cli("check", tmp_path)
     assert result.stdout.count(": valid.") == len(list(ROOT.glob("examples/*.yaml")))
-    assert "Grid: 242 points (2 fov_deg × 121 snr_db). Chunk jobs: 2. Time: about" in result.stdout
+    assert "Grid: 242 points (2 fov_deg × 121 snr_db). Time: about" in result.stdout
+    assert "the computing is split into 2 jobs." in result.stdout
 
 
 @pytest.mark.parametrize(

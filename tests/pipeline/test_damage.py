@@ -17,8 +17,8 @@ from harness import BIN, InProcess, Project, small
 
 from vlcnoma import StudyError, files
 from vlcnoma.cli.summary import _agreement
+from vlcnoma.datasets.notes import scheduling_notes
 from vlcnoma.jobs import __main__ as jobs
-from vlcnoma.jobs.notes import dataset_notes
 from vlcnoma.pipeline import lock
 from vlcnoma.pipeline.contents import Contents
 from vlcnoma.pipeline.disk import Footprint
@@ -140,7 +140,7 @@ def test_only_what_could_have_failed_is_called_agreement():
     counts = {"comparisons": 1205, "agreements": 1200, "inconclusive": 5, "same_code": 0}
     assert _agreement(counts) == [
         "the solvers agree in 1,200 comparisons",
-        "5 comparisons were too imprecise to fail",
+        "5 comparisons need more trials to tell whether they agree",
     ]
     (said,) = _agreement({"comparisons": 9, "agreements": 0, "same_code": 9})
     assert said == "in 9 comparisons both solvers run the same code"
@@ -150,7 +150,7 @@ def test_few_or_no_scheduled_slots_are_pointed_out():
     def notes(analytic, simulated):
         values = ("solver", "fov_deg"), np.array([analytic, simulated], float)
         coordinates = {"solver": ["analytic", "simulation"], "fov_deg": [10, 20, 30]}
-        return list(dataset_notes(xr.Dataset({"schedule_probability": values}, coordinates)))
+        return list(scheduling_notes(xr.Dataset({"schedule_probability": values}, coordinates)))
 
     none, few = notes([0, 1e-9, 0.5], [0, 0, 0.5])
     assert none.startswith("no slot is scheduled at 1 of 3 points, such as fov_deg=10.")
@@ -158,7 +158,7 @@ def test_few_or_no_scheduled_slots_are_pointed_out():
     assert "throughout the study" in notes([0, 0, 0], [0, 0, 0])[0]
     assert notes([np.nan, 0.2, 1], [np.nan, 0.2, 1]) == []
     optimum = xr.Dataset({"schedule_probability": ("scheme", [0, 0.5])}, {"scheme": ["a", "b"]})
-    assert "at 1 of 2 points, such as scheme=a." in next(dataset_notes(optimum))
+    assert "at 1 of 2 points, such as scheme=a." in next(scheduling_notes(optimum))
 
 
 def closed_pipe(project, *arguments, both=True):

@@ -204,8 +204,8 @@ def test_own_functions_are_named_but_not_run():
 
     text = described(served="all", channel=[dimmer, "lambertian"], pairing=alone)
     assert "one point of the study: channel = dimmer." in text
-    assert "served in the groups that alone forms" in text
-    assert "without the channel dimmer," in text
+    assert "served in the groups that `alone` forms" in text
+    assert "without your channel function `dimmer`," in text
 
 
 def test_a_notebook_shows_every_case_above_the_dataset(monkeypatch):

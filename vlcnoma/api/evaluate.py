@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from vlcnoma.api.notebook import show_setups_in_notebooks
 from vlcnoma.api.progress import progress_bar
+from vlcnoma.datasets.notes import optimum_notes
 from vlcnoma.errors import StudyError, StudyWarning
 from vlcnoma.pipeline.local import estimate_seconds, solve_study
 from vlcnoma.study import values
@@ -220,7 +221,10 @@ def _run(file: Any, arguments: Raw, workers: int | None) -> "xr.Dataset":
     threads, study = _threads(workers), ready_study(file, arguments)
     show_setups_in_notebooks()
     with progress_bar(lambda: estimate_seconds(study)) as progress:
-        return solve_study(study, threads, progress)
+        dataset = solve_study(study, threads, progress)
+    for note in optimum_notes(dataset, study):
+        logging.getLogger("vlcnoma").warning("vlcnoma: %s", note)
+    return dataset
 
 
 def _threads(workers: int | None) -> int:

@@ -57,7 +57,8 @@ def check_studies(studies: list[Path], picture: Path | None) -> None:
         time = sum(work.seconds + JOB_START for work in works)
         print(
             f"{path}: valid. Grid: {points:,} point{'s' * (points > 1)} ({shape or 'no sweep'}). "
-            f"Chunk jobs: {len(works):,}. Time: about {duration(time)} on one core, plus figures. "
+            f"Time: about {duration(time)} on one core, plus figures; the computing is split into "
+            f"{len(works):,} job{'s' * (len(works) > 1)}. "
             f"Disk: about {in_words(Footprint(study).total(works))}."
         )
         for line in describe(study):

@@ -28,6 +28,9 @@ def summarise(terminal: Terminal, error: str | None, seconds: float) -> None:
         _explain(failures)
         warnings = plan.warnings[name]
         if plan.outputs.passed(name).exists():
+            with suppress(OSError, ValueError):
+                for line in read_json(plan.outputs.comparison(name)).get("optima", ()):
+                    _say(f"  {line}")
             warnings = [
                 *plan.outputs.notes(name),
                 *warnings,
@@ -70,7 +73,7 @@ def _agreement(counts: dict[str, int]) -> list[str]:
     """Only a comparison that could have failed counts as agreement."""
     phrases = {
         "agreements": "the solvers agree in {:,} comparisons",
-        "inconclusive": "{:,} comparisons were too imprecise to fail",
+        "inconclusive": "{:,} comparisons need more trials to tell whether they agree",
         "same_code": "in {:,} comparisons both solvers run the same code",
     }
     return [phrase.format(counts[kind]) for kind, phrase in phrases.items() if counts.get(kind)]

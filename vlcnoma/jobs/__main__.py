@@ -72,13 +72,16 @@ def _finish(rule: str, key: str, outputs: Outputs, name: str, notes: list[str]) 
 
 def compare(key: str, output: Path) -> None:
     from vlcnoma.datasets import agreement
-    from vlcnoma.datasets.dataset import open_dataset
-    from vlcnoma.jobs.notes import dataset_notes
+    from vlcnoma.datasets.dataset import open_dataset, stored_study
+    from vlcnoma.datasets.notes import optima, optimum_notes, scheduling_notes
 
     outputs, name = Outputs(output.parents[1]), output.stem
     dataset = open_dataset(_own_dataset(key, outputs, name))
-    write_text(output, json.dumps(agreement.compare(dataset), indent=1))
-    _finish("compare", key, outputs, name, list(dataset_notes(dataset)))
+    study = stored_study(dataset)
+    found = {**agreement.compare(dataset), "optima": list(optima(dataset, study))}
+    write_text(output, json.dumps(found, indent=1))
+    notes = [*optimum_notes(dataset, study), *scheduling_notes(dataset)]
+    _finish("compare", key, outputs, name, notes)
 
 
 def verdict(key: str, output: Path) -> None:
@@ -97,8 +100,9 @@ def verdict(key: str, output: Path) -> None:
         )
     if found["sparse"]:
         notes.append(
-            f"{found['sparse']} points have too few scheduled trials to say much; "
-            f"{found['trials_needed']:.2g} trials would do for all. The report lists them."
+            f"{found['sparse']} points have too few scheduled trials to say much. The report "
+            "lists them. If their thresholds, ranks and field of view are as you mean them, "
+            f"{found['trials_needed']:.2g} trials would do for all."
         )
     write_text(output, f"{found['comparisons']} comparisons, no disagreement\n")
     _finish("verdict", key, outputs, name, notes)

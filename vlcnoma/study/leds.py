@@ -17,6 +17,7 @@ from vlcnoma.study.units import UNITS
 _FORM = "as in [[1.25, 2.5], [3.75, 2.5]]"
 # The name of a column or key that holds one coordinate, such as x, led_x_m or `X (cm)`.
 _AXIS = re.compile(r"(?:[a-z]+_)*([xyz])(?:_pos\w*?|_coord\w*?)?(?:_?[(\[]?([cm]?m)[)\]]?)?")
+_PRINTED = re.compile(r"\(([^()]+)\)\s*m?")  # As in (±1.25, ±1.25) m.
 
 
 def read_layout(given: Any, parameter: Parameter) -> str:
@@ -27,19 +28,25 @@ def read_layout(given: Any, parameter: Parameter) -> str:
             given = json.loads(given)
         except (ValueError, RecursionError):
             raise ValueError(f"{shown(given)} is no list of pairs, {_FORM}") from None
+    if isinstance(given, str) and (printed := _PRINTED.fullmatch(given.strip())):
+        given = printed[1].split(",")
     given = _rows(given)
     if not values.is_list(given):
         raise ValueError(f"must be a list of [x, y] pairs, {_FORM}")
     pairs = list(itertools.islice(given, most + 1))
     if not pairs:
         raise ValueError(f"needs at least one {noun}, {_FORM}")
-    if len(pairs) > most:
-        raise ValueError(f"has more than the limit of {most} {noun}s")
     if not any(values.is_list(pair) or isinstance(pair, Mapping) for pair in pairs):
         if any(str(item).startswith("(") for item in pairs):
             raise ValueError(f"needs square brackets around each pair, {_FORM}")
         pairs = [pairs]
-    positions = [_position(pair, noun, number) for number, pair in enumerate(pairs, 1)]
+    positions = [
+        position
+        for number, pair in enumerate(pairs, 1)
+        for position in _positions(pair, noun, number)
+    ]
+    if len(positions) > most:
+        raise ValueError(f"has more than the limit of {most} {noun}s")
     if len({tuple(position[2:]) for position in positions}) > 1:
         raise ValueError("all LEDs hang at one height, so give each the same z, or none a z")
     return json.dumps(positions)
@@ -71,7 +78,8 @@ def _rows(table: Any) -> Any:
     return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
-def _position(given: Any, noun: str, number: int) -> list[float]:
+def _positions(given: Any, noun: str, number: int) -> list[tuple[float, ...]]:
+    """One position, or with ± each combination of signs."""
     axes = _axes(given.keys()) if hasattr(given, "keys") else []
     units = [unit for _, unit in axes] or ["m"] * 3
     given = [given[name] for name, _ in axes] or given
@@ -82,9 +90,12 @@ def _position(given: Any, noun: str, number: int) -> list[float]:
         other = " or [x, y, z]" if noun == "LED" else ", at the height receiver_height_m"
         raise ValueError(f"{noun} {number} must be [x, y]{other}, {_FORM}")
     try:
-        return [
-            float(values.exact(each, "m") * UNITS["m"][unit]) + 0.0
-            for each, unit in zip(pair, units, strict=False)
-        ]
+        return list(itertools.product(*map(_coordinates, pair, units)))
     except ValueError as error:
         raise ValueError(f"{noun} {number}: {error}") from None
+
+
+def _coordinates(given: Any, unit: str) -> list[float]:
+    both = isinstance(given, str) and given.lstrip().startswith("±")
+    value = float(values.exact(given.lstrip()[1:] if both else given, "m") * UNITS["m"][unit]) + 0.0
+    return [-value, value] if both and value else [value]

@@ -82,6 +82,7 @@ def resolve(
     Where arguments have changed the keys of a file, `original` is what the file said, and
     `overridden` is true unless they replace its figures.
     """
+    problems.lines.setdefault(("parameters", "posture"), 0)  # No line is to blame if it is missing.
     own = OwnFunctions(folder, problems)
     own.remember(original or {})
     raw = _with_a_role_called_all(own.labelled(raw))

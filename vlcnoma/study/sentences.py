@@ -1,11 +1,13 @@
-"""Sentences on the room, the receivers and who is served, at one point of a study."""
+"""Sentences on the room, the receivers and who is served at one point, and on a study's goal."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from vlcnoma.model.grid import Point
+from vlcnoma.model.parameters import THRESHOLDS
 from vlcnoma.model.room import led_drop_m
 from vlcnoma.model.rules import BUILT_IN
 from vlcnoma.model.scene import Law, Ring, Scene
+from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.physics.channel import half_angle_deg, optics_gain
 from vlcnoma.study.study import Study
 
@@ -25,6 +27,22 @@ def listed(items: Iterable[str]) -> str:
 
 def _span(low: float, high: float) -> str:
     return " to ".join(dict.fromkeys(f"{round(end, 9) + 0.0:.4g}" for end in (low, high)))
+
+
+def with_unit(value: float, units: str) -> str:
+    return f"{value:.4g}{_unit(units)}"
+
+
+def _unit(units: str) -> str:
+    return {"1": "", "": "", "degree": "°"}.get(units, f" {units.replace('2', '²')}")
+
+
+def rule_name(kind: str, value: str) -> str:
+    """A user's function is quoted, since its name could be read as a word of the sentence."""
+    if value not in BUILT_IN[kind]:
+        return f"`{value.rsplit('#', 1)[0]}`"
+    short = BUILT_IN[kind][value].label
+    return f"{value} ({short})" if short.isupper() else value
 
 
 def _positions(scene: Scene, from_corner: Sequence[tuple[float, float]]) -> str:
@@ -128,7 +146,7 @@ def served_line(study: Study, scene: Scene, point: Point) -> str:
     cell = " in each cell" * (scene.cells and len(scene.leds_m) > 1)
     if roles:
         return f"{users} {where}. A slot serves only {len(roles)}{cell}: {listed(roles)}."
-    pairing, rule = (point[name].rsplit("#", 1)[0] for name in ("pairing", "power_rule"))
+    pairing, rule = (rule_name(name, point[name]) for name in ("pairing", "power_rule"))
     served = f"All who report light are served, in one superposition{cell}"
     if point["pairing"] not in BUILT_IN["pairing"]:
         served = f"Those who report light are served in the groups that {pairing} forms{cell}"
@@ -145,3 +163,42 @@ def _placed(study: Study, role: str) -> str:
     if study.grid["room_length_m"] == [None] and "room_length_m" not in study.over:
         return f"{role} at a distance of {reach('_distance_m')} m"
     return f"{role} at ({reach('_x_m')}, {reach('_y_m')}) m"
+
+
+def goal_lines(study: Study) -> Iterator[str]:
+    if not (goal := study.optimize):
+        return
+    bounds = (
+        f"{name} from {_span(*ends)}{_unit(study.table[name].units)}"
+        for name, ends in study.over.items()
+    )
+    accesses = [goal["access"]] if isinstance(goal["access"], str) else goal["access"]
+    by_user = any(each.name == goal["maximize"] and "user" in each.dims for each in study.results)
+    yield (
+        f"The optimiser {'minimises' if goal.get('minimizes') else 'maximises'} "
+        f"{goal['maximize']}{' of the worst user' * by_user}, "
+        f"for {listed(map(str.upper, accesses))}. It chooses {listed(bounds)}."
+    )
+    limits = limits_in_words(study)
+    yield f"A design must have {limits}." if limits else "No result is limited, not even outage."
+
+
+def limits_in_words(study: Study) -> str:
+    """Such as "outage of weak at most 0.1 and fairness at least 0.7"; "" if there are none."""
+    units, found = {each.name: each.units for each in study.results}, []
+    for name, limit in study.limit_kinds.items():
+        if (values := study.grid[name]) != [0] or name != "min_schedule_probability":
+            found.append(
+                f"{limit.result}{f' of {limit.role}' * bool(limit.role)} "
+                f"at {'most' if limit.upper else 'least'} {_span(min(values), max(values))}"
+                f"{_unit(units.get(limit.result, ''))}{' (swept)' * (len(values) > 1)}"
+            )
+    return listed(found) if found else ""
+
+
+def threshold_advice(schemes: list[str], optimised: Collection[str]) -> str:
+    """What to do about schemes with groups that hardly ever schedule."""
+    read = {name for scheme in schemes for name in SCHEMES[scheme].design(("weak", "strong"))}
+    fixed = [name for name in THRESHOLDS if name in read and name not in optimised]
+    cure = f"change or optimise {listed(fixed)}" if fixed else "set min_schedule_probability"
+    return f"For {listed(schemes)}, one group is nearly always empty: {cure}"

@@ -15,12 +15,17 @@ from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study import preview, sentences
 from vlcnoma.study.extent import Extent
 from vlcnoma.study.study import Study
-from vlcnoma.study.units import UNITS, is_power
+from vlcnoma.study.units import DECIBELS, UNITS, is_power
 
 _RARELY = 0.05  # Below this share of scheduled slots, outages say little about a scheme.
 _MOST_SETUPS = 13  # How many of a study's cases and schemes are described.
 _MOST_PLACES = 45  # Along each side of a map.
 BUDGET = *of_topic("budget"), "snr_db", "detector_area_cm2"  # All that the transmit SNR reads.
+_RATES = {
+    "imdd": "½·log₂(1 + SINR·e/2π)",
+    "half_shannon": "½·log₂(1 + SINR)",
+    "shannon": "log₂(1 + SINR)",
+}
 
 
 def _budget_line(extent: Extent) -> str:
@@ -60,7 +65,7 @@ def describe_setups(study: Study) -> dict[str, list[str]]:
 def _lines(study: Study) -> list[str]:
     extent = Extent(study)
     point = extent.middle()
-    lines = [*_chosen_point(study, point)]
+    lines = [*sentences.goal_lines(study), *_chosen_point(study, point)]
     if is_possible(point):  # The middle of an optimiser's bounds need not be.
         scene = scene_at(point)
         by_height = not extent.is_set("room_height_m") and extent.led_z_m is None
@@ -77,19 +82,55 @@ def _lines(study: Study) -> list[str]:
                 "comes with it does. With posture: flat, the study takes far less time."
             )
     if extent.is_set("led_power_w"):
-        lines += [_budget_line(extent), *_clipping_lines(extent, point)]
+        lines += [_detector_line(study, point), _budget_line(extent)]
+        lines += _clipping_lines(extent, point)
+    formula = point["rate_formula"]
+    lines.append(f"A rate is {_RATES[formula]} bit/s/Hz (rate_formula: {formula}).")
+    own = [name for name, each in study.table.items() if each.topic == "own"]
+    if own := [name for name in own if name not in (*study.swept, *study.over)]:
+        lines.append(f"Your functions get {_settings(study, point, own)}.")
     return [*lines, *_unit_lines(extent, point)]
 
 
 def _chosen_point(study: Study, point: Point) -> Iterator[str]:
-    chosen = []
-    for name in [*study.swept, *study.over]:
-        if name not in (*spot_names(study.roles), *study.limits):
-            is_number = study.table[name].numeric and math.isfinite(point[name])
-            value = f"{point[name]:.4g}" if is_number else _label(study, name, point[name])
-            chosen.append(f"{name} = {value}")
-    if chosen:
-        yield f"These lines describe one point of the study: {sentences.listed(chosen)}."
+    """Of what is optimised, it names only the values that other lines may rest on."""
+    starts = [
+        name
+        for name in study.over
+        if study.table[name].stage != "design" and study.table[name].topic != "own"
+        if not name.endswith("_share")
+    ]
+    unsaid = *spot_names(study.roles), *study.limits
+    if chosen := [name for name in [*study.swept, *starts] if name not in unsaid]:
+        when = ", before optimising" * bool({*starts} & {*chosen})
+        values = _settings(study, point, chosen)
+        yield f"These lines describe one point of the study{when}: {values}."
+
+
+def _settings(study: Study, point: Point, names: list[str]) -> str:
+    """Such as "users = 5 and led_power_w = 1 W (30 dBm)"."""
+    found = []
+    for name in names:
+        value, typed = point[name], study.typed_units.get(name, "")
+        if study.table[name].numeric and value is not None and math.isfinite(value):
+            text = sentences.with_unit(value, study.table[name].units)
+            if typed.lower() in DECIBELS and value > 0:
+                in_decibels = round(10 * math.log10(value) - DECIBELS[typed.lower()], 9) + 0.0
+                text += f" ({in_decibels:.4g} {typed})"
+        else:
+            text = _label(study, name, value)
+        found.append(f"{name} = {text}")
+    return sentences.listed(found)
+
+
+def _detector_line(study: Study, point: Point) -> str:
+    noise = ["noise_density_a2_hz", "bandwidth_mhz"]
+    if point["noise_model"] != "density":
+        noise = ["noise_model", "bandwidth_mhz"]
+    elif point["noise_variance_a2"] is not None:
+        noise = ["noise_variance_a2"]
+    names = ["led_power_w", "detector_area_cm2", "responsivity_a_w", *noise]
+    return f"The link has {_settings(study, point, names)}."
 
 
 def _label(study: Study, name: str, value: object) -> str:
@@ -126,7 +167,8 @@ def _light_lines(study: Study, scene: Scene, point: Point) -> Iterator[str]:
             snr, preview.snr_db(preview.light_at(scene, edges, edges.angle_deg), budget)
         )
     left_out = ["reflected light"] * bool(scene.lighting)
-    left_out += [f"the channel {_label(study, 'channel', point['channel'])}"] * bool(scene.channel)
+    if scene.channel:
+        left_out.append(f"your channel function `{_label(study, 'channel', point['channel'])}`")
     start = "By line of sight" + (f", without {' or '.join(left_out)}" if left_out else "")
     seen = f"{start}, {_percent(len(snr) / len(light.wanted))} of users have an LED in view"
     ratio = "SINR" if scene.cells and len(scene.leds_m) > 1 else "SNR"
@@ -149,6 +191,10 @@ def _scheduling_lines(
     study: Study, scene: Scene, point: Point, poses: preview.Poses, light: preview.Light
 ) -> Iterator[str]:
     schemes = {name: SCHEMES[name] for name in study.schemes if name != "placed"}
+    if chosen := [n for n, each in schemes.items() if study.over.keys() & each.design(study.roles)]:
+        yield f"For {sentences.listed(chosen)}, the optimiser decides how many slots are scheduled."
+    if not (schemes := {name: each for name, each in schemes.items() if name not in chosen}):
+        return
     by_angle = dict.fromkeys(("actual", "none"), light)
     if any(scheme.angle == "mean" for scheme in schemes.values()):
         by_angle["mean"] = preview.light_at(scene, poses, poses.mean_angle_deg)
@@ -164,6 +210,8 @@ def _scheduling_lines(
             f"Outage and sum_rate count scheduled slots only, so for {sentences.listed(rare)} they "
             "rest on few slots or none; throughput counts all slots."
         )
+    if grouped := [name for name in rare if schemes[name].grouped]:
+        yield f"{sentences.threshold_advice(grouped, study.over)}."
 
 
 def _percent(share: float) -> str:
@@ -187,8 +235,9 @@ def _clipping_lines(extent: Extent, point: Point) -> Iterator[str]:
     if extent.grid["led_model"] == ["linear"]:
         index = extent.high("modulation_index")
         yield (
+            "The LEDs are ideal (led_model: linear), so your results are not clipped or capped. "
             f"At a modulation_index of {index:g}, a real LED with a peak of twice its mean would "
-            f"clip {_clipped(index, 2.0)}; led_model: clipped includes that."
+            f"clip {_clipped(index, 2.0)}; to include that, set led_model: clipped."
         )
     elif point["led_model"] == "clipped":
         yield f"The LEDs clip {_clipped(point['modulation_index'], point['led_peak_ratio'])}."

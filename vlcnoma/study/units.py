@@ -15,6 +15,8 @@ DECIMAL = rf"[-+]?{UNSIGNED}"
 _TIMES_TEN = re.compile(r"(?<=\d)\s*[×x*·]\s*10\^(?=[-+]?\d)")  # As in 2×10^-21.
 _TIMES = re.compile(r"(?<=[\d)])\s*[×x·]\s*(?=[\d(.]|pi|π)")
 _DASHED = re.compile(rf"({DECIMAL})\s*-\s*({UNSIGNED})\s*(?:[^-+*/^\d.].*)?")  # As in 140-260.
+_END = rf"({DECIMAL}(?: ?[^\s\d.…]+)??)"  # A number, and perhaps its unit.
+_FROM_TO = re.compile(rf"(?:from )?{_END} ?(?:to|\.{{2,3}}|…) ?{_END}(?: in steps of {_END})?")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "º": "°", "˚": "°", "⁻": "-"})
 _PREFIXES = {"f": -15, "p": -12, "n": -9, "u": -6, "m": -3, "c": -2, "d": -1}
 _PREFIXES |= {"k": 3, "M": 6, "G": 9, "T": 12}
@@ -165,7 +167,10 @@ def is_power(unit: str) -> bool:
 
 def _not_a_number(value: str, units: str) -> str:
     hint = f" in {_IN_WORDS.get(units, units)}" if units not in ("", "1") else ""
-    if re.search(r"\d\s*[,; ]\s*[-\d]", value):
+    if span := _FROM_TO.fullmatch(value[:100].strip()):
+        typed = ":".join(filter(None, span.group(1, 3, 2)))
+        hint = f"; a range is start:stop or start:step:stop, so write {typed}"
+    elif re.search(r"\d\s*[,; ]\s*[-\d]", value):
         hint = "; write decimals as 2.5, thousands as 1000, and lists as [100, 180]"
     elif re.search(r"[a-zA-Z°]\s*[-+*/×]\s*\d", value):
         hint += "; a unit stands once, after the arithmetic, as in 3600*20 mW"
