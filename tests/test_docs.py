@@ -79,6 +79,7 @@ CHECKS = {
     "how-to/analyse": check_analysis,
     "how-to/enter-a-paper": check_paper,
 }
+ANNOUNCED_WARNINGS = {"how-to/compare": ["no feasible design"]}
 QUICK = ("start/ideas", "how-to/analyse")
 RUNNABLE = [
     pytest.param(page, id=page_id(page), marks=[pytest.mark.slow] * (page_id(page) not in QUICK))
@@ -90,10 +91,13 @@ RUNNABLE = [
 
 
 @pytest.mark.parametrize("page", RUNNABLE)
-def test_the_examples_of_a_page_run_without_warnings(page, tmp_path, monkeypatch, caplog):
+def test_the_examples_of_a_page_do_what_it_says(page, tmp_path, monkeypatch, caplog):
     monkeypatch.chdir(tmp_path)
     outcome = run_page(page)
-    assert [each.message for each in caplog.records if "compiling" not in each.message] == []
+    warnings = [each.message for each in caplog.records if "compiling" not in each.message]
+    announced = ANNOUNCED_WARNINGS.get(page_id(page), [])
+    assert len(warnings) == len(announced), warnings
+    assert all(words in warning for words, warning in zip(announced, warnings, strict=True))
     for shown, printed in outcome.outputs:
         assert_printed(shown, printed)
     if check := CHECKS.get(page_id(page)):
