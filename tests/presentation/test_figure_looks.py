@@ -352,6 +352,22 @@ def test_a_short_logarithmic_axis_has_plain_numbers():
     assert {"0.3", "0.5", "1", "2"} <= {text.get_text() for text in ax.get_xticklabels()}
 
 
+def test_a_legend_names_only_what_is_drawn_and_whole_values_get_whole_ticks():
+    dataset = made_up({"snr_db": [140, 150, 160]}, schemes="distance")
+    dataset["throughput"].loc[{"access": "oma"}] = np.nan
+    ax = panel(dataset, "throughput")
+    assert legend(ax) == ["NOMA"]
+    assert not (ax.get_xticks() % 1).any()
+
+
+def test_oma_is_drawn_once_against_another_result():
+    swept = SNR | {"power_rule": ["gain_ratio", "max_min"]}
+    dataset = made_up(swept, schemes="full_csi", solvers="analytic")
+    for name in ("throughput", "sum_rate"):
+        dataset[name].loc[{"access": "oma"}] = [3, 2, 1]
+    assert legend(panel(dataset, "throughput", against="sum_rate"))[2:] == ["OMA (equal time)"]
+
+
 def test_markers_are_evenly_spaced_on_an_uneven_axis():
     swept = {"snr_db": [*np.arange(0, 1, 0.02), *range(1, 101)]}
     ax = panel(made_up(swept, schemes="distance").sel(access="noma"), "throughput")

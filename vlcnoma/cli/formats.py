@@ -59,6 +59,7 @@ def _table(frame: pd.DataFrame) -> None:
             table.add_row(*row)
         Console(markup=False, emoji=False).print(table)
         return
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    # A very long cell sticks out, or it would widen every row.
+    widths = [min(max(map(len, column)), 50) for column in zip(*rows, strict=True)]
     for row in rows:
         print("  ".join(map(str.ljust, row, widths)).rstrip())

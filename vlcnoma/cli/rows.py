@@ -27,7 +27,14 @@ from vlcnoma.presentation.query import (
     name_in,
     select,
 )
-from vlcnoma.presentation.reading import as_dataset, dimension_labels, is_numeric
+from vlcnoma.presentation.reading import (
+    COMPANIONS,
+    as_dataset,
+    dimension_labels,
+    estimates,
+    is_numeric,
+    tie_variables,
+)
 from vlcnoma.presentation.result_table import results_in_latex, typeset_results
 from vlcnoma.study.figures import Label, listed
 from vlcnoma.study.values import as_list
@@ -84,7 +91,11 @@ def answer(file: Path, terms: list[str], request: Request) -> None:
             contents = _contents(dataset).map(latex.escape)
             print(latex.tabular("llll", list(contents), contents.itertuples(index=False)))
         else:
-            print_rows([_contents(dataset)], request.form)
+            shown = _in_brief(dataset) if request.form == "table" else dataset
+            print_rows([_contents(shown)], request.form)
+            if len(shown) < len(dataset):
+                hidden = "NAME_low and NAME_high (95% intervals) and NAME_error (standard errors)"
+                print(f"note: --format csv also lists {hidden}", file=sys.stderr)
 
 
 def _print_parameters(dataset: xr.Dataset, form: str) -> None:
@@ -93,6 +104,14 @@ def _print_parameters(dataset: xr.Dataset, form: str) -> None:
         return
     rows = [(str(row.symbol), *row[1:]) for row in parameter_rows(dataset)]
     print_rows([pd.DataFrame(rows, columns=Row._fields, dtype=object)], form)
+
+
+def _in_brief(dataset: xr.Dataset) -> xr.Dataset:
+    """An optimisation's best values first, and no variable that only qualifies another."""
+    companions = {f"{name}{end}" for name in dataset for end in COMPANIONS}
+    names = [str(name) for name in dataset if name not in companions]
+    names.sort(key=lambda name: not name.startswith("best_"))
+    return dataset.drop_vars(list(dataset)).assign({name: dataset[name] for name in names})
 
 
 def _contents(dataset: xr.Dataset) -> pd.DataFrame:
@@ -119,6 +138,13 @@ def _print_results(dataset: xr.Dataset, names: list[str], request: Request) -> N
         notes = [f"Values: {labels.axis_label(as_dataset(found)[name])}"] * bool(request.wide)
         low, high = (_results(end, names, request)[0] for end in interval_ends(dataset, names))
         found = typeset_results(as_dataset(found), low, high, asked)
+    for each in (each for each in names if (flags := tie_variables(dataset, each))):
+        if estimates(dataset, each).present().popitem()[1].count() < dataset[each].count():
+            print(
+                f"note: {each} means nothing where any value does as well, or where the scheme or "
+                f"access ignores it; it is then only the default. See {flags[0]}",
+                file=sys.stderr,
+            )
     if request.wide:
         found = _wide(found[name], request.wide, asked)
     blocks = _rows(found)

@@ -1,5 +1,6 @@
 """A paper's table of parameters: the symbol, meaning, value and unit of each that a study uses."""
 
+import json
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from vlcnoma.study.study import Study
 
 # At its default, each of these adds nothing to the model. The same goes for a default of 0.
 _PLAIN_BY_DEFAULT = "channel", "led_model", "origin", "posture"
+_ONE_LINE = 16  # The most letters that surely fit one line of a cell.
 
 
 class Row(NamedTuple):
@@ -34,6 +36,8 @@ def _plain(coordinate: xr.DataArray, value: Any) -> str:
 
 
 def _typeset(coordinate: xr.DataArray, value: Any) -> str:
+    if isinstance(value, str) and value.startswith("[["):  # Positions, as JSON.
+        return ", ".join(f"({', '.join(map(latex.number, at))})" for at in json.loads(value))
     if isinstance(value, str | bool):
         return latex.escape(value_text(coordinate, value))
     return latex.number(value)
@@ -72,7 +76,10 @@ def parameters_in_latex(dataset: xr.Dataset) -> str:
         ]
         for row in parameter_rows(dataset, _typeset)
     ]
-    return latex.tabular("llll", ["Symbol", "Meaning", "Value", "Unit"], cells)
+    for row in cells:  # Long cells wrap, so that the table fits a journal's column.
+        row[1:3] = [r"\raggedright " * (len(cell) > _ONE_LINE) + cell for cell in row[1:3]]
+    columns = r"@{}lp{0.34\linewidth}p{0.25\linewidth}l@{}"
+    return latex.tabular(columns, ["Symbol", "Meaning", "Value", "Unit"], cells)
 
 
 def _plays_a_part(dataset: xr.Dataset, study: Study, name: str) -> bool:
@@ -121,6 +128,8 @@ def _listed(array: xr.DataArray, show: Show) -> str:
     if len(values) > 4 and array.dtype.kind in "iuf":
         steps = np.diff(values := sorted(values))
         span = f"{show(array, values[0])} to {show(array, values[-1])}"
+        if array.dtype.kind in "iu" and (steps == 1).all():
+            return span
         if np.allclose(steps, steps[0], rtol=1e-6, atol=0):
             return f"{span} in steps of {show(array, float(f'{steps[0]:.8g}'))}"
         if len(values) > 12:

@@ -168,11 +168,12 @@ def draw_scheduling(
     heights, places = y.best, x.best
     few = (share < FEW_SLOTS) & np.isfinite(heights)
     none = (share < FEW_SLOTS) & np.isnan(heights)
-    if few.any():
-        shown = np.where(
-            few, np.maximum(heights, at.log_range[0]) if at.log_range else heights, np.nan
-        )
-        ax.plot(places, shown, "o-" if at.joined else "o", markersize=5.3, **_BAND)
+    # Values below a logarithmic axis have their band along its lower edge, apart from the rest.
+    floor = at.log_range[0] if at.log_range else -np.inf
+    for part in (few & (heights >= floor), few & (heights < floor)):
+        if part.any():
+            shown = np.where(part, np.maximum(heights, floor), np.nan)
+            ax.plot(places, shown, "o-" if at.joined else "o", markersize=5.3, **_BAND)
     if none.any():
         spaced = np.flatnonzero(none)[_spaced(places[none], Setting(at.phase, at.joined, None))]
         frame = ax.get_xaxis_transform()

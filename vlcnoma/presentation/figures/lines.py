@@ -65,13 +65,14 @@ def _series(layout: Layout) -> list[Series]:
             Series(name, hue, dict(zip(paired + dims, [*step, *values], strict=True)), {})
             for hue, step, values in itertools.product(hues, steps, itertools.product(*labels))
         ]
-        found += _without_repeats(layout, every) if "access" in dims and not spec.against else every
+        found += _without_repeats(layout, every) if "access" in dims else every
     return [each for each in found if layout.has(each.chosen, layout.x).any()]
 
 
 def _without_repeats(layout: Layout, every: list[Series]) -> list[Series]:
     """OMA is the same for every power rule, and NOMA for every time rule. Each is drawn once."""
-    array, first = layout.data[every[0].variable], every[0].chosen
+    drawn = layout.data[list(filter(None, {every[0].variable, layout.spec.against}))]
+    array, first = drawn.to_dataarray(), every[0].chosen
     apart = "scheme", "access", "user", "dataset", layout.x, *layout.spec.together
     unmoved = {dim: _unmoved_access(array, dim) for dim in first if dim not in apart}
     if not any(unmoved.values()):
@@ -207,7 +208,7 @@ def draw_lines(axes: list[Axes], layout: Layout, earlier: Overlay) -> Key:
             kinds |= drawn
             if log_range and np.fmax.reduce(np.r_[np.nan, y.line, y.high]) < log_range[0]:
                 kinds.add("out of sight")
-            if index not in lines or "marks" in drawn:
+            if drawn and (index not in lines or "marks" in drawn):
                 lines[index] = line
     for ax in axes:
         _finish_panel(ax, layout, earlier, log_range)
@@ -312,7 +313,9 @@ def _horizontal_axis(ax: Axes, layout: Layout, earlier: Overlay) -> None:
             ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
             ax.xaxis.set_major_formatter("{x:g}")
             ax.xaxis.set_minor_formatter(NullFormatter())
-    elif coordinate.dtype.kind == "i":
+    elif coordinate.dtype.kind == "i" or (
+        np.ptp(coordinate.values) > 5 and not (coordinate % 1).any()
+    ):
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if not (named or against):  # The whole sweep, also where its ends have no value.
         ax.update_datalim([(at, 1) for at in coordinate.to_numpy()[[0, -1]]], updatey=False)
