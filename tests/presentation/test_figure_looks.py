@@ -368,6 +368,13 @@ def test_oma_is_drawn_once_against_another_result():
     assert legend(panel(dataset, "throughput", against="sum_rate"))[2:] == ["OMA (equal time)"]
 
 
+def test_a_vertical_drop_is_explained():
+    dataset = made_up(SNR, schemes="distance").sel(access="noma", user="weak")
+    assert "drops vertically" not in panel(dataset, "outage").get_title()
+    dataset["outage"].loc[{"snr_db": 3}] = 0
+    assert "drops vertically" in panel(dataset, "outage").get_title()
+
+
 def test_markers_are_evenly_spaced_on_an_uneven_axis():
     swept = {"snr_db": [*np.arange(0, 1, 0.02), *range(1, 101)]}
     ax = panel(made_up(swept, schemes="distance").sel(access="noma"), "throughput")

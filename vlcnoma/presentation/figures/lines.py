@@ -208,6 +208,8 @@ def draw_lines(axes: list[Axes], layout: Layout, earlier: Overlay) -> Key:
             kinds |= drawn
             if log_range and np.fmax.reduce(np.r_[np.nan, y.line, y.high]) < log_range[0]:
                 kinds.add("out of sight")
+            elif log_range and joined and (y.line == 0).any():
+                kinds.add("drop")
             if drawn and (index not in lines or "marks" in drawn):
                 lines[index] = line
     for ax in axes:
@@ -431,6 +433,7 @@ def _notes(layout: Layout, found: dict[str, Estimates], drawn: set[str]) -> list
         "Thin lines: simulated": "thin line" in drawn,
         "▼: upper limit, where the simulation saw too few events": "upper limits" in drawn,
         "A curve that is not seen is 0, or below the axis": "out of sight" in drawn,
+        "A line drops vertically where the next value is 0": "drop" in drawn,
         reading.LEFT_OUT: any(reading.arbitrary(data, name).any() for name in found),
     }
     return [note for note, applies in notes.items() if applies]
