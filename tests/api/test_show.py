@@ -115,7 +115,7 @@ def test_with_one_scheme_each_choice_has_a_colour_and_rates_can_be_in_megabits()
     np.testing.assert_allclose(curves[-1].get_ydata(), 40 * last.squeeze())
     assert (ax.get_ylabel(), ax.get_xscale()) == ("Throughput (Mbit/s)", "log")
     assert (list(level.get_ydata()), ax.texts[0].get_text()) == ([30, 30], "Goal")
-    assert ax.get_title().startswith("Lines: analytic, with cubature")
+    assert ax.get_title().startswith("Lines: analytic, by numerical integration")
 
 
 def test_a_front_has_one_result_against_another():

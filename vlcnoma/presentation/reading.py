@@ -279,7 +279,7 @@ def _without_ties(dataset: xr.Dataset, name: str) -> xr.DataArray:
 def analytic_kind(dataset: xr.Dataset, name: str) -> str:
     """What to call a variable's analytic values. Only those of a quadrature are exact."""
     if f"{name}_error" in dataset and (dataset[f"{name}_error"] > 0).any():
-        return "analytic, with cubature"
+        return "analytic, by numerical integration"
     study = study_if_any(dataset)
     return "exact" if study and not study.uses_cubature else "analytic"
 
