@@ -21,7 +21,7 @@ root_doc = "docs/index"
 include_patterns = ["docs/**", "examples/tutorial.ipynb", "config/README.md", "results/README.md"]
 exclude_patterns = [".*", "demo", "results/*/**", "site", "**/.ipynb_checkpoints"]
 
-myst_enable_extensions = ["dollarmath"]
+myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 3
 nb_execution_mode = "cache"
 nb_execution_in_temp = True
