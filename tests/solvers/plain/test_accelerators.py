@@ -1,5 +1,7 @@
 """Each accelerator against the plain path, which can answer every study by itself."""
 
+import gc
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +14,6 @@ from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.solvers.analytic import Analytic
 from vlcnoma.solvers.cubature.whole_slots import solve_whole_slots
 from vlcnoma.solvers.plain import fast
-from vlcnoma.solvers.plain.decoding import rising_order
 from vlcnoma.solvers.plain.gains import Poses, direct_gains
 from vlcnoma.solvers.plain.metrics import Quantity, list_quantities
 from vlcnoma.solvers.simulated import Simulation
@@ -91,10 +92,16 @@ def test_the_compiled_line_of_sight_pose_by_pose(half_angle, half_fov, ring):
             np.testing.assert_allclose(values, wanted, 1e-9, 1e-13 * (half_fov == 90))
 
 
-@pytest.mark.parametrize("users", [1, 2, 7, 48, 49])
-def test_the_compiled_sort_keeps_ties_in_their_order(users):
-    key = np.random.default_rng(users).choice([-np.inf, 0, 1e-300, 1, 2, 3], (users, 700))
-    order = rising_order(key)
-    np.testing.assert_array_equal(np.take_along_axis(key, order, 0), np.sort(key, axis=0))
-    with fast.disabled():
-        np.testing.assert_array_equal(order, rising_order(key))
+@pytest.mark.parametrize("keys", [SCENES["noisy, with a rule"], {"served": (), "users": 6}])
+def test_a_block_s_arrays_are_freed_without_the_garbage_collector(keys):
+    """Jobs hardly ever run it."""
+    scene, question = asked("full_csi", METRICS[:2], **keys)
+    solve_plainly(scene, ["full_csi"], question, silent, range(10), 3)
+    gc.disable()
+    tracemalloc.start()
+    try:
+        solve_plainly(scene, ["full_csi"], question, silent, range(100_000), 3)
+        assert tracemalloc.get_traced_memory()[0] < 2e6
+    finally:
+        tracemalloc.stop()
+        gc.enable()

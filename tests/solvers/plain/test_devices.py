@@ -64,3 +64,14 @@ def test_lux_with_reflections_is_what_a_bare_level_detector_collects():
     )  # fmt: skip
     gain = vlcnoma.room_gain(0.5, 3, **keys | {"fov_deg": 180}).sum()
     np.testing.assert_allclose(found.illuminance_lx, 300 * 3 * gain / 1e-4, rtol=2e-3)
+
+
+def test_the_intervals_of_light_allow_for_a_beam_that_no_slot_has_met():
+    keys = {"served": "all", "users": 1, "room_length_m": 100, "room_width_m": 100, "trials": 20}
+    keys |= {"led_half_angle_deg": 20, "posture": "flat", "fov_deg": 180, "led_power_w": 1}
+    found = vlcnoma.evaluate(
+        metrics=["illuminance", "received_power"], solvers="simulation", **keys
+    )
+    # All of the LED's watt falls on the floor of 10⁴ m².
+    assert found.illuminance_lx < 0.003 < 0.03 < found.illuminance_lx_high
+    assert found.received_power_dbm < -60 < -50 < found.received_power_dbm_high

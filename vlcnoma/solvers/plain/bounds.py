@@ -1,5 +1,7 @@
 """The largest value that each quantity can have in a slot. The intervals of means rest on it."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,7 +10,7 @@ from vlcnoma.model.grid import Arrays
 from vlcnoma.model.question import Question
 from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import Scheme
-from vlcnoma.physics.channel import linear_gain, log_relative_gain
+from vlcnoma.physics.channel import linear_gain, log_peak_gain, log_relative_gain
 from vlcnoma.solvers.plain.light import Light
 
 
@@ -35,9 +37,30 @@ def most_gain(scene: Scene, scheme: Scheme, question: Question) -> NDArray:
             most = combine(most, facing(np.hypot(spots[..., 0] - x, spots[..., 1] - y) / nearer))
         most = most if scheme.placed else most.max()
         if scene.reflected is not None:
-            most = most + float(scene.reflected["gain"].max())
+            table = scene.reflected["gain"]  # Its last axis has each LED, or all together.
+            most = most + float(table.max()) * (1 if scene.cells else table.shape[-1])
     detectors = ring.count + ring.center if ring else 1
     return np.broadcast_to(most * detectors, (question.designs(scheme), question.levels.shape[1]))
+
+
+def _light_bounds(scene: Scene, scheme: Scheme, question: Question) -> Arrays:
+    """Of the power from all LEDs, and of the illuminance, by [design, case, role]."""
+    links, room = question.links, scene.room and replace(scene.room, cells=False)
+    assert links
+    gain = most_gain(replace(scene, room=room), scheme, question)[:, None] * (1 + 1e-5)
+    points = [links.points[index] for index in range(len(links.points.indices))]
+    watts, efficacy = (
+        np.array([[each[name]] for each in points])
+        for name in ("led_power_w", "luminous_efficacy_lm_w")
+    )
+    per_square_metre = np.exp(log_peak_gain(scene.order, scene.height_m, 1e4))
+    found = (
+        {"received_w": watts * np.exp(links.budget.log_peak)[:, None] * gain}
+        if not scene.channel
+        else {}
+    )
+    # The table of reflections is that of the receiver's FOV, which a level surface exceeds.
+    return found if scene.lighting else found | {"lux": watts * efficacy * per_square_metre * gain}
 
 
 def value_bounds(scene: Scene, scheme: Scheme, question: Question) -> Arrays:
@@ -48,6 +71,8 @@ def value_bounds(scene: Scene, scheme: Scheme, question: Question) -> Arrays:
     # Under NOMA, wrong decisions on other messages can spoil more than half of the bits.
     found = {"ber": np.where(by_access, 0.5, 1.0), "successes": np.array(scene.users)}
     found |= dict.fromkeys(("ser", "qam_ser", "all_succeed", "jain_index"), np.array(1.0))
+    if {"received_power", "illuminance"} & set(links.metrics):
+        found |= _light_bounds(scene, scheme, question)
     if scene.channel or not {"mean_snr", "ergodic_rate"} & set(links.metrics):
         return found
     gain = most_gain(scene, scheme, question)[:, None] * (1 + 1e-5)

@@ -15,16 +15,10 @@ from vlcnoma.physics.error_rates import user_error_rate
 from vlcnoma.physics.rates import ENOUGH
 from vlcnoma.solvers.plain import fast
 
-_FEW_USERS = 48  # Up to here, comparing every two users is faster than a library's sort.
-
 
 def rising_order(key: NDArray) -> NDArray:
-    """The user at each rank, by [rank, slot], from keys by [user, slot]."""
-    if fast.enabled() and len(key) <= _FEW_USERS:
-        from vlcnoma.solvers.plain.fast.sorting import rising_order as compiled
-
-        return compiled(key)
-    order = np.argsort(np.ascontiguousarray(key.T), axis=1, stable=len(key) <= _FEW_USERS)
+    """The user at each rank, by [rank, slot], from keys by [user, slot]. Ties keep their order."""
+    order = np.argsort(np.ascontiguousarray(key.T), axis=1, stable=True)
     return np.ascontiguousarray(order.T)
 
 
@@ -41,20 +35,8 @@ def decode(
     The LED sends at the rate that the `believed` SNR allows. A user whose true SNR is lower
     gets nothing.
     """
-    if fast.enabled():
-        from vlcnoma.solvers.plain.fast.decoding import decode as compiled
-
-        return compiled(snr, believed, shares, needed, residual)
     sinr = physics.sinr(believed, shares, residual) * (snr >= believed * ENOUGH)
     return sinr, physics.decodes(snr, shares, needed, residual)
-
-
-def rate(sinr: NDArray, formula: str) -> NDArray:
-    if fast.enabled():
-        from vlcnoma.solvers.plain.fast.decoding import rate as compiled
-
-        return compiled(sinr, formula)
-    return physics.achievable_rate(sinr, formula)
 
 
 def user_errors(

@@ -151,4 +151,4 @@ def everyone_values(
             for quantity in (each for each in quantities if each.access == access):
                 values = quantity.value(fields, case, users.seed)
                 yield Values(quantity.key, (0, *quantity.place(case.links, case.index)), values)
-            fields.clear()  # The next arrays then reuse memory that is still in the cache.
+            fields.release()

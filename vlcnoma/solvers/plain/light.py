@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from vlcnoma import physics
 from vlcnoma.physics.channel import linear_gain
-from vlcnoma.solvers.plain import fast
 
 Seed = tuple[int, ...]  # Names a block of slots, for the functions that ask for `rng`.
 OneBudget = tuple[Any, ...]  # As `Budget.case` gives it, or arrays that broadcast with gains.
@@ -42,10 +41,6 @@ class Light(NamedTuple):
 
     def snr(self, budget: OneBudget) -> NDArray:
         transmit, shot = peak_snr(budget), shot_factor(budget)
-        if fast.enabled() and not transmit.ndim:
-            from vlcnoma.solvers.plain.fast.decoding import snr as compiled
-
-            return compiled(*self, float(transmit), float(shot), *budget[3:])
         if shot.any():
             transmit = transmit / (1 + shot * (self.gain if self.total is None else self.total))
         others = 0.0 if self.interference is None else self.interference

@@ -30,6 +30,11 @@ class Fields(dict[str, Any]):
         self[name] = self.makers[name]()
         return self[name]
 
+    def release(self) -> None:
+        """Free the arrays now. The makers refer back to them, so Python would do it much later."""
+        self.clear()
+        self.makers = {}
+
     def slots(self, access: str) -> Slots:
         readers: Makers = {name: lambda n=name: self[n] for name in FIELDS if name in self.makers}  # type: ignore[misc]
         return Slots(access, self["snr"].shape, readers)

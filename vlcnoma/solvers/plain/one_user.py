@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.decoding import log_needed
 from vlcnoma.model.question import Links
-from vlcnoma.physics.rates import interference
-from vlcnoma.solvers.plain.decoding import rate, user_errors
+from vlcnoma.physics.rates import achievable_rate, interference
+from vlcnoma.solvers.plain.decoding import user_errors
 from vlcnoma.solvers.plain.light import Light
 from vlcnoma.solvers.plain.metrics import Quantity
 
@@ -47,9 +47,11 @@ def _value(links: Links, quantity: Quantity, role: int, snr: NDArray) -> NDArray
         if access == "noma":  # As `physics.sinr`, for one of its users.
             others = interference(messages.power_share, messages.residual)[:, [role]]
             snr = snr * messages.power_share[:, [role]] / (1 + snr * others)
-        found = rate(snr, messages.formula[0])
+        found = achievable_rate(snr, messages.formula[0])
         for formula in set(messages.formula) - {messages.formula[0]}:
-            found[messages.formula == formula] = rate(snr[messages.formula == formula], formula)
+            found[messages.formula == formula] = achievable_rate(
+                snr[messages.formula == formula], formula
+            )
         return found * messages.time_share[:, [role]] if access == "oma" else found
     shares, bits = messages.power_share.T.repeat(snr.shape[1], axis=1), links.bits
     if access == "oma":

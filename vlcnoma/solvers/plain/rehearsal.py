@@ -20,7 +20,8 @@ from vlcnoma.solvers.plain.case import list_cases
 from vlcnoma.solvers.plain.gains import Gains, Poses
 from vlcnoma.solvers.plain.metrics import list_quantities
 from vlcnoma.solvers.plain.path import block_values
-from vlcnoma.solvers.plain.picking import Draws
+from vlcnoma.solvers.plain.picking import Draws, Picked, pick
+from vlcnoma.solvers.plain.roles import role_values
 
 _USERS = 1 << 13  # In all slots of a rehearsal together.
 _COMPILED_GAINS = 1 / 8  # The share of their plain time that the gains take with `fast`.
@@ -119,6 +120,12 @@ def _timed(scene: Scene, scheme: Scheme, question: Question) -> Timing:
         # The second run of one case leaves out all that the cases share.
         cases, quantities = list_cases(links) * 2, list_quantities(links, links.accesses)
         values = block_values(scene, scheme, question, draws, cases, quantities)
+        if links.served:  # So few slots would time NumPy's calls, so the picked ones are repeated.
+            picked, again = next(pick(scene, scheme, question, draws)), np.arange(_USERS) % slots
+            people = picked.people and picked.people.at(picked.people.index[:, again])
+            light = picked.light.map(lambda each: each[:, again].copy())
+            picked, slots = Picked(light, picked.served[again], people), _USERS
+            values = role_values(picked, 0, cases, quantities, draws.seed)
         ends = [time.thread_time() for _ in values]
     case = (ends[-1] - ends[-1 - len(quantities)]) / slots
     bits = links.bits or (int(cases[0].point["bits"]),) * 2

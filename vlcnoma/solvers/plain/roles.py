@@ -5,15 +5,15 @@ rule, take the users in the order of those SNRs; all else keeps the roles as the
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma import physics
-from vlcnoma.physics.rates import ENOUGH
+from vlcnoma.physics.rates import ENOUGH, achievable_rate
 from vlcnoma.solvers.plain.case import Case
-from vlcnoma.solvers.plain.decoding import decode, flat_index, group_errors, rate, rising_order
+from vlcnoma.solvers.plain.decoding import decode, flat_index, group_errors, rising_order
 from vlcnoma.solvers.plain.light import Light, Seed, generator
 from vlcnoma.solvers.plain.metrics import Fields, Makers, Quantity, Values
 from vlcnoma.solvers.plain.people import People, reported_offers
@@ -33,46 +33,49 @@ class Scheduled:
 
     def __init__(self, light: Light, people: People | None = None, seed: Seed = (0,)) -> None:
         self._light, self._people, self.seed = light, people, seed
+        self._snr = Fields({})  # By [role, slot]: s as picked, its order, and s in that order.
+        self._made: dict[tuple[str, bool], Fields] = {}
 
     def under(self, case: Case) -> Callable[[str, bool], Fields]:
-        """The fields under an access: for the users as picked, or if True in the order of s."""
-        made: dict[tuple[str, bool], Fields] = {}
-        snr = Fields({"picked": lambda: self._light.snr(case.budget), "sorted": lambda: ranked()})
+        """The fields under an access: for the users as picked, or if True in the order of s.
 
-        def ranked() -> NDArray:
-            if self._light.interference is None:
-                return self._rising_light.snr(case.budget)
-            return snr["picked"].take(order())
+        They last until the next case is asked for, or `release` is called.
+        """
+        self.release()
+        self._snr.makers = {
+            "picked": lambda: self._light.snr(case.budget),
+            "order": lambda: flat_index(rising_order(self._snr["picked"])),
+            "sorted": lambda: self._snr["picked"].take(self._snr["order"]),
+        }
+        if self._light.interference is None:
+            self._snr.makers["order"] = lambda: self._rising
+            self._snr.makers["sorted"] = lambda: self._rising_light.snr(case.budget)
+        return partial(self._fields, case)
 
-        def order() -> NDArray:
-            if self._light.interference is None:
-                return self._rising
-            if "order" not in snr:
-                snr["order"] = flat_index(rising_order(snr["picked"]))
-            return snr["order"]
+    def release(self) -> None:
+        for fields in (self._snr, *self._made.values()):
+            fields.release()
+        self._made.clear()
 
-        def fields(access: str, rising: bool) -> Fields:
-            if (access, rising) not in made:
-                own = snr["sorted" if rising else "picked"].T
-                made[access, rising] = found = Fields({})
-                makers = self._in_order(found, own, case, access, order)
-                if not rising:
-                    carried = _CARRIED if case.links.ruled(access) else ("rate",)
-                    makers |= {name: carry(access, name) for name in carried}
-                    makers |= self._people.makers(case) if self._people else {}
-                found.makers = makers
-            return made[access, rising]
+    def _fields(self, case: Case, access: str, rising: bool) -> Fields:
+        if (access, rising) not in self._made:
+            own = self._snr["sorted" if rising else "picked"].T
+            self._made[access, rising] = found = Fields({})
+            makers = self._in_order(found, own, case, access)
+            if not rising:
+                carried = _CARRIED if case.links.ruled(access) else ("rate",)
+                makers |= {name: partial(self._carry, case, access, name) for name in carried}
+                makers |= self._people.makers(case) if self._people else {}
+            found.makers = makers
+        return self._made[access, rising]
 
-        def carry(access: str, name: str) -> Callable[[], NDArray]:
-            def back_to_each_person() -> NDArray:
-                values = np.broadcast_to(fields(access, True)[name], order().T.shape).T
-                found = np.empty(values.shape, values.dtype)
-                found.reshape(-1)[order()] = values
-                return found.T
-
-            return back_to_each_person
-
-        return fields
+    def _carry(self, case: Case, access: str, name: str) -> NDArray:
+        """A field of the users in the order of s, carried back to each person."""
+        order = self._snr["order"]
+        values = np.broadcast_to(self._fields(case, access, True)[name], order.T.shape).T
+        found = np.empty(values.shape, values.dtype)
+        found.reshape(-1)[order] = values
+        return found.T
 
     @cached_property
     def _rising(self) -> NDArray:
@@ -83,15 +86,13 @@ class Scheduled:
     def _rising_light(self) -> Light:
         return self._light.map(lambda each: each.take(self._rising))
 
-    def _in_order(
-        self, fields: Fields, snr: NDArray, case: Case, access: str, order: Callable[[], NDArray]
-    ) -> Makers:
+    def _in_order(self, fields: Fields, snr: NDArray, case: Case, access: str) -> Makers:
         """The fields of users who take the roles in the order of `snr`, by [slot, role]."""
         links, roles = case.links, np.arange(snr.shape[1])
         makers: Makers = {"snr": lambda: snr, "reported_snr": lambda: snr}
 
         def shares(kind: str, fixed: NDArray) -> NDArray:
-            return self._by_rule(kind, snr, case, order) if links.ruled(access) else fixed
+            return self._by_rule(kind, snr, case) if links.ruled(access) else fixed
 
         if access != "oma":
             return makers | {
@@ -100,7 +101,7 @@ class Scheduled:
                 "group": lambda: 0,
                 "order": lambda: roles,
                 "sic": lambda: decode(snr, snr, fields["share"], case.needed, case.residual),
-                "rate": lambda: rate(fields["sic"][0], case.formula),
+                "rate": lambda: achievable_rate(fields["sic"][0], case.formula),
                 "success": lambda: fields["sic"][1],
                 "ber": lambda: group_errors(snr, fields["share"], links.bits, False),
                 "ser": lambda: group_errors(snr, fields["share"], links.bits, True),
@@ -123,20 +124,20 @@ class Scheduled:
             "time": lambda: shares("time_rule", case.time_share),
             "group": lambda: roles,
             "order": lambda: 0,
-            "rate": lambda: fields["time"] * rate(snr, case.formula),
+            "rate": lambda: fields["time"] * achievable_rate(snr, case.formula),
             "success": success,
             "ber": lambda: errors(False),
             "ser": lambda: errors(True),
         }
 
-    def _by_rule(
-        self, kind: str, snr: NDArray, case: Case, order: Callable[[], NDArray]
-    ) -> NDArray:
+    def _by_rule(self, kind: str, snr: NDArray, case: Case) -> NDArray:
         """A rule sees only the users with light, and only where there are two or more."""
 
         def shares(slots: slice | NDArray, dark: int) -> NDArray:
             lit = snr.T[dark:, slots].T
-            offers = reported_offers(self._people, lambda: order()[dark:, slots], case) | {
+            offers = reported_offers(
+                self._people, lambda: self._snr["order"][dark:, slots], case
+            ) | {
                 "target_rate": lambda: np.broadcast_to(case.target_rate[dark:], lit.shape),
                 "needed_sinr": lambda: np.broadcast_to(case.needed[dark:], lit.shape),
                 "time": lambda: np.broadcast_to(1.0, lit.shape),
@@ -188,5 +189,6 @@ def role_values(
                 yield Values("alone", at, in_role & succeeds[:, None], lonely)
             else:
                 rates = np.zeros(len(picked.served))
-                rates[lonely] = rate(snr, case.formula)
+                rates[lonely] = achievable_rate(snr, case.formula)
                 yield Values("rate_alone", at, rates)
+    users.release()

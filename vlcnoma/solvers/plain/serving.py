@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma import physics
-from vlcnoma.physics.rates import ENOUGH
+from vlcnoma.physics.rates import ENOUGH, achievable_rate
 from vlcnoma.solvers.plain.case import Case
-from vlcnoma.solvers.plain.decoding import decode, group_errors, rate
+from vlcnoma.solvers.plain.decoding import decode, group_errors
 from vlcnoma.solvers.plain.grouping import Groups, form_groups
 from vlcnoma.solvers.plain.light import Seed, generator
 from vlcnoma.solvers.plain.metrics import Fields, Makers
@@ -131,22 +131,20 @@ class Cells:
         last = self._layouts.get(call.token)
         if last and not call.function.own:
             return last
-
-        def group_numbers(members: NDArray) -> NDArray:
-            if len(members) > 1:
-                return self._ask("pairing", case, believed.take(members).T, members).T
-            if "number" not in call.function.asks:
-                return np.zeros(members.shape, int)
-            # A pairing gets two users or more. One that leaves an eavesdropper out by its number
-            # must also do so where that user is alone in its cell, so it sees that user twice.
-            return np.minimum(
-                group_numbers(members.repeat(2, axis=0)).max(axis=0, keepdims=True), 0
-            )
-
-        numbers = list(map(group_numbers, self._cells))
+        numbers = [self._group_numbers(case, believed, members) for members in self._cells]
         if not (last and all(map(np.array_equal, numbers, last.numbers))):
             self._layouts[call.token] = Layout(self._cells, numbers, believed.shape)
         return self._layouts[call.token]
+
+    def _group_numbers(self, case: Case, believed: NDArray, members: NDArray) -> NDArray:
+        if len(members) > 1:
+            return self._ask("pairing", case, believed.take(members).T, members).T
+        if "number" not in case.call("pairing").function.asks:
+            return np.zeros(members.shape, int)
+        # A pairing gets two users or more. One that leaves an eavesdropper out by its number
+        # must also do so where that user is alone in its cell, so it sees that user twice.
+        twice = self._group_numbers(case, believed, members.repeat(2, axis=0))
+        return np.minimum(twice.max(axis=0, keepdims=True), 0)
 
     def _shares(
         self,
@@ -186,7 +184,8 @@ class Cells:
             "groups": lambda: list(map(serve, layout.groups, layout.needed_sinrs(case)[0])),
             "share": lambda: layout.spread(each[1] for each in fields["groups"]),
             "rate": lambda: (
-                layout.time * rate(layout.spread(x[2] for x in fields["groups"]), case.formula)
+                layout.time
+                * achievable_rate(layout.spread(x[2] for x in fields["groups"]), case.formula)
             ),
             "success": lambda: layout.spread((each[3] for each in fields["groups"]), False),
             "time": lambda: layout.time,
@@ -212,12 +211,15 @@ class Cells:
             )
 
         def delivered() -> NDArray:
-            sent = fields["time"] * rate(believed.T, case.formula)
+            sent = fields["time"] * achievable_rate(believed.T, case.formula)
             return sent if believed is snr else sent * (snr >= believed * ENOUGH).T
 
         def success() -> NDArray:
             if ruled:
-                return fields["time"] * rate(snr.T, case.formula) >= case.target_rate * ENOUGH
+                return (
+                    fields["time"] * achievable_rate(snr.T, case.formula)
+                    >= case.target_rate * ENOUGH
+                )
             return layout.needed_sinrs(case)[1] <= snr.T
 
         def errors(symbols: bool) -> NDArray:

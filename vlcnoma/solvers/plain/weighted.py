@@ -76,4 +76,5 @@ def _reduced(
             own_fields = fields(quantity.access, is_sorted(quantity, links.ruled(quantity.access)))
             values = quantity.value(own_fields, case, users.seed)
             found[quantity.name][quantity.place(links, case.index)] = reduce(values.T)
+    users.release()
     return found | {"outage": found["outage"].swapaxes(1, 2)}
