@@ -19,7 +19,7 @@ from benchmarks.timing import Row, at_least, at_most, fastest
 from vlcnoma.datasets.agreement import compare
 from vlcnoma.model.parameters import parameters
 from vlcnoma.model.question import silent
-from vlcnoma.model.scene import Law, lambertian_order, scene_at
+from vlcnoma.model.scene import Distribution, lambertian_order, scene_at
 
 RANKED = ["full_csi", "mean_angle", "distance"]
 GROUPS = ["two_bit", "two_bit_mean", "one_bit"]
@@ -69,7 +69,7 @@ def _random_numbers(words: int) -> Callable[[], None]:
     from vlcnoma.solvers.engine.program import Program
     from vlcnoma.solvers.simulation import draw, random
 
-    program, uniform = Program(), draw.sampler(Law("uniform", 0, 1), 0.0, 1.0)
+    program, uniform = Program(), draw.sampler(Distribution("uniform", 0, 1), 0.0, 1.0)
     draw.draw(program, random.stream(program, 1, random.USERS), [uniform] * words, 20)
     return partial(program.run, range(TRIALS), silent)
 

@@ -23,4 +23,4 @@ def results(answer, question, raw=False):
     if raw:
         return with_errors(dict, dict(answer.means), answer.shifts)
     metrics = question.links.metrics if question.links else ()
-    return exact_results(answer, np.ones(question.alone_levels.shape), metrics)
+    return exact_results(answer, np.ones(question.alone_thresholds.shape), metrics)

@@ -106,7 +106,7 @@ def test_a_planted_error_of_one_percent_in_the_gain_is_caught(monkeypatch):
     honest = solver.solve
 
     def high(scene, schemes, question, *rest, **more):
-        lowered = replace(question, levels=question.levels - np.log(1.01))
+        lowered = replace(question, thresholds=question.thresholds - np.log(1.01))
         return honest(scene, schemes, lowered, *rest, **more)
 
     monkeypatch.setattr(solver, "solve", high)

@@ -38,8 +38,10 @@ def _attributes(study: Study) -> dict[str, str | int]:
         **software(),
         "study": json.dumps(study.as_dict()),
     }
-    for name, laws in study.samples.items():
-        found[f"{name}_sha256"] = " ".join(law["sha256"] for law in laws.values())
+    for name, distributions in study.samples.items():
+        found[f"{name}_sha256"] = " ".join(
+            distribution["sha256"] for distribution in distributions.values()
+        )
     return found | {"fingerprint": fingerprint(found)}
 
 

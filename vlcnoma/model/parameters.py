@@ -11,7 +11,7 @@ DEFAULT_ROLES = ("weak", "strong")
 THRESHOLDS = ("distance_threshold", "angle_threshold")
 NOISES = ("distance_noise_m", "angle_noise_deg")
 REFLECTIVITIES = ("wall_reflectivity", "ceiling_reflectivity", "floor_reflectivity")
-SPOTS = ("distance_m", "x_m", "y_m")  # After a role's name: where `placed` puts that role.
+POSITION_KEYS = ("distance_m", "x_m", "y_m")  # After a role's name: where `placed` puts that role.
 EVERYONE: tuple[str, ...] = ()  # `served: all` has no roles.
 POWER_RULES = ("fixed", *BUILT_IN["power_rule"])
 MAX_USERS = 1000
@@ -331,6 +331,6 @@ def of_topic(topic: str, served: tuple[str, ...] = DEFAULT_ROLES) -> tuple[str, 
 
 
 @cache
-def spot_names(served: tuple[str, ...]) -> tuple[str, ...]:
+def position_names(served: tuple[str, ...]) -> tuple[str, ...]:
     """The parameters that say where `placed` puts the roles."""
-    return tuple(name for name in of_stage("design", served) if name.endswith(SPOTS))
+    return tuple(name for name in of_stage("design", served) if name.endswith(POSITION_KEYS))

@@ -1,10 +1,11 @@
 """What a solver is asked about one scene, and what it answers.
 
-The first question is how likely each role is to be filled with a gain above a level. SNR, watts,
-shares, target rates and access only move the levels, so they cost almost nothing to sweep.
+The first question is how likely each role is to be filled with a gain above a threshold. SNR,
+watts, shares, target rates and access only move the thresholds, so they cost almost nothing to
+sweep.
 
-The second, `Links`, is asked only where levels cannot tell: for means, for power that follows the
-channel, and where cells interfere. It needs the picked users' gains together.
+The second, `Links`, is asked only where thresholds cannot tell: for means, for power that follows
+the channel, and where cells interfere. It needs the picked users' gains together.
 """
 
 from collections.abc import Callable, Mapping
@@ -19,7 +20,7 @@ from vlcnoma.model.decoding import Messages
 from vlcnoma.model.grid import Combinations
 from vlcnoma.model.schemes import Scheme
 
-Advance = Callable[[float], None]  # Hears of each share of the work done. It raises to stop it.
+Advance = Callable[[float], None]  # Is told of each share of the work done. It raises to stop it.
 Shift = Mapping[str, NDArray]
 
 
@@ -66,25 +67,25 @@ class Links:
 
 @dataclass(frozen=True)
 class Question:
-    """Designs and cases to try on one scene. A level is the ln g that a role must exceed.
+    """Designs and cases to try on one scene. A threshold is the ln g that a role must exceed.
 
-    A ranked scheme's designs are the rows of `ranks`, and those of `placed` the rows of `spots`.
-    A two-bit scheme's are all pairs of thresholds, distance first; `one_bit` has one for each
-    distance threshold. In `cells`, a level is on the serving LED's gain alone.
+    A ranked scheme's designs are the rows of `ranks`, and those of `placed` the rows of
+    `positions`. A two-bit scheme's are all pairs of thresholds, distance first; `one_bit` has one
+    for each distance threshold. In `cells`, a threshold is on the serving LED's gain alone.
     """
 
     ranks: NDArray  # [design, role]
     distance_thresholds: NDArray
     angle_thresholds: NDArray
-    spots: NDArray  # [design, role, 2]: (x, y) in a room, or else (distance, 0), in metres.
-    levels: NDArray  # [case, role, access], in a scheduled slot, at fixed shares.
-    alone_levels: NDArray  # [case, role], when served alone.
+    positions: NDArray  # [design, role, 2]: (x, y) in a room, or else (distance, 0), in metres.
+    thresholds: NDArray  # [case, role, access], in a scheduled slot, at fixed shares.
+    alone_thresholds: NDArray  # [case, role], when served alone.
     links: Links | None = None
 
     def designs(self, scheme: Scheme) -> int:
         """How many designs the scheme has. Under `served: all` it has one."""
         if not scheme.grouped:
-            return len(self.ranks if scheme.ranked else self.spots)
+            return len(self.ranks if scheme.ranked else self.positions)
         angles = 1 if scheme.angle == "none" else len(self.angle_thresholds)
         return len(self.distance_thresholds) * angles
 

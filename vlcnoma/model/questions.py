@@ -11,7 +11,7 @@ from vlcnoma.model.decoding import build_messages, log_needed
 from vlcnoma.model.derived import derived
 from vlcnoma.model.functions import OF_USERS, lookup
 from vlcnoma.model.grid import Combinations, Grid, Point, columns
-from vlcnoma.model.parameters import of_stage, of_topic, parameters, spot_names
+from vlcnoma.model.parameters import of_stage, of_topic, parameters, position_names
 from vlcnoma.model.question import Links, Question, in_order, users_needed
 from vlcnoma.model.rules import BUILT_IN
 from vlcnoma.model.scene import Scene, scene_at
@@ -77,7 +77,7 @@ class Questions:
     """What a grid asks of every scene.
 
     A *case* is one combination of the decoding parameters. The designs form four axes: the
-    combinations of ranks, the distance thresholds, the angle thresholds, and those of spots.
+    combinations of ranks, the distance thresholds, the angle thresholds, and those of positions.
     """
 
     def __init__(
@@ -104,12 +104,12 @@ class Questions:
         self.ranks = _ranks(grid, served, self.by_rank)
         self.distance_thresholds = np.array(grid.get("distance_threshold", [0]), float)
         self.angle_thresholds = np.array(grid.get("angle_threshold", [0]), float)
-        self.spots = _spots(grid, served)
+        self.positions = _positions(grid, served)
 
     @property
     def design_shape(self) -> tuple[int, int, int, int]:
         thresholds = len(self.distance_thresholds), len(self.angle_thresholds)
-        return len(self.ranks), *thresholds, len(self.spots)
+        return len(self.ranks), *thresholds, len(self.positions)
 
     def usable_ranks(self, scene: Scene) -> NDArray:
         """Which rows of `ranks` can schedule a slot. Only the optimiser's grids have others."""
@@ -120,12 +120,12 @@ class Questions:
     def about(self, scene: Scene, point: Point) -> Question:
         """`point` has a value for every parameter. Those of the cases are not read."""
         budget = link_budget(scene, self.cases)
-        levels, links = budget.level(self.log_needed), None
+        thresholds, links = budget.level(self.log_needed), None
         rules = point.get("power_rule", ""), point.get("time_rule", "")
         if self.metrics or scene.cells or rules != ("fixed", "fixed"):
             bits = tuple(int(point[f"{role}_bits"]) for role in self.served)
             fixed = {name: [at] for name, at in point.items() if name not in self._case_grid}
-            cases = Combinations(fixed | self._case_grid, range(len(levels)))
+            cases = Combinations(fixed | self._case_grid, range(len(thresholds)))
             links = Links(
                 self.messages,
                 budget,
@@ -141,9 +141,9 @@ class Questions:
             ranks=self.ranks[self.usable_ranks(scene)],
             distance_thresholds=self.distance_thresholds,
             angle_thresholds=self.angle_thresholds,
-            spots=self.spots + (scene.room.origin_m if scene.room else 0.0),
-            levels=levels[..., :-1],
-            alone_levels=levels[..., -1],
+            positions=self.positions + (scene.room.origin_m if scene.room else 0.0),
+            thresholds=thresholds[..., :-1],
+            alone_thresholds=thresholds[..., -1],
             links=links,
         )
 
@@ -157,14 +157,14 @@ def _ranks(grid: Grid, served: tuple[str, ...], used: bool) -> NDArray:
     return np.stack([table[name] for name in names], axis=-1).astype(int)
 
 
-def _spots(grid: Grid, served: tuple[str, ...]) -> NDArray:
-    """By [combination, role, 2], as `Question.spots`; 0 where a spot is unset."""
+def _positions(grid: Grid, served: tuple[str, ...]) -> NDArray:
+    """By [combination, role, 2], as `Question.positions`; 0 where a position is unset."""
     if not served:
         return np.zeros((1, 1, 2))
-    table = columns(grid, spot_names(served))
+    table = columns(grid, position_names(served))
     in_room = grid["room_length_m"][0] is not None
-    spots = np.zeros((len(next(iter(table.values()))), len(served), 2))
+    positions = np.zeros((len(next(iter(table.values()))), len(served), 2))
     for index, role in enumerate(served):
         for axis, suffix in enumerate(("x_m", "y_m") if in_room else ("distance_m",)):
-            spots[:, index, axis] = np.nan_to_num(table.get(f"{role}_{suffix}", 0))
-    return spots
+            positions[:, index, axis] = np.nan_to_num(table.get(f"{role}_{suffix}", 0))
+    return positions

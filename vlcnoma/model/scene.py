@@ -1,4 +1,4 @@
-"""A scene: the LEDs and the laws of the users, which is all that a solver draws or integrates."""
+"""A scene: the LEDs and the users' distributions, which is all that a solver needs of them."""
 
 import json
 import math
@@ -14,10 +14,10 @@ from vlcnoma.model.room import Lighting, Room, led_drop_m, led_height_m, room_at
 
 
 @dataclass(frozen=True)
-class Law:
-    """The law of one quantity on [low, high], in metres or degrees. The range may be one point.
+class Distribution:
+    """Of one quantity on [low, high], in metres or degrees. The range may be one point.
 
-    `knots` are the (value, probability) corners of a measured law's piecewise-linear CDF.
+    `knots` are the (value, probability) corners of a measured distribution's piecewise-linear CDF.
     """
 
     kind: str
@@ -56,16 +56,17 @@ class Delay:
     walk_m: float  # It was this far away in the direction ω, as far as the walls allow.
 
 
-def _posture(mean: float, deviation: Law) -> tuple[Law, Law, float]:
-    return Law("uniform", mean, mean), deviation, 180.0
+def _posture(mean: float, deviation: Distribution) -> tuple[Distribution, Distribution, float]:
+    return Distribution("uniform", mean, mean), deviation, 180.0
 
 
-# The laws of φ̄ and of the deviation, and the heading spread, in degrees. `sitting` and `walking`
-# are the phones measured by Soltani et al. (arXiv:1805.07999), cut where the screen lies flat.
+# The distributions of φ̄ and of the deviation, and the heading spread, in degrees. `sitting` and
+# `walking` are the phones measured by Soltani et al. (arXiv:1805.07999), cut where the screen lies
+# flat.
 POSTURES = {
-    "flat": _posture(90.0, Law("uniform", 0.0, 0.0)),
-    "sitting": _posture(131.39, Law("laplace", -41.39, 41.39, std=7.68)),
-    "walking": _posture(119.67, Law("gaussian", -29.67, 29.67, std=7.78)),
+    "flat": _posture(90.0, Distribution("uniform", 0.0, 0.0)),
+    "sitting": _posture(131.39, Distribution("laplace", -41.39, 41.39, std=7.68)),
+    "walking": _posture(119.67, Distribution("gaussian", -29.67, 29.67, std=7.78)),
 }
 
 
@@ -83,9 +84,9 @@ class Scene:
     distance_range_m: tuple[float, float]  # What `distance_threshold` is a share of.
     order: float
     half_fov_deg: float
-    distance: Law
-    mean_angle: Law
-    deviation: Law
+    distance: Distribution
+    mean_angle: Distribution
+    deviation: Distribution
     distance_noise_m: float
     angle_noise_deg: float
     heading_spread_deg: float = 0.0  # ω is uniform within ± this; 180 in a room.
@@ -115,7 +116,10 @@ class Scene:
     @property
     def fixed_pose(self) -> bool:
         """Whether a placed user has the same gains in every slot."""
-        if self.channel or any(law.low < law.high for law in (self.mean_angle, self.deviation)):
+        if self.channel or any(
+            distribution.low < distribution.high
+            for distribution in (self.mean_angle, self.deviation)
+        ):
             return False
         flat = self.mean_angle.low + self.deviation.low == 90 and not (self.body or self.ring)
         return flat or self.heading_spread_deg == 0 or self.fixed_heading_deg is not None
@@ -185,11 +189,13 @@ def _positions(point: Point, room: Room | None) -> tuple[tuple[float, float], ..
 
 
 def scene_at(point: Point) -> Scene:
-    """The scene of one grid point. A `_samples` value holds its law's knots as JSON."""
+    """The scene of one grid point. A `_samples` value holds its distribution's knots as JSON."""
     room, distances = room_at(point), (point["distance_min_m"], point["distance_max_m"])
     mean_angle, deviation, spread = POSTURES.get(point["posture"]) or _custom_posture(point)
     if point["tilt_deg"] is not None:
-        mean_angle, deviation, spread = _posture(90 + point["tilt_deg"], Law("uniform", 0.0, 0.0))
+        mean_angle, deviation, spread = _posture(
+            90 + point["tilt_deg"], Distribution("uniform", 0.0, 0.0)
+        )
     positions = _positions(point, room)
     body = Body(point["body_radius_m"], point["body_distance_m"], point["body_height_m"])
     return Scene(
@@ -198,7 +204,7 @@ def scene_at(point: Point) -> Scene:
         distance_range_m=(0.0, room.half_diagonal_m) if room else distances,
         order=beam_order(point),
         half_fov_deg=half_fov_deg(point),
-        distance=_law(point, "distance", *distances),
+        distance=_distribution(point, "distance", *distances),
         mean_angle=mean_angle,
         deviation=deviation,
         distance_noise_m=point["distance_noise_m"],
@@ -222,7 +228,7 @@ def _ring(point: Point) -> Ring | None:
     return Ring(*sizes, bool(point["center_detector"]), point["combining"])
 
 
-def _delay(point: Point, deviation: Law, room: Room | None) -> Delay | None:
+def _delay(point: Point, deviation: Distribution, room: Room | None) -> Delay | None:
     age_ms, turning = point["feedback_delay_ms"], deviation.low < deviation.high
     correlation = float(physics.tilt_correlation(age_ms * turning, point["coherence_time_ms"]))
     walk_m = point["speed_m_s"] * age_ms / 1000 if room else 0.0
@@ -256,11 +262,11 @@ def lighting_at(point: Point) -> Lighting | None:
     )
 
 
-def _custom_posture(point: Point) -> tuple[Law, Law, float]:
+def _custom_posture(point: Point) -> tuple[Distribution, Distribution, float]:
     deviation = point["deviation_deg"]
     return (
-        _law(point, "mean_angle", *mean_angle_range(point)),
-        _law(point, "deviation", -deviation, deviation),
+        _distribution(point, "mean_angle", *mean_angle_range(point)),
+        _distribution(point, "deviation", -deviation, deviation),
         point["heading_spread_deg"],
     )
 
@@ -270,14 +276,16 @@ def _knots(text: str) -> tuple[tuple[float, float], ...]:
     return tuple((value, probability) for value, probability in json.loads(text))
 
 
-def _law(point: Point, name: str, low: float, high: float) -> Law:
+def _distribution(point: Point, name: str, low: float, high: float) -> Distribution:
     kind = point[f"{name}_law"]
     knots: Any = ()
     if kind == "measured":
         knots = _knots(point[f"{name}_samples"])
         low, high = knots[0][0], knots[-1][0]
     if low == high:
-        return Law("uniform", low, high)
+        return Distribution("uniform", low, high)
     if kind in ("gaussian", "laplace"):
-        return Law(kind, low, high, point.get(f"{name}_center_deg", 0.0), point[f"{name}_std_deg"])
-    return Law(kind, low, high, knots=knots)
+        return Distribution(
+            kind, low, high, point.get(f"{name}_center_deg", 0.0), point[f"{name}_std_deg"]
+        )
+    return Distribution(kind, low, high, knots=knots)

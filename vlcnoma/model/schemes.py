@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from vlcnoma.model.parameters import THRESHOLDS, spot_names
+from vlcnoma.model.parameters import THRESHOLDS, position_names
 from vlcnoma.model.scene import Scene
 
 SOLVERS = ("analytic", "simulation")
@@ -14,7 +14,7 @@ Angle = Literal["actual", "mean", "none"]
 @dataclass(frozen=True)
 class Scheme:
     label: str
-    picks: Literal["rank", "group", "spot"]  # How a role finds its user.
+    picks: Literal["rank", "group", "position"]  # How a role finds its user.
     angle: Angle  # The angle that is reported besides the distance.
 
     @property
@@ -27,14 +27,14 @@ class Scheme:
 
     @property
     def placed(self) -> bool:
-        return self.picks == "spot"
+        return self.picks == "position"
 
     def design(self, served: tuple[str, ...]) -> tuple[str, ...]:
         """The design parameters that this scheme reads."""
         if self.ranked or not served:
             return tuple(f"{role}_rank" for role in served)
         if self.placed:
-            return spot_names(served)
+            return position_names(served)
         return THRESHOLDS[:1] if self.angle == "none" else THRESHOLDS
 
     def angle_in(self, scene: Scene) -> Angle:
@@ -58,5 +58,5 @@ SCHEMES = {
     "two_bit": Scheme("Two bits", "group", "actual"),
     "two_bit_mean": Scheme("Two bits, mean angle", "group", "mean"),
     "one_bit": Scheme("One bit", "group", "none"),
-    "placed": Scheme("Fixed positions", "spot", "none"),
+    "placed": Scheme("Fixed positions", "position", "none"),
 }

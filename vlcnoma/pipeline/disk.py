@@ -7,7 +7,7 @@ from pathlib import Path
 
 from vlcnoma.errors import StudyError
 from vlcnoma.model.grid import grid_size
-from vlcnoma.model.parameters import spot_names
+from vlcnoma.model.parameters import position_names
 from vlcnoma.model.schemes import SCHEMES, Scheme
 from vlcnoma.study.layout import dimensions, variables
 from vlcnoma.study.parts import parts
@@ -54,7 +54,7 @@ class Footprint:
 def _kept(study: Study, scheme: Scheme) -> float:
     """A scheme's results repeat along the parameters that only other schemes use."""
     used = {f"{role}_rank": scheme.ranked for role in study.roles}
-    used |= dict.fromkeys(spot_names(study.roles), scheme.placed)
+    used |= dict.fromkeys(position_names(study.roles), scheme.placed)
     used["distance_threshold"] = scheme.grouped
     used["angle_threshold"] = scheme.grouped and scheme.angle != "none"
     repeats = math.prod(len(study.grid[name]) for name in study.swept if not used.get(name, True))

@@ -33,7 +33,7 @@ def estimate_seconds(study: Study) -> float:
 def solve_study(
     study: Study, workers: int = 1, progress: Callable[[float], None] = lambda seconds: None
 ) -> "xr.Dataset":
-    """`progress` hears of each bit of work done, in the units of `estimate_seconds`."""
+    """`progress` is told of each bit of work done, in the units of `estimate_seconds`."""
     arrays, pool = empty_arrays(study), ThreadPoolExecutor(workers, "vlcnoma")
     runner = _Runner(pool, workers, progress)
     try:

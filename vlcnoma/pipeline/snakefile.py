@@ -43,7 +43,7 @@ _SECONDS = {
 
 
 class Watcher:
-    """Hears how a run goes. `vlcnoma run` replaces it with one that shows a progress bar."""
+    """Is told how a run goes. `vlcnoma run` replaces it with one that shows a progress bar."""
 
     def locked(self, plan: "Plan") -> None:
         """The results folder is now this run's."""

@@ -118,8 +118,15 @@ def load_source(path: Path, trials: int, seed: int, outputs: Outputs) -> Source:
         last = read_json(outputs.resolved(path.stem))
         if last["key"] == key and not last["study"]["functions"]:  # Those must be loaded.
             study = Study(**last["study"])
-            laws = [law for laws in study.samples.values() for law in laws.values()]
-            files = {path.parent / (law["file"] or ""): law["sha256"] for law in laws}
+            distributions = [
+                distribution
+                for distributions in study.samples.values()
+                for distribution in distributions.values()
+            ]
+            files = {
+                path.parent / (distribution["file"] or ""): distribution["sha256"]
+                for distribution in distributions
+            }
             if all(file_digest(file) == stored for file, stored in files.items()):
                 return Source(path, trials, seed, study, last["warnings"], key)
     return Source(path, trials, seed, *load_tried(path, trials, seed), key)

@@ -24,7 +24,7 @@ class Analytic:
     def solve(
         self, scene: Scene, schemes: Sequence[str], question: Question, advance: Advance
     ) -> list[Answer]:
-        def by_levels(scheme: Scheme) -> Solve:
+        def by_thresholds(scheme: Scheme) -> Solve:
             if scheme.has_quadrature(scene):
                 from vlcnoma.solvers.quadrature.solver import solve
 
@@ -35,7 +35,7 @@ class Analytic:
             fixed = is_fixed(scene, scheme, question)
             return fixed_poses.solve_means if fixed else self._cubature_of_links
 
-        return answer_both(by_levels, by_links, scene, schemes, question, advance)
+        return answer_both(by_thresholds, by_links, scene, schemes, question, advance)
 
     def _cubature(
         self, scene: Scene, schemes: Sequence[str], question: Question, advance: Advance
@@ -52,18 +52,18 @@ class Analytic:
         return solve_links(scene, schemes, question, advance, self.rough)
 
     def population(
-        self, scene: Scene, angles_deg: NDArray, levels: NDArray, advance: Advance
+        self, scene: Scene, angles_deg: NDArray, thresholds: NDArray, advance: Advance
     ) -> Population:
         """Reports play no part. The distributions of the angles are exact in every geometry."""
         from vlcnoma.solvers.quadrature.population import angle_cdfs, population
 
         scene = _without_noise(scene)
         if SCHEMES["full_csi"].has_quadrature(scene):
-            return population(scene, angles_deg, levels, advance)
+            return population(scene, angles_deg, thresholds, advance)
         from vlcnoma.solvers.cubature.estimate import pack_shifts
         from vlcnoma.solvers.cubature.population import in_view, in_view_at_positions
 
-        found = (in_view_at_positions if scene.positions_m else in_view)(scene, levels, advance)
+        found = (in_view_at_positions if scene.positions_m else in_view)(scene, thresholds, advance)
         angles = angle_cdfs(scene, angles_deg)
         number, gain = found["in_view_pmf"].value, found["gain_cdf"].value
         return Population(*angles, number, gain, pack_shifts(found))
@@ -80,7 +80,7 @@ class Analytic:
     def seconds(self, work: Workload) -> float:
         if work.scene.fixed_pose and "placed" in work.schemes:
             rest = replace(work, schemes=tuple(set(work.schemes) - {"placed"}))
-            return fixed_poses.seconds(work.scene, work.spots, work.cases) + self.seconds(rest)
+            return fixed_poses.seconds(work.scene, work.positions, work.cases) + self.seconds(rest)
         schemes = work.schemes if work.served else ()  # `served: all` has no first question.
         exact = tuple(name for name in schemes if SCHEMES[name].has_quadrature(work.scene))
         others = tuple(name for name in schemes if name not in exact)
@@ -88,9 +88,9 @@ class Analytic:
         total += cubature_cost.seconds(replace(work, schemes=others), self.rough)
         return total + cubature_cost.links_seconds(work, self.rough)
 
-    def population_seconds(self, scene: Scene, levels: int) -> float:
+    def population_seconds(self, scene: Scene, thresholds: int) -> float:
         if SCHEMES["full_csi"].has_quadrature(_without_noise(scene)):
-            return quadrature_cost.population_seconds(scene, levels)
+            return quadrature_cost.population_seconds(scene, thresholds)
         return cubature_cost.population_seconds(scene)
 
 

@@ -26,7 +26,7 @@ class Workload:
     ranks: tuple[int, ...]  # How many ranks are tried for each role.
     distance_thresholds: int
     angle_thresholds: int
-    spots: int
+    positions: int
     cases: int
     served: tuple[str, ...]
     point: Point  # A typical one, with a value for every parameter.
@@ -51,7 +51,7 @@ class Workload:
         kind = SCHEMES[scheme]
         if kind.grouped:
             return self.distance_thresholds * (1 if kind.angle == "none" else self.angle_thresholds)
-        return self.spots if kind.placed else int(np.prod(self.ranks))
+        return self.positions if kind.placed else int(np.prod(self.ranks))
 
 
 class Answering(Protocol):
@@ -73,7 +73,7 @@ class Solver(Answering, Protocol):
     """One that also knows the users before any is scheduled."""
 
     def population(
-        self, scene: Scene, angles_deg: NDArray, levels: NDArray, advance: Advance
+        self, scene: Scene, angles_deg: NDArray, thresholds: NDArray, advance: Advance
     ) -> Population:
         """The distributions of the users at these angles and thresholds of ln g."""
 
@@ -82,7 +82,7 @@ class Solver(Answering, Protocol):
     ) -> tuple[Arrays, tuple[Shift, ...]]:
         """The simulation's sums over its slots; or the means of one slot, with their shifts."""
 
-    def population_seconds(self, scene: Scene, levels: int) -> float:
+    def population_seconds(self, scene: Scene, thresholds: int) -> float:
         """A rough time for `population`."""
 
 
@@ -103,7 +103,7 @@ def by_method(
 
 
 def answer_both(
-    by_levels: Callable[[Scheme], Solve],
+    by_thresholds: Callable[[Scheme], Solve],
     by_links: Callable[[Scheme], Solve],
     scene: Scene,
     schemes: Sequence[str],
@@ -112,18 +112,18 @@ def answer_both(
 ) -> list[Answer]:
     """Put to a solver the first question, the second, or both.
 
-    `by_levels` and `by_links` give a scheme's method for each. Whatever thresholds on the gain can
-    tell comes from the first, so asking for means changes no outage. The second must give the
+    `by_thresholds` and `by_links` give a scheme's method for each. Whatever thresholds on the gain
+    can tell comes from the first, so asking for means changes no outage. The second must give the
     means, and the outage of each access that has a rule; in `cells` and under `served: all`, all
     the rest too. What else it gives is not read.
     """
     links = question.links
     if links is None:
-        return by_method(by_levels, scene, schemes, question, advance)
+        return by_method(by_thresholds, scene, schemes, question, advance)
     if scene.cells or not links.served:
         return by_method(by_links, scene, schemes, question, advance)
     ruled = np.array([links.ruled(access) for access in links.accesses])
-    firsts = by_method(by_levels, scene, schemes, question, portion(advance, 1 / 4))
+    firsts = by_method(by_thresholds, scene, schemes, question, portion(advance, 1 / 4))
     seconds = by_method(by_links, scene, schemes, question, portion(advance, 3 / 4))
     return [_joined(*pair, ruled) for pair in zip(firsts, seconds, strict=True)]
 

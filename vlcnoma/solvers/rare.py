@@ -12,7 +12,7 @@ from vlcnoma.model.scene import Scene
 from vlcnoma.model.schemes import ACCESSES, SCHEMES
 from vlcnoma.solvers.protocol import Workload
 
-_LADDER_SECONDS = 1.2  # For all descents of one ladder, with uniform laws.
+_LADDER_SECONDS = 1.2  # For all descents of one ladder, with uniform distributions.
 _OMA = np.array(ACCESSES) == "oma"
 
 
@@ -29,8 +29,8 @@ class RareEvents:
 
         rule, answers = question.links.power_rule if question.links else "fixed", []
         for name in schemes:
-            designs, roles = question.designs(SCHEMES[name]), question.levels.shape[1]
-            value = low = high = np.full((designs, *question.levels.shape), np.nan)
+            designs, roles = question.designs(SCHEMES[name]), question.thresholds.shape[1]
+            value = low = high = np.full((designs, *question.thresholds.shape), np.nan)
             if rare_events_apply(name, scene, rule):
                 share = 1 / (len(schemes) * _ladders(name, designs, roles) * DESCENTS)
                 value, low, high = small_outages(
@@ -45,8 +45,8 @@ class RareEvents:
         return answers
 
     def seconds(self, work: Workload) -> float:
-        laws = work.scene.distance, work.scene.mean_angle, work.scene.deviation
-        slowdown = 1 + sum(law.kind != "uniform" for law in laws)
+        distributions = work.scene.distance, work.scene.mean_angle, work.scene.deviation
+        slowdown = 1 + sum(distribution.kind != "uniform" for distribution in distributions)
         names = [
             n for n in work.schemes if rare_events_apply(n, work.scene, work.point["power_rule"])
         ]
@@ -55,5 +55,5 @@ class RareEvents:
 
 
 def _ladders(scheme: str, designs: int, roles: int) -> int:
-    """All ranks pick among the same users, but each group and each spot has its own."""
+    """All ranks pick among the same users, but each group and each position has its own."""
     return 1 if SCHEMES[scheme].ranked else designs * roles

@@ -36,7 +36,7 @@ class Simulation:
         count_fixed = partial(fixed_poses.solve_outages, slots=len(self.slots))
         repeat_fixed = partial(links.repeat_fixed, slots=len(self.slots))
 
-        def by_levels(scheme: Scheme) -> Solve:
+        def by_thresholds(scheme: Scheme) -> Solve:
             return count_fixed if is_fixed(scene, scheme) else count
 
         def by_links(scheme: Scheme) -> Solve:
@@ -44,18 +44,18 @@ class Simulation:
                 return repeat_fixed if is_fixed(scene, scheme, question) else plainly
             return roles if question.links and question.links.served else plainly
 
-        return answer_both(by_levels, by_links, scene, schemes, question, advance)
+        return answer_both(by_thresholds, by_links, scene, schemes, question, advance)
 
     def population(
-        self, scene: Scene, angles_deg: NDArray, levels: NDArray, advance: Advance
+        self, scene: Scene, angles_deg: NDArray, thresholds: NDArray, advance: Advance
     ) -> Population:
         from vlcnoma.solvers.simulation.population import sampled_population
 
         scene = replace(scene, distance_noise_m=0.0, angle_noise_deg=0.0, delay=None)
         if scene.plain_gains or scene.positions_m:
-            counter = partial(count_population, scene, angles_deg, levels)
+            counter = partial(count_population, scene, angles_deg, thresholds)
             return Population(**self.add_up(scene, counter, advance, False)[0], shifts=())
-        return sampled_population(scene, angles_deg, levels, advance, self.slots, self.seed)
+        return sampled_population(scene, angles_deg, thresholds, advance, self.slots, self.seed)
 
     def add_up(
         self, scene: Scene, counter: Counter, advance: Advance, everyone: bool
@@ -67,6 +67,6 @@ class Simulation:
     def seconds(self, work: Workload) -> float:
         return cost.seconds(work, len(self.slots))
 
-    def population_seconds(self, scene: Scene, levels: int) -> float:
+    def population_seconds(self, scene: Scene, thresholds: int) -> float:
         plain = 10 if scene.plain_gains or scene.positions_m else 1
         return len(self.slots) * cost.population_slot_seconds(scene) * plain

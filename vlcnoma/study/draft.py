@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
-from vlcnoma.model.parameters import EVERYONE, parameters, spot_names
+from vlcnoma.model.parameters import EVERYONE, parameters, position_names
 from vlcnoma.model.results.declared import METRICS, results_for
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study import values
@@ -82,7 +82,7 @@ class Draft:
 
     def _schemes(self) -> list[str]:
         named = {*self.given, *self.refused, *(self.goal["over"] if self.goal else ())}
-        placed = not named.isdisjoint(spot_names(self.served))
+        placed = not named.isdisjoint(position_names(self.served))
         schemes = self.keys.schemes or _default_schemes(len(self.served), placed)
         for scheme in self.by_scheme.keys() - set(schemes) if "schemes" not in self.failed else ():
             for place in self.by_scheme[scheme].change.places.values():

@@ -15,8 +15,8 @@ from vlcnoma.study.names import known
 from vlcnoma.study.problems import Place, Problems
 from vlcnoma.study.ranges import MIXED_UNITS, BadCount
 from vlcnoma.study.relative import other_unit, relative_units, with_last_unit
-from vlcnoma.study.samples.source import Measured, load_laws
-from vlcnoma.study.stored import StoredLaw
+from vlcnoma.study.samples.source import Measured, load_distributions
+from vlcnoma.study.stored import StoredDistribution
 from vlcnoma.study.study import MAX_POINTS, Raw
 
 _MOST_UNCHECKED = 10**4  # Larger sweeps are not built while the grid is too large.
@@ -60,10 +60,13 @@ class Parameters:
             self._attempt(name, self._build, self._sweeps[name])
 
     @property
-    def samples(self) -> dict[str, dict[str, StoredLaw]]:
+    def samples(self) -> dict[str, dict[str, StoredDistribution]]:
         """As `Study.samples` has them."""
-        laws = sorted(self.measured.items())
-        return {name: {law.label: law.record for law in each} for name, each in laws}
+        distributions = sorted(self.measured.items())
+        return {
+            name: {distribution.label: distribution.record for distribution in each}
+            for name, each in distributions
+        }
 
     def _attempt(self, name: str, read: Callable[[Parameter, Any], Any], value: Any) -> None:
         parameter = self._table[name]
@@ -80,9 +83,13 @@ class Parameters:
         if parameter.kind == "layout":
             return read_layout(value, parameter)
         if parameter.kind == "samples":
-            laws, swept = load_laws(value, parameter, self._folder)
-            self.measured[parameter.name] = laws
-            return [law.label for law in laws] if swept else laws[0].label
+            distributions, swept = load_distributions(value, parameter, self._folder)
+            self.measured[parameter.name] = distributions
+            return (
+                [distribution.label for distribution in distributions]
+                if swept
+                else distributions[0].label
+            )
         if parameter.kind == "choice":
             return _choices(parameter, value)
         if parameter.kind == "flag":

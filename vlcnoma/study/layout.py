@@ -167,13 +167,13 @@ def variables(study: Study) -> dict[str, Variable]:
         add(f"baseline_{goal.name}", each, goal.units, label)
         add("feasible", each, "1", "A design meets the constraints", "bool")
         add("exact", each, "1", "The search used the exact forms", "bool")
-    for law in distributions_for(everyone=not study.served):
-        if law.along not in (study.distributions or {}):  # Older datasets lack some axes.
+    for distribution in distributions_for(everyone=not study.served):
+        if distribution.along not in (study.distributions or {}):  # Older datasets lack some axes.
             continue
-        name = law.name
+        name = distribution.name
         # Where schemes have values of their own, they may differ in any distribution.
-        leading = tuple(dict.fromkeys(("scheme",) * bool(study.by_scheme) + law.dims))
-        add_result(name, (*leading, *swept, law.along), "1", law.label)
+        leading = tuple(dict.fromkeys(("scheme",) * bool(study.by_scheme) + distribution.dims))
+        add_result(name, (*leading, *swept, distribution.along), "1", distribution.label)
         if study.simulates:
             add(f"{name}_trials", (*leading[:1], *swept), "1", f"Samples behind {name}", "i8")
     for figure in study.figures or ():

@@ -13,7 +13,7 @@ from vlcnoma import physics
 from vlcnoma.model.budget import Budget
 from vlcnoma.model.grid import Point
 from vlcnoma.model.question import users_needed
-from vlcnoma.model.scene import Law, Ring, Scene
+from vlcnoma.model.scene import Distribution, Ring, Scene
 from vlcnoma.model.schemes import Scheme
 from vlcnoma.physics.channel import home_led, linear_gain, link_geometry, log_relative_gain
 
@@ -51,18 +51,22 @@ def _halton(count: int) -> NDArray:
     return found % 1
 
 
-def _quantiles(law: Law, shares: NDArray) -> NDArray:
-    if law.kind == "measured":
-        values, cumulative = np.array(law.knots).T
+def _quantiles(distribution: Distribution, shares: NDArray) -> NDArray:
+    if distribution.kind == "measured":
+        values, cumulative = np.array(distribution.knots).T
         return np.interp(shares, cumulative, values)
-    if law.kind == "disc":
-        return np.sqrt(law.low**2 + shares * (law.high**2 - law.low**2))
-    if law.kind == "uniform":
-        return law.low + shares * (law.high - law.low)
-    peak = min(max(law.center, law.low), law.high)
-    values = np.linspace(max(law.low, peak - 8 * law.std), min(law.high, peak + 8 * law.std), 513)
-    away = np.abs((values[1:] + values[:-1]) / 2 - law.center) / law.std
-    log_density = -(away**2) / 2 if law.kind == "gaussian" else -np.sqrt(2) * away
+    if distribution.kind == "disc":
+        return np.sqrt(distribution.low**2 + shares * (distribution.high**2 - distribution.low**2))
+    if distribution.kind == "uniform":
+        return distribution.low + shares * (distribution.high - distribution.low)
+    peak = min(max(distribution.center, distribution.low), distribution.high)
+    values = np.linspace(
+        max(distribution.low, peak - 8 * distribution.std),
+        min(distribution.high, peak + 8 * distribution.std),
+        513,
+    )
+    away = np.abs((values[1:] + values[:-1]) / 2 - distribution.center) / distribution.std
+    log_density = -(away**2) / 2 if distribution.kind == "gaussian" else -np.sqrt(2) * away
     cumulative = np.cumsum([0, *np.exp(log_density - log_density.max())])
     return np.interp(shares * cumulative[-1], cumulative, values)
 

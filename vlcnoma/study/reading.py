@@ -12,7 +12,7 @@ from vlcnoma.study.grid import Parameters
 from vlcnoma.study.names import known
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.rivals import rivals
-from vlcnoma.study.stored import StoredLaw
+from vlcnoma.study.stored import StoredDistribution
 from vlcnoma.study.study import Raw
 
 
@@ -42,7 +42,7 @@ class Reader:
         """`extra` declares what the user's functions add."""
         self.served, self.folder, self.problems = served, folder, problems
         self.extra, self.table = extra, parameters(served) | extra
-        self.samples: dict[str, dict[str, StoredLaw]] = {}
+        self.samples: dict[str, dict[str, StoredDistribution]] = {}
         self.typed_units: dict[str, str] = {}
         self.written, misspelt = self._known(written, problems)
         self.shared = self._read(self.written, problems)
@@ -55,12 +55,14 @@ class Reader:
         given = {name: value for name, value in named.items() if not self._is_unset(name, value)}
         read = Parameters(given, self.served, self.folder, problems, self.extra)
         self.typed_units = read.typed_units | self.typed_units
-        for name, laws in read.samples.items():
+        for name, distributions in read.samples.items():
             kept = self.samples.setdefault(name, {})
-            for label, law in laws.items():
-                if kept.get(label, law) != law:  # Another case has other samples of this name.
+            for label, distribution in distributions.items():
+                if (
+                    kept.get(label, distribution) != distribution
+                ):  # Another case has other samples of this name.
                     label = read.found[name] = f"{label} ({len(kept) + 1})"
-                kept[label] = law
+                kept[label] = distribution
         blank, nothing = named.keys() - given.keys(), Change({}, {})
         return Reading(read.found, set(given), blank, read.refused, read, nothing)
 

@@ -6,7 +6,7 @@ from vlcnoma.model.grid import Point
 from vlcnoma.model.parameters import THRESHOLDS
 from vlcnoma.model.room import led_drop_m
 from vlcnoma.model.rules import BUILT_IN
-from vlcnoma.model.scene import Law, Ring, Scene
+from vlcnoma.model.scene import Distribution, Ring, Scene
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.physics.channel import half_angle_deg, optics_gain
 from vlcnoma.study.study import Study
@@ -81,7 +81,7 @@ def room_lines(scene: Scene, point: Point, by_height: bool) -> Iterator[str]:
     )
 
 
-def _tilts(mean: Law, deviation: Law) -> str:
+def _tilts(mean: Distribution, deviation: Distribution) -> str:
     low, high = mean.low + deviation.low - 90, mean.high + deviation.high - 90
     if low == high:
         return f"tilt by {abs(low):g}° from flat" if low else "lie flat and face up"

@@ -5,7 +5,7 @@ from typing import Any, NotRequired, TypedDict
 Limit = float | list[float] | None  # A list is a dimension.
 
 
-class StoredLaw(TypedDict):
+class StoredDistribution(TypedDict):
     """A measured distribution."""
 
     file: str | None  # From the study file's folder; None for an array.

@@ -16,10 +16,10 @@ from vlcnoma.model.results.result import Result
 from vlcnoma.model.scene import scene_at
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study.stored import (
+    StoredDistribution,
     StoredFigure,
     StoredFunction,
     StoredGoal,
-    StoredLaw,
     StoredPlacement,
 )
 
@@ -73,7 +73,7 @@ class Study:
     # A value, or a list if swept. One that is unset or plays no part is None, or missing.
     parameters: dict[str, Any]
     # By parameter and label.
-    samples: dict[str, dict[str, StoredLaw]] = field(default_factory=dict)
+    samples: dict[str, dict[str, StoredDistribution]] = field(default_factory=dict)
     figures: list[StoredFigure] | None = None
     optimize: StoredGoal | None = None
     distributions: dict[str, list[Any]] | None = None

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from vlcnoma import physics
 from vlcnoma.model.budget import LOG_PER_DB, link_budget, log_snr_and_shot
 from vlcnoma.model.grid import Point, columns
-from vlcnoma.model.parameters import of_stage, of_topic, spot_names
+from vlcnoma.model.parameters import of_stage, of_topic, position_names
 from vlcnoma.model.scene import Scene, is_possible, scene_at
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.study import preview, sentences
@@ -100,7 +100,7 @@ def _chosen_point(study: Study, point: Point) -> Iterator[str]:
         if study.table[name].stage != "design" and study.table[name].topic != "own"
         if not name.endswith("_share")
     ]
-    unsaid = *spot_names(study.roles), *study.limits
+    unsaid = *position_names(study.roles), *study.limits
     if chosen := [name for name in [*study.swept, *starts] if name not in unsaid]:
         when = ", before optimising" * bool({*starts} & {*chosen})
         values = _settings(study, point, chosen)

@@ -26,7 +26,7 @@ class RareOutages(Task):
         return self.sweep.cheap
 
     def width(self, grid: Grid) -> int:
-        return 8 * self.sweep.width(grid)  # Each level is held once for each descent.
+        return 8 * self.sweep.width(grid)  # Each threshold is held once for each descent.
 
     def needs(self, grid: Grid) -> list[Work]:
         return tables_for(grid)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from vlcnoma.model.functions import PROVIDED
 from vlcnoma.model.grid import Arrays, Grid, Point, column, grid_size, points, widened
-from vlcnoma.model.parameters import of_stage, parameters, spot_names
+from vlcnoma.model.parameters import of_stage, parameters, position_names
 from vlcnoma.model.question import Advance, Answer, portion
 from vlcnoma.model.questions import SERVING, Questions, case_names, names_apart, ready_scene
 from vlcnoma.model.results.estimates import exact_results, simulated_results
@@ -34,7 +34,7 @@ class _Axes(NamedTuple):
     ranks: int
     distance_thresholds: int
     angle_thresholds: int
-    spots: int
+    positions: int
     cases: int
     schemes: int
 
@@ -180,7 +180,7 @@ class Sweep:
                 ranks=tuple(len(grid[f"{role}_rank"]) for role in self.served),
                 distance_thresholds=size(["distance_threshold"]),
                 angle_thresholds=size(["angle_threshold"]),
-                spots=size(spot_names(self.served)),
+                positions=size(position_names(self.served)),
                 cases=size(set(case_names(grid, self.served)) - set(self.scene_names)),
                 served=self.served,
                 point=point,
@@ -223,7 +223,7 @@ def _interleaved(parts: list[Arrays], inner: int) -> Arrays:
 
 
 def _design_axes(scheme: Scheme, axes: _Axes) -> tuple[int, int, int, int]:
-    """The shape that spreads a scheme's designs over (ranks, distance, angle thresholds, spots)."""
+    """The shape that spreads a scheme's designs over ranks, both thresholds and positions."""
     if scheme.ranked:
         return -1, 1, 1, 1
     return (1, 1, 1, -1) if scheme.placed else (1, axes.distance_thresholds, -1, 1)

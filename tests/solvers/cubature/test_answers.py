@@ -15,7 +15,7 @@ LINK = {"weak_target_rate": 0.4, "strong_target_rate": 1.5}
 FEW = LINK | {"users": 8, "strong_rank": -1, "distance_threshold": 0.3, "angle_threshold": 0.6}
 ROOM = {"room_length_m": 6, "room_width_m": 4}
 CELLS = ROOM | {"led_columns": 2, "led_mode": "cells"}
-SPOTS = {"weak_x_m": 1, "weak_y_m": 1, "strong_x_m": 2, "strong_y_m": 2}
+POSITION_KEYS = {"weak_x_m": 1, "weak_y_m": 1, "strong_x_m": 2, "strong_y_m": 2}
 
 
 def answered(scheme, metrics=(), rough=False, advance=silent, **keys):
@@ -30,7 +30,7 @@ def answered(scheme, metrics=(), rough=False, advance=silent, **keys):
         ("distance", (), CELLS | {"posture": "flat"}, {"weak_rank": [1, 2]}),
         ("two_bit", (), CELLS | {"posture": "flat"}, {"distance_threshold": [0.3, 0.35]}),
         ("one_bit", ("ber",), {"distance_noise_m": 0.1}, {"distance_threshold": [0.3, 0.2]}),
-        ("placed", METRICS, CELLS | SPOTS | {"posture": "walking"}, {"weak_x_m": [1, 5]}),
+        ("placed", METRICS, CELLS | POSITION_KEYS | {"posture": "walking"}, {"weak_x_m": [1, 5]}),
     ],
 )
 def test_a_value_does_not_depend_on_what_else_is_asked(scheme, metrics, keys, others):

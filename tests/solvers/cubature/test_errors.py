@@ -103,7 +103,7 @@ def test_a_small_mean_ber(scheme, keys):
     found = results(cubature.solve_links(scene, [scheme], question, silent)[0], question, raw=True)
     edges = np.concatenate([np.linspace(-30, -8, 500)[:-1], np.linspace(-8, 0, 6000)])
     distribution = replace(
-        question, levels=edges[:, None, None], alone_levels=edges[:, None], links=None
+        question, thresholds=edges[:, None, None], alone_thresholds=edges[:, None], links=None
     )
     below = quadrature.solve(scene, [scheme], distribution, silent)[0].outage[0, :, 0, 0]
     budget = question.links.budget

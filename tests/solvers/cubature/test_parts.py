@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from vlcnoma.model.scene import Law
+from vlcnoma.model.scene import Distribution
 from vlcnoma.solvers.cubature import axes, sobol
 from vlcnoma.solvers.cubature.histograms import Bins
 from vlcnoma.solvers.cubature.order_statistics import Window, log_counts, rank_cdf
@@ -21,13 +21,13 @@ def test_the_points_are_scipys():
 @pytest.mark.parametrize(
     ("distribution", "cdf"),
     [
-        (Law("uniform", 2, 6), stats.uniform(2, 4).cdf),
-        (Law("disc", 1, 3), lambda x: (x**2 - 1) / 8),
-        (Law("gaussian", -25, 25, 0, 0.5), stats.norm(0, 0.5).cdf),
-        (Law("gaussian", 100, 140, 60, 4), stats.truncnorm(10, 20, 60, 4).cdf),
-        (Law("laplace", -90, 90, 1, 2), stats.laplace(1, 2**0.5).cdf),
+        (Distribution("uniform", 2, 6), stats.uniform(2, 4).cdf),
+        (Distribution("disc", 1, 3), lambda x: (x**2 - 1) / 8),
+        (Distribution("gaussian", -25, 25, 0, 0.5), stats.norm(0, 0.5).cdf),
+        (Distribution("gaussian", 100, 140, 60, 4), stats.truncnorm(10, 20, 60, 4).cdf),
+        (Distribution("laplace", -90, 90, 1, 2), stats.laplace(1, 2**0.5).cdf),
         (
-            Law("measured", 0, 4, knots=((0, 0), (1, 0.2), (1, 0.7), (4, 1))),
+            Distribution("measured", 0, 4, knots=((0, 0), (1, 0.2), (1, 0.7), (4, 1))),
             lambda x: np.where(x < 1, 0.2 * x, 0.6 + 0.1 * x),
         ),
     ],
@@ -40,7 +40,9 @@ def test_weighted_points_have_the_distribution(distribution, cdf, focus):
 
 
 def test_the_distribution_of_a_sum():
-    curve = axes.cdf_curve_of_sum(Law("uniform", 30, 150), Law("uniform", -30, 30))
+    curve = axes.cdf_curve_of_sum(
+        Distribution("uniform", 30, 150), Distribution("uniform", -30, 30)
+    )
     assert np.interp([0, 30, 90, 180], *curve) == pytest.approx([0, 1 / 16, 0.5, 1], abs=1e-6)
 
 

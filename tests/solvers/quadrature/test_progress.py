@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from vlcnoma.model.question import Question
-from vlcnoma.model.scene import Law, Scene
+from vlcnoma.model.scene import Distribution, Scene
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.solvers.quadrature import concomitant, order_statistics, placed, plane, turned
 from vlcnoma.solvers.quadrature.solver import solve
@@ -13,9 +13,9 @@ from vlcnoma.solvers.quadrature.solver import solve
 @pytest.mark.parametrize("spread", [0.0, 70.0])
 def test_small_batches_give_the_same_answers(spread, monkeypatch):
     distributions = (
-        Law("uniform", 0.0, 10.0),
-        Law("uniform", 25.0, 155.0),
-        Law("uniform", -25.0, 25.0),
+        Distribution("uniform", 0.0, 10.0),
+        Distribution("uniform", 25.0, 155.0),
+        Distribution("uniform", -25.0, 25.0),
     )
     scene = Scene(20, 2.0, (0.0, 10.0), 1.0, 50.0, *distributions, 0.0, 0.0, spread)
     gains, thresholds = np.linspace(-8, 0.5, 12).reshape(3, 2, 2), np.array([0.3, 0.7])

@@ -50,15 +50,17 @@ def scene_of(**keys):
     return scene_at(defaults | TILTED | {"users": 5, "fov_deg": 130, "bounces": np.inf} | keys)
 
 
-def question_of(levels=(0.0,), **designs):
-    levels = np.array(levels)[:, None].repeat(2, axis=1)
+def question_of(thresholds=(0.0,), **designs):
+    thresholds = np.array(thresholds)[:, None].repeat(2, axis=1)
     usual = {
         "ranks": np.array([[2, -1]]),
         "distance_thresholds": np.array([0.35]),
         "angle_thresholds": np.array([0.6]),
-        "spots": np.array([[[2.5, 3.0], [0.7, 1.0]]]),
+        "positions": np.array([[[2.5, 3.0], [0.7, 1.0]]]),
     }
-    return Question(levels=levels[..., None], alone_levels=levels, **usual | designs)
+    return Question(
+        thresholds=thresholds[..., None], alone_thresholds=thresholds, **usual | designs
+    )
 
 
 def gather_picks(scene, schemes, question, slots=range(SLOTS), source=kernel_picks):
@@ -100,13 +102,13 @@ def independent_picks(scene, schemes):
     actual = mean + rng.uniform(scene.deviation.low, scene.deviation.high, shape)
     heading = rng.uniform(-1, 1, shape) * scene.heading_spread_deg
     error = rng.normal(0, scene.distance_noise_m, (*shape, 2))
-    angle_error, spots = rng.normal(0, scene.angle_noise_deg, shape), question_of().spots[0]
+    angle_error, positions = rng.normal(0, scene.angle_noise_deg, shape), question_of().positions[0]
     if room:
         leds, sides = np.array(room.leds_m), [room.length_m, room.width_m]
         xy = rng.random((*shape, 2)) * sides
         told = np.clip(xy + error, 0, sides)
     else:
-        leds, spots = np.zeros((1, 2)), spots * [-1, 0]
+        leds, positions = np.zeros((1, 2)), positions * [-1, 0]
         xy = rng.uniform(scene.distance.low, scene.distance.high, (*shape, 1)) * [-1, 0]
         told = np.minimum(xy + error * [1, 0], 0)
 
@@ -133,7 +135,9 @@ def independent_picks(scene, schemes):
     for name in schemes:
         scheme, luck = SCHEMES[name], rng.random(shape)
         if scheme.placed:
-            gains, _, distance = line_of_sight(scene, leds, spots, actual[:, :2], heading[:, :2])
+            gains, _, distance = line_of_sight(
+                scene, leds, positions, actual[:, :2], heading[:, :2]
+            )
             home = home_of(gains, distance)[:, [1, 1]]
             found[name, 0] = np.full(SLOTS, -1), received(gains, home).swapaxes(1, 2)
             continue
@@ -187,7 +191,7 @@ def test_the_kernels_pick_the_plain_path_s_users_slot_by_slot(name):
     scene, schemes = scene_of(**SCENES[name]), [*SIX, "placed"]
     if scene.noisy:  # Clipped reports would tie, and each path breaks a tie in its own way.
         scene = replace(scene, distance_noise_m=0.05)
-    question = question_of(spots=question_of().spots * [1, bool(scene.room)])
+    question = question_of(positions=question_of().positions * [1, bool(scene.room)])
     ours, theirs = (
         gather_picks(scene, schemes, question, range(4096), source)
         for source in (kernel_picks, plain_picks)
@@ -202,19 +206,19 @@ def test_the_kernels_pick_the_plain_path_s_users_slot_by_slot(name):
 def test_the_first_question_counts_the_same_picks(name):
     """With more designs than one pass takes, and enough thresholds for a map."""
     scene, schemes, slots = scene_of(**SCENES[name]), [*SIX, "placed"], range(4000, 4300)
-    levels = np.array([-150, -20, -3, -1, -0.3, 0.1], np.float32)
+    thresholds = np.array([-150, -20, -3, -1, -0.3, 0.1], np.float32)
     question = question_of(
-        levels,
+        thresholds,
         ranks=np.array([[1, 2], [2, -1], [1, 4], [-3, -2]]),
         distance_thresholds=np.linspace(1, 0, 9),
         angle_thresholds=np.linspace(0, 1, 8),
-        spots=np.random.default_rng(1).random((70, 2, 2)) * 4,
+        positions=np.random.default_rng(1).random((70, 2, 2)) * 4,
     )
     answers = Simulation(slots, 1).solve(scene, schemes, question, silent)
     found = gather_picks(scene, schemes, question, slots)
     assert len(found) == sum(len(answer.scheduled) for answer in answers)
     for (scheme, design), (served, gains) in found.items():
-        answer, fails = answers[schemes.index(scheme)], gains[0] <= levels[:, None, None]
+        answer, fails = answers[schemes.index(scheme)], gains[0] <= thresholds[:, None, None]
         assert answer.scheduled[design] == (served == -1).sum()
         assert (answer.outage[design, ..., 0] == (fails & (served == -1)).sum(axis=-1)).all()
         assert (answer.alone[design] == (~fails & (served == [[0], [1]])).sum(axis=-1)).all()
@@ -259,8 +263,8 @@ def test_counts_depend_on_no_cut_and_no_other_scheme(name):
 
 
 def test_the_population_of_one_cell():
-    scene, levels = scene_of(**SCENES["cells"]), np.array([-3.0, -1.0, 5.0])
-    found = Simulation(range(SLOTS), 1).population(scene, np.array([105.0]), levels, silent)
+    scene, thresholds = scene_of(**SCENES["cells"]), np.array([-3.0, -1.0, 5.0])
+    found = Simulation(range(SLOTS), 1).population(scene, np.array([105.0]), thresholds, silent)
     rng = np.random.default_rng(2)
     xy, heading = rng.random((10**5, 2)) * [6, 4], rng.uniform(0, 360, 10**5)
     angle = rng.uniform(40, 170, 10**5) + rng.uniform(-35, 35, 10**5)
@@ -268,7 +272,9 @@ def test_the_population_of_one_cell():
     seen, counted = best[best > -np.inf], found.in_view_pmf @ np.arange(10)
     assert found.in_view_pmf.sum() == SLOTS
     assert counted / SLOTS == pytest.approx(9 / 3 * len(seen) / len(best), rel=0.025)
-    assert found.gain_cdf / counted == pytest.approx((seen <= levels[:, None]).mean(1), abs=0.015)
+    assert found.gain_cdf / counted == pytest.approx(
+        (seen <= thresholds[:, None]).mean(1), abs=0.015
+    )
     for law in found.angle_cdf, found.mean_angle_cdf:
         assert law / (9 * SLOTS) == pytest.approx(0.5, abs=0.007)
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 import vlcnoma
 from vlcnoma.model.question import silent
-from vlcnoma.model.scene import Law
+from vlcnoma.model.scene import Distribution
 from vlcnoma.solvers.engine.arrays import rows_in
 from vlcnoma.solvers.engine.lanes import WIDTH, count
 from vlcnoma.solvers.engine.program import BLOCK, Program, rows, run_once
@@ -31,7 +31,7 @@ def test_xoshiro128_plus_plus_known_outputs():
     program, words = Program(), rows(10, dtype=np.int32)
     stream = random.Stream(program.tile, rows(1, 4, dtype=np.uint32))
     stream.state[0] = [[1], [2], [3], [4]]
-    draw.draw(program, stream, [draw.sampler(Law("uniform", 0, 1), 0.0, 1.0)], 10, words)
+    draw.draw(program, stream, [draw.sampler(Distribution("uniform", 0, 1), 0.0, 1.0)], 10, words)
     program.run(range(WIDTH), silent)
     known = [641, 1573767, 3222811527, 3517856514, 836907274]
     known += [4247214768, 3867114732, 1355841295, 495546011, 621204420]
@@ -110,10 +110,10 @@ def test_networks_sort(size):
 
 
 def test_the_noise_table_is_gaussian_into_its_tails():
-    table = draw.sampler(draw.NOISE_LAW, 0.0, 1.0).table
+    table = draw.sampler(draw.NOISE_DISTRIBUTION, 0.0, 1.0).table
     octaves = table[: len(table) // 2 : 512]
     np.testing.assert_allclose(octaves, stats.norm.ppf(2.0 ** np.arange(-33, 0)), atol=1e-6)
-    far = draw.sampler(Law("gaussian", 150, 155, 0, 2), 0.0, 1.0).table
+    far = draw.sampler(Distribution("gaussian", 150, 155, 0, 2), 0.0, 1.0).table
     assert far[512 * 32] == pytest.approx(stats.truncnorm.median(75, 77.5, 0, 2), abs=2e-5)
 
 
@@ -150,7 +150,7 @@ def test_users_below_float32_still_count_and_rank():
 
 @pytest.mark.parametrize("std", [0.01, 7.68, 55, 1e6])
 def test_the_laplace_formula_gives_the_draws_of_the_table(std):
-    law, program = Law("laplace", 80, 160, 120, std), Program()
+    law, program = Distribution("laplace", 80, 160, 120, std), Program()
     (formula,), (table,) = (
         draw.draw(program, random.stream(program, 1, random.USERS), [make(law, 90.0, 2.0)], 300)
         for make in (draw.fast_sampler, draw.sampler)

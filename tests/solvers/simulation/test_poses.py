@@ -23,7 +23,7 @@ from vlcnoma.solvers.engine.program import Program
 from vlcnoma.solvers.plain import gains as plain_path
 from vlcnoma.solvers.reflections import mesh
 from vlcnoma.solvers.reflections.lookup import reflected
-from vlcnoma.solvers.simulation.geometry.base import Geometry, Spots
+from vlcnoma.solvers.simulation.geometry.base import Geometry, Positions
 from vlcnoma.solvers.simulation.geometry.choice import build_geometry, received_at
 from vlcnoma.solvers.simulation.rare.users import Poses
 from vlcnoma.solvers.simulation.vector import PER_DEGREE
@@ -253,7 +253,7 @@ def test_placed_users_with_a_fixed_tilt(name):
     scene = build_scene(**SCENES[name] | ({"posture": "flat"} if name in ROOMS else fixed))
     pose = awkward_poses(scene)._replace(mean_deg=90 if scene.room else 115, deviation_deg=0)
     place = np.column_stack([abs(pose.x), pose.y])
-    program, users = Program(), Spots(1, np.zeros(POSES, int), place, np.arange(POSES))
+    program, users = Program(), Positions(1, np.zeros(POSES, int), place, np.arange(POSES))
     found = received_at(program, scene, 1, users)
     program.run(range(1), silent)
     gains = found.total if scene.cells else found.gain

@@ -19,7 +19,7 @@ from vlcnoma.model.results.means import (
     sum_over_roles,
 )
 from vlcnoma.model.results.outcomes import Counts, decibels
-from vlcnoma.model.results.result import RATE, Check, Distribution, Interval, Result
+from vlcnoma.model.results.result import RATE, Check, DistributionResult, Interval, Result
 from vlcnoma.physics import jain_index
 
 METRICS = ("mean_snr", "ergodic_rate", "ber", "ser", "received_power", "illuminance")
@@ -283,28 +283,28 @@ def _with_slot_sums(result: Result) -> Result:
 DISTRIBUTIONS = {
     each.name: each
     for each in (
-        Distribution("angle_cdf", "CDF of φ", "angle_deg"),
-        Distribution("mean_angle_cdf", "CDF of φ̄", "angle_deg"),
-        Distribution("in_view_pmf", "PMF of the users in view", "users_in_view"),
-        Distribution(
+        DistributionResult("angle_cdf", "CDF of φ", "angle_deg"),
+        DistributionResult("mean_angle_cdf", "CDF of φ̄", "angle_deg"),
+        DistributionResult("in_view_pmf", "PMF of the users in view", "users_in_view"),
+        DistributionResult(
             "scheduled_in_view_pmf",
             "PMF given enough users for the ranks",
             "users_in_view",
             only_with="roles",
         ),
-        Distribution("gain_cdf", "CDF of h², any user in view", "gain_db"),
-        Distribution(
+        DistributionResult("gain_cdf", "CDF of h², any user in view", "gain_db"),
+        DistributionResult(
             "role_gain_cdf", "CDF of h², scheduled user", "gain_db", ("scheme", "user"), "roles"
         ),
-        Distribution("snr_cdf", "CDF of the SINR, any user", "sinr_db"),
-        Distribution(
+        DistributionResult("snr_cdf", "CDF of the SINR, any user", "sinr_db"),
+        DistributionResult(
             "rate_cdf", "CDF of the rate, any user", "rate", ("scheme", "access"), "everyone"
         ),
     )
 }
 
 
-def distributions_for(everyone: bool) -> list[Distribution]:
+def distributions_for(everyone: bool) -> list[DistributionResult]:
     """Under `served: all` the scheme also decides which LED serves a user, and so its SINR."""
     other = "roles" if everyone else "everyone"
     return [

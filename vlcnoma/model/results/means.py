@@ -1,8 +1,8 @@
 """Intervals for means of bounded values, and for the results that are made of such means.
 
-They assume nothing of the values' law, so they also hold where a mean comes from slots too rare to
-have been drawn. The price is a width of 3 standard errors, not 2, and an upper end that is never
-below 5/n of the bound.
+They assume nothing of the values' distribution, so they also hold where a mean comes from slots too
+rare to have been drawn. The price is a width of 3 standard errors, not 2, and an upper end that is
+never below 5/n of the bound.
 """
 
 import itertools

@@ -39,7 +39,7 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Distribution:
+class DistributionResult:
     """What `distributions: true` adds: a proportion at each value of `along`."""
 
     name: str

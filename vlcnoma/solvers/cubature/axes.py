@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.special import erf, log_ndtr
 
 from vlcnoma.jit import kernel
-from vlcnoma.model.scene import Law
+from vlcnoma.model.scene import Distribution
 from vlcnoma.solvers.cubature.sobol import BITS, BLOCK, Net
 
 STEPS = 4096  # Equal parts of a coordinate. Within each, the distribution counts as uniform.
@@ -42,7 +42,7 @@ def uniform(low: float, high: float) -> Curve:
 
 
 @lru_cache(maxsize=64)
-def cdf_curve(distribution: Law) -> Curve:
+def cdf_curve(distribution: Distribution) -> Curve:
     if distribution.kind == "uniform" or distribution.low == distribution.high:
         return uniform(distribution.low, distribution.high)
     if distribution.kind == "measured":
@@ -75,11 +75,11 @@ def _bell_cdf(kind: str, score: NDArray) -> NDArray:
 
 def noise(std: float) -> Curve:
     """A Gaussian error of mean 0."""
-    return cdf_curve(Law("gaussian", -7.0, 7.0, std=1.0)).scaled(std)
+    return cdf_curve(Distribution("gaussian", -7.0, 7.0, std=1.0)).scaled(std)
 
 
 @lru_cache(maxsize=64)
-def cdf_curve_of_sum(first: Law, second: Law) -> Curve:
+def cdf_curve_of_sum(first: Distribution, second: Distribution) -> Curve:
     """φ = φ̄ + deviation as one random quantity, which saves the cubature a dimension."""
     one, other = cdf_curve(first), cdf_curve(second)
     if not (one.random and other.random):

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
-from vlcnoma.model.scene import Law, Scene
+from vlcnoma.model.scene import Distribution, Scene
 from vlcnoma.model.schemes import Angle, Scheme
 from vlcnoma.solvers.cubature.axes import Curve, cdf_curve, cdf_curve_of_sum, noise, uniform
 from vlcnoma.solvers.cubature.effort import draws_numbers
@@ -52,13 +52,13 @@ def _floor_curve(scene: Scene, axis: int) -> Curve:
 
 
 @lru_cache(maxsize=8)
-def _deviation_table(deviation: Law) -> NDArray:
+def _deviation_table(deviation: Distribution) -> NDArray:
     middles = (np.arange(_NORMAL_STEPS) + 0.5) * (2 / _NORMAL_STEPS) - 1
     curve = cdf_curve(deviation)
     return np.interp(ndtr(middles * _NORMAL_REACH), curve.chance, curve.value).astype(np.float32)
 
 
-def _deviation_at(deviation: Law, normal: NDArray) -> NDArray:
+def _deviation_at(deviation: Distribution, normal: NDArray) -> NDArray:
     """Q(Φ(z)): the deviation that has the same quantile as each standard normal number z."""
     step = (normal + _NORMAL_REACH) * (_NORMAL_STEPS / 2 / _NORMAL_REACH)
     return _deviation_table(deviation).take(step.astype(np.intp), mode="clip")

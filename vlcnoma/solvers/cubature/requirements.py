@@ -115,7 +115,9 @@ class SinrThresholds(Requirements):
 
 
 def build_requirements(scene: Scene, question: Question) -> Requirements:
-    thresholds = np.concatenate([question.levels, question.alone_levels[..., None]], axis=-1)
+    thresholds = np.concatenate(
+        [question.thresholds, question.alone_thresholds[..., None]], axis=-1
+    )
     return (
         SinrThresholds(thresholds, question)
         if scene.cells and question.links

@@ -74,7 +74,7 @@ def _by_thresholds(
         return solve_ranked(CloudSource(users, rough=rough), question.ranks, requirements, advance)
     if scheme.grouped:
         return solve_groups(users, threshold_pairs(users, question), requirements, rough, advance)
-    return solve_placed(scene, question.spots, requirements, rough, advance)
+    return solve_placed(scene, question.positions, requirements, rough, advance)
 
 
 def _by_slots(
@@ -101,7 +101,7 @@ def _by_cloud(
 ) -> dict[str, Estimate]:
     users = Users(scene, scheme)
     if scheme.placed:
-        return placed_means(scene, question.spots, links, rough, advance)
+        return placed_means(scene, question.positions, links, rough, advance)
     count = sorted_cloud_points(scene, len(users.random), bool(links.ruled_accesses), rough)
     sampler_for: Callable[[int], Sampler]
     if scheme.ranked:
@@ -116,16 +116,18 @@ def _in_parts(
     method: Method, scene: Scene, scheme: Scheme, question: Question, rough: bool, advance: Advance
 ) -> dict[str, Estimate]:
     """So many cases at a time that the scrambles' tables stay small."""
-    cases, roles, _ = question.levels.shape
+    cases, roles, _ = question.thresholds.shape
     cells = Users(scene, scheme).cells if scheme.grouped else 1
     size, parts = max(MOST_ENTRIES // (3 * max(roles, cells)), 1), []
     for start in range(0, cases, size):
         part = _some_cases(question, slice(start, start + size))
-        parts.append(method(scene, scheme, part, rough, portion(advance, len(part.levels) / cases)))
+        parts.append(
+            method(scene, scheme, part, rough, portion(advance, len(part.thresholds) / cases))
+        )
     return along_cases(parts)
 
 
 def _some_cases(question: Question, cases: slice) -> Question:
     links = question.links and question.links.at(cases)
-    thresholds, alone = question.levels[cases], question.alone_levels[cases]
-    return replace(question, levels=thresholds, alone_levels=alone, links=links)
+    thresholds, alone = question.thresholds[cases], question.alone_thresholds[cases]
+    return replace(question, thresholds=thresholds, alone_thresholds=alone, links=links)

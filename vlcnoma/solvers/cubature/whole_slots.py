@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from vlcnoma.model.question import Advance, Question
-from vlcnoma.model.scene import Law, Scene
+from vlcnoma.model.scene import Distribution, Scene
 from vlcnoma.model.schemes import Angle, Scheme
 from vlcnoma.solvers.cubature.axes import cdf_curve
 from vlcnoma.solvers.cubature.effort import SCRAMBLES, UNSEEN, whole_slot_points
@@ -31,7 +31,7 @@ from vlcnoma.solvers.plain.picking import Draws
 
 _GAINS = 1 << 15  # Of each scramble, for the quantiles of one user's gain.
 _STEPS = 1 << 14  # Of a table of quantiles.
-_NORMAL = Law("gaussian", -7.0, 7.0, std=1.0)
+_NORMAL = Distribution("gaussian", -7.0, 7.0, std=1.0)
 _SEED = 1 << 65  # Users' functions get other random numbers here than in any simulation.
 _large_net = lru_cache(maxsize=4)(net.__wrapped__)  # All scrambles' would fill the memory.
 
@@ -48,30 +48,32 @@ def _points(dimensions: int, scramble: int, block: range, size: int) -> NDArray:
 
 
 @lru_cache(maxsize=64)
-def _quantiles(law: Law) -> tuple[NDArray, NDArray]:
-    curve = cdf_curve(law)
+def _quantiles(distribution: Distribution) -> tuple[NDArray, NDArray]:
+    curve = cdf_curve(distribution)
     values = np.interp(np.linspace(0, 1, _STEPS + 1), curve.chance, curve.value)
     return values, np.diff(values, append=values[-1])
 
 
-def _quantile(law: Law, share: NDArray) -> NDArray:
-    if law.kind == "uniform":
-        return law.low + share * (law.high - law.low)
-    (values, slopes), step = _quantiles(law), (share * _STEPS).astype(np.intp)
+def _quantile(distribution: Distribution, share: NDArray) -> NDArray:
+    if distribution.kind == "uniform":
+        return distribution.low + share * (distribution.high - distribution.low)
+    (values, slopes), step = _quantiles(distribution), (share * _STEPS).astype(np.intp)
     return values.take(step) + (share * _STEPS - step) * slopes.take(step)
 
 
-def _user_laws(scene: Scene, placed: bool) -> dict[str, Law]:
+def _user_distributions(scene: Scene, placed: bool) -> dict[str, Distribution]:
     """The independent quantities of one user, with those that matter most first."""
-    room, spread, still = scene.room, scene.heading_spread_deg, Law("uniform", 0, 0)
+    room, spread, still = scene.room, scene.heading_spread_deg, Distribution("uniform", 0, 0)
     late = not placed and scene.delay is not None and scene.delay.correlation < 1
-    heading = Law("uniform", 180 - spread, 180 + spread)
+    heading = Distribution("uniform", 180 - spread, 180 + spread)
     if (fixed := scene.fixed_heading_deg) is not None:
-        heading = Law("uniform", fixed, fixed)
+        heading = Distribution("uniform", fixed, fixed)
     moving, noisy = not (placed or scene.positions_m), not placed and scene.distance_noise_m > 0
     return {
-        "x": (Law("uniform", 0, room.length_m) if room else scene.distance) if moving else still,
-        "y": Law("uniform", 0, room.width_m) if room and moving else still,
+        "x": (Distribution("uniform", 0, room.length_m) if room else scene.distance)
+        if moving
+        else still,
+        "y": Distribution("uniform", 0, room.width_m) if room and moving else still,
         "heading": heading,
         "mean": scene.mean_angle,
         "deviation": _NORMAL if late else scene.deviation,
@@ -85,15 +87,17 @@ def _user_laws(scene: Scene, placed: bool) -> dict[str, Law]:
 def sobol_draws(
     scene: Scene, users: int, placed: bool, scramble: int, block: range, size: int
 ) -> Draws:
-    laws, room, delay = _user_laws(scene, placed), scene.room, scene.delay
-    random = [name for name, law in laws.items() if law.low < law.high]
+    distributions, room, delay = _user_distributions(scene, placed), scene.room, scene.delay
+    random = [
+        name for name, distribution in distributions.items() if distribution.low < distribution.high
+    ]
     points = _points(len(random) * users + 1, scramble, block, size)
     shares = dict(zip(random, points[:-1].reshape(len(random), users * len(block)), strict=True))
     drawn = {
-        name: _quantile(law, shares[name])
+        name: _quantile(distribution, shares[name])
         if name in shares
-        else np.full(users * len(block), law.low + 0.0)
-        for name, law in laws.items()
+        else np.full(users * len(block), distribution.low + 0.0)
+        for name, distribution in distributions.items()
     }
     if scene.positions_m:
         drawn["x"], drawn["y"] = np.array(scene.positions_m).T.repeat(len(block), axis=1)

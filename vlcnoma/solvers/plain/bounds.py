@@ -28,19 +28,23 @@ def most_gain(scene: Scene, scheme: Scheme, question: Question) -> NDArray:
         return linear_gain(np.minimum(log_relative_gain(way, normal, scene.order, 90) + nearer, 9))
 
     if scene.room is None:
-        most = facing(question.spots[..., 0] if scheme.placed else np.array(scene.distance.low))
+        most = facing(question.positions[..., 0] if scheme.placed else np.array(scene.distance.low))
     else:
         # A user is at least half as far from any LED as the LED that is nearest to the user is.
-        spots, nearer = (question.spots, 1) if scheme.placed else (leds, 2)
-        most, combine = np.zeros(spots.shape[:-1]), np.maximum if scene.cells else np.add
+        positions, nearer = (question.positions, 1) if scheme.placed else (leds, 2)
+        most, combine = np.zeros(positions.shape[:-1]), np.maximum if scene.cells else np.add
         for x, y in leds:
-            most = combine(most, facing(np.hypot(spots[..., 0] - x, spots[..., 1] - y) / nearer))
+            most = combine(
+                most, facing(np.hypot(positions[..., 0] - x, positions[..., 1] - y) / nearer)
+            )
         most = most if scheme.placed else most.max()
         if scene.reflected is not None:
             table = scene.reflected["gain"]  # Its last axis has each LED, or all together.
             most = most + float(table.max()) * (1 if scene.cells else table.shape[-1])
     detectors = ring.count + ring.center if ring else 1
-    return np.broadcast_to(most * detectors, (question.designs(scheme), question.levels.shape[1]))
+    return np.broadcast_to(
+        most * detectors, (question.designs(scheme), question.thresholds.shape[1])
+    )
 
 
 def _light_bounds(scene: Scene, scheme: Scheme, question: Question) -> Arrays:

@@ -30,12 +30,12 @@ def seconds(scene: Scene, designs: int, cases: int) -> float:
     return 2e-7 * designs * (len(scene.leds_m) + cases) + 1e-4 * cases
 
 
-def _placed(scene: Scene, spots: NDArray) -> Iterator[Picked]:
-    size, roles = max(_AT_ONCE // len(scene.leds_m) // spots.shape[1], 1), spots.shape[1]
+def _placed(scene: Scene, positions: NDArray) -> Iterator[Picked]:
+    size, roles = max(_AT_ONCE // len(scene.leds_m) // positions.shape[1], 1), positions.shape[1]
     angle = scene.mean_angle.low + scene.deviation.low
     heading = (scene.fixed_heading_deg or 0.0) if scene.room else 180.0
-    for start in range(0, len(spots), size):
-        x, y = (each.ravel() for each in spots[start : start + size].T)
+    for start in range(0, len(positions), size):
+        x, y = (each.ravel() for each in positions[start : start + size].T)
         poses = Poses(x, y, np.full(len(x), angle), np.full(len(x), heading))
         yield place(scene, poses, roles, (0,))
 
@@ -44,8 +44,10 @@ def solve_outages(
     scene: Scene, _: Sequence[str], question: Question, advance: Advance, slots: float = 1.0
 ) -> list[Answer]:
     """The first question: as probabilities, or as counts in a whole number of `slots`."""
-    gain = np.concatenate([x.light.logarithms().gain for x in _placed(scene, question.spots)], -1)
-    outage = (gain.T[:, None, :, None] <= question.levels) * slots
+    gain = np.concatenate(
+        [x.light.logarithms().gain for x in _placed(scene, question.positions)], -1
+    )
+    outage = (gain.T[:, None, :, None] <= question.thresholds) * slots
     advance(1.0)
     return [Answer(np.full(len(outage), slots), outage, np.zeros_like(outage[..., 0]))]
 
@@ -65,8 +67,8 @@ def fixed_values(scene: Scene, question: Question, advance: Advance) -> Arrays:
     assert links
     cases, quantities = list_cases(links), list_quantities(links, links.accesses)
     found: Arrays = {}
-    start, designs = 0, len(question.spots)
-    for picked in _placed(scene, question.spots):
+    start, designs = 0, len(question.positions)
+    for picked in _placed(scene, question.positions):
         some = slice(start, start := start + len(picked.served))
         for name, (_, *at), values, _ in role_values(picked, 0, cases, quantities, (0,)):
             if name not in found:

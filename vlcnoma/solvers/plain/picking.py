@@ -46,8 +46,8 @@ def pick(
 ) -> Iterator[Picked]:
     """For each design in turn. `truth` are the gains at the true poses, if they are at hand."""
     if scheme.placed:
-        for spots in question.spots:
-            x, y = (each.repeat(draws.slots) for each in spots.T)
+        for positions in question.positions:
+            x, y = (each.repeat(draws.slots) for each in positions.T)
             yield place(scene, draws.true._replace(x_m=x, y_m=y), draws.users, draws.seed)
         return
     reported = draws.reported(scheme.angle_in(scene))

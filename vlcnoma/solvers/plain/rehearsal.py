@@ -13,7 +13,7 @@ from vlcnoma.model.functions import probing
 from vlcnoma.model.grid import Point
 from vlcnoma.model.question import Question
 from vlcnoma.model.questions import Questions
-from vlcnoma.model.scene import Law, Scene
+from vlcnoma.model.scene import Distribution, Scene
 from vlcnoma.model.schemes import SCHEMES, Scheme
 from vlcnoma.solvers.plain import fast
 from vlcnoma.solvers.plain.case import list_cases
@@ -42,13 +42,18 @@ def _made_up(scene: Scene, scheme: Scheme, roles: int, slots: int) -> Draws:
     """Poses that spread evenly over their ranges, and lie toward the middle of the angle's."""
     random, users = np.random.default_rng(0), roles if scheme.placed else scene.users
 
-    def within(law: Law, parts: int = 1) -> np.ndarray:
-        return random.uniform(law.low, law.high, (parts, users * slots)).mean(axis=0)
+    def within(distribution: Distribution, parts: int = 1) -> np.ndarray:
+        return random.uniform(distribution.low, distribution.high, (parts, users * slots)).mean(
+            axis=0
+        )
 
-    room, spread = scene.room, Law("uniform", -scene.heading_spread_deg, scene.heading_spread_deg)
+    room, spread = (
+        scene.room,
+        Distribution("uniform", -scene.heading_spread_deg, scene.heading_spread_deg),
+    )
     x, y, heading = within(scene.distance), np.zeros(users * slots), 180 + within(spread)
     if room:
-        x, y = (within(Law("uniform", 0, side)) for side in (room.length_m, room.width_m))
+        x, y = (within(Distribution("uniform", 0, side)) for side in (room.length_m, room.width_m))
     if scene.positions_m:
         x, y = np.array(scene.positions_m).T.repeat(slots, axis=1)
     poses = Poses(x, y, within(scene.mean_angle, 2) + within(scene.deviation, 2), heading)
@@ -59,7 +64,9 @@ def _made_up(scene: Scene, scheme: Scheme, roles: int, slots: int) -> Draws:
 def try_functions(scene: Scene, scheme: Scheme, question: Question) -> dict[str, bool]:
     """Raise StudyError for a mistake in a function. It says which own metrics are by user."""
     scene, links, found = replace(scene, lighting=None), question.links, {}
-    draws = _made_up(scene, scheme, question.levels.shape[1], max(_USERS // 4 // scene.users, 8))
+    draws = _made_up(
+        scene, scheme, question.thresholds.shape[1], max(_USERS // 4 // scene.users, 8)
+    )
     with fast.rehearsal(), probing():
         if scene.channel:
             for reported in (False, True):
@@ -103,7 +110,7 @@ def time_path(
 
 
 def _timed(scene: Scene, scheme: Scheme, question: Question) -> Timing:
-    links, roles = question.links, question.levels.shape[1]
+    links, roles = question.links, question.thresholds.shape[1]
     slots = max(_USERS // (roles if scheme.placed else scene.users), 32)
     draws = _made_up(scene, scheme, roles, slots)
     with fast.rehearsal():
@@ -123,8 +130,8 @@ def _timed(scene: Scene, scheme: Scheme, question: Question) -> Timing:
         if links.served:  # So few slots would time NumPy's calls, so the picked ones are repeated.
             picked, again = next(pick(scene, scheme, question, draws)), np.arange(_USERS) % slots
             people = picked.people and picked.people.at(picked.people.index[:, again])
-            light = picked.light.map(lambda each: each[:, again].copy())
-            picked, slots = Picked(light, picked.served[again], people), _USERS
+            repeated = picked.light.map(lambda each: each[:, again].copy())
+            picked, slots = Picked(repeated, picked.served[again], people), _USERS
             values = role_values(picked, 0, cases, quantities, draws.seed)
         ends = [time.thread_time() for _ in values]
     case = (ends[-1] - ends[-1 - len(quantities)]) / slots

@@ -5,7 +5,7 @@ An integral costs in step with the pieces of the distributions, since each piece
 
 import math
 
-from vlcnoma.model.scene import Law, Scene
+from vlcnoma.model.scene import Distribution, Scene
 from vlcnoma.model.schemes import SCHEMES
 from vlcnoma.solvers.protocol import Workload
 
@@ -28,7 +28,9 @@ def _scheme_seconds(work: Workload, name: str) -> float:
     on_mean, thresholds = scheme.angle_in(scene) == "mean", _LEVELS * work.cases + 2
     if scheme.placed:
         cone = 8e-8 + (scene.geometry == "turned") * (3e-7 + 1e-8 * _tilt_pieces(scene))
-        return roles * (2e-4 + work.spots * thresholds * cone) + 3e-4 * (scene.geometry == "turned")
+        return roles * (2e-4 + work.positions * thresholds * cone) + 3e-4 * (
+            scene.geometry == "turned"
+        )
     if scheme.grouped:
         bands = work.designs(name) / work.distance_thresholds
         integral = _integral(scene) * (1 + work.distance_thresholds / 12)
@@ -97,11 +99,11 @@ def _narrowing(scene: Scene) -> float:
     return min(-math.log(math.cos(math.radians(scene.half_fov_deg))) / max(fall, 1e-9), 1)
 
 
-def _peaked(distribution: Law) -> bool:
+def _peaked(distribution: Distribution) -> bool:
     return distribution.kind in ("gaussian", "laplace")
 
 
-def _pieces(distribution: Law) -> int:
+def _pieces(distribution: Distribution) -> int:
     """About how many polynomial pieces a distribution's table has."""
     if _peaked(distribution):
         stds = (distribution.high - distribution.low) / distribution.std

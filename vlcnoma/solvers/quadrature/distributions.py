@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.scene import Law, Scene
+from vlcnoma.model.scene import Distribution, Scene
 from vlcnoma.solvers.quadrature.fewer_pieces import coarse
 from vlcnoma.solvers.quadrature.piecewise import (
     FIRST,
@@ -70,7 +70,7 @@ def reported_distributions(scene: Scene, widened: bool) -> Distributions:
     if widened and high - low < _NARROWEST_DEG:
         # Stay between facing the wall and facing away from it, so that nobody new is in view.
         low = min(max((low + high - _NARROWEST_DEG) / 2, 0), 180 - _NARROWEST_DEG)
-        mean = Law("uniform", low, low + _NARROWEST_DEG)
+        mean = Distribution("uniform", low, low + _NARROWEST_DEG)
     table = cdf_table(mean, 90.0, RADIAN)
     return Distributions(
         distance=cdf_table(scene.distance, 0.0, 1 / scene.height_m),
@@ -89,14 +89,14 @@ def reported_distributions(scene: Scene, widened: bool) -> Distributions:
 
 
 @lru_cache(maxsize=64)
-def _distance_cuts(distribution: Law, height_m: float) -> NDArray:
+def _distance_cuts(distribution: Distribution, height_m: float) -> NDArray:
     """The knots of the distribution of r, and cuts that let panels grow no faster than r itself."""
     knots, growing = cdf_table(distribution, 0.0, 1 / height_m)[:, LEFT], 1.5 * 4.0 ** np.arange(50)
     return np.union1d(knots, growing[(knots[0] < growing) & (growing < knots[-1])])
 
 
 @lru_cache(maxsize=256)
-def cdf_table(distribution: Law, origin: float, scale: float) -> NDArray:
+def cdf_table(distribution: Distribution, origin: float, scale: float) -> NDArray:
     """The table of (value − origin)·scale."""
     low, high = (distribution.low - origin) * scale, (distribution.high - origin) * scale
     if low == high:
@@ -159,7 +159,7 @@ def _peaked(kind: str, low: float, high: float, center: float, std: float) -> ND
 
 
 @lru_cache(maxsize=64)
-def _sum_table(mean_distribution: Law, deviation_distribution: Law) -> NDArray:
+def _sum_table(mean_distribution: Distribution, deviation_distribution: Distribution) -> NDArray:
     """The distribution of the tilt."""
     mean, deviation = (
         cdf_table(mean_distribution, 90.0, RADIAN),
@@ -192,7 +192,7 @@ def _trapezoid(x: NDArray, first: NDArray, second: NDArray) -> NDArray:
     return np.where(x <= a, corner, np.where(x <= b, (x - a / 2) / b, 1 - corner))
 
 
-def _sum_corners(mean_distribution: Law, deviation_distribution: Law) -> NDArray:
+def _sum_corners(mean_distribution: Distribution, deviation_distribution: Distribution) -> NDArray:
     return np.unique(
         np.add.outer(
             density_corners(mean_distribution, 90.0), density_corners(deviation_distribution, 0.0)
@@ -200,7 +200,7 @@ def _sum_corners(mean_distribution: Law, deviation_distribution: Law) -> NDArray
     )
 
 
-def density_corners(distribution: Law, origin_deg: float) -> NDArray:
+def density_corners(distribution: Distribution, origin_deg: float) -> NDArray:
     """Where the density of an angle is not smooth, or has its peak, in radians from the origin."""
     table = cdf_table(distribution, origin_deg, RADIAN)
     knots = table[:, LEFT].copy()

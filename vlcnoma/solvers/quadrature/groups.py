@@ -31,11 +31,11 @@ def solve_groups(
 
     designs = len(limits) * len(weak)
     member = np.empty((designs, 2))
-    outage = np.empty((designs, *question.levels.shape))
-    alone = np.empty((designs, *question.alone_levels.shape))
+    outage = np.empty((designs, *question.thresholds.shape))
+    alone = np.empty((designs, *question.alone_thresholds.shape))
     for role, bands in enumerate((weak, strong)):
         thresholds = distinct(
-            distributions, question.levels[:, role], question.alone_levels[:, role]
+            distributions, question.thresholds[:, role], question.alone_thresholds[:, role]
         )
         fails = failing(
             distributions,

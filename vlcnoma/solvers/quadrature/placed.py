@@ -18,11 +18,11 @@ def solve_placed(
     scene: Scene, distributions: Distributions, question: Question, advance: Advance
 ) -> Answer:
     """Every slot is scheduled. A role at r fails with the chance P(θ > c(r))."""
-    designs, roles = question.spots.shape[:2]
-    outage = np.empty((designs, *question.levels.shape))
+    designs, roles = question.positions.shape[:2]
+    outage = np.empty((designs, *question.thresholds.shape))
     for role in range(roles):
-        distances, position = np.unique(question.spots[:, role, 0], return_inverse=True)
-        thresholds = question.levels[:, role]
+        distances, position = np.unique(question.positions[:, role, 0], return_inverse=True)
+        thresholds = question.thresholds[:, role]
         fails = np.empty((len(distances), thresholds.size))
         size = max(_BATCH // ((len(distributions.tilt) + 8) * thresholds.size), 1)
         for first in range(0, len(distances), size):

@@ -51,7 +51,7 @@ def _by_gain(
     scene: Scene, distributions: Distributions, angle: str, question: Question, advance: Advance
 ) -> Answer:
     """`full_csi` and `mean_angle`, by way of E(r, K): the chance that rank r of K fails."""
-    thresholds = distinct(distributions, question.levels, question.alone_levels)
+    thresholds = distinct(distributions, question.thresholds, question.alone_thresholds)
     if angle == "actual":
         below = failing(
             distributions, [Band(0.0, distributions.half_fov)], thresholds.values, advance=advance
@@ -67,11 +67,11 @@ def _by_distance(
     scene: Scene, distributions: Distributions, question: Question, advance: Advance
 ) -> Answer:
     """Everyone is eligible, so every slot is scheduled. A rank only weights the distances."""
-    outage = np.empty((len(question.ranks), *question.levels.shape))
+    outage = np.empty((len(question.ranks), *question.thresholds.shape))
     farther = np.where(question.ranks > 0, question.ranks - 1, scene.users + question.ranks)
     roles = farther.shape[1]
     for role in range(roles):
-        thresholds = distinct(distributions, question.levels[:, role])
+        thresholds = distinct(distributions, question.thresholds[:, role])
         counts, design = np.unique(farther[:, role], return_inverse=True)
         bands = [Band(0.0, EVERYONE, False, scene.users - 1 - n, n) for n in counts.tolist()]
         fails = failing(

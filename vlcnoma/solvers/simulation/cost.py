@@ -15,8 +15,8 @@ def seconds(work: Workload, slots: int) -> float:
     scene, placed = work.scene, "placed" in work.schemes
     if placed and scene.fixed_pose:
         rest = replace(work, schemes=tuple(set(work.schemes) - {"placed"}))
-        return fixed_poses.seconds(scene, work.spots, work.cases) + seconds(rest, slots)
-    total = 2e-3 + 4e-5 * work.spots * placed
+        return fixed_poses.seconds(scene, work.positions, work.cases) + seconds(rest, slots)
+    total = 2e-3 + 4e-5 * work.positions * placed
     kernels, each = bool(work.served) and not scene.plain_gains, 0.0
     plainly = bool(work.metrics) or work.ruled
     if kernels:

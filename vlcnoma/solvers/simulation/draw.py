@@ -8,7 +8,7 @@ import numpy as np
 from numpy import float32, int32
 from numpy.typing import NDArray
 
-from vlcnoma.model.scene import Law
+from vlcnoma.model.scene import Distribution
 from vlcnoma.solvers.engine.arrays import interpolated, rows_in
 from vlcnoma.solvers.engine.lanes import Lanes, count, fma, where
 from vlcnoma.solvers.engine.program import Program, rows
@@ -22,7 +22,7 @@ _STEP_BITS = 9
 _SHIFT = 23 - _STEP_BITS
 _FIRST = int(float32(0.5).view(int32)) >> _SHIFT
 _STEPS = (32 << _STEP_BITS) + 2
-NOISE_LAW = Law("gaussian", -40.0, 40.0, std=1.0)
+NOISE_DISTRIBUTION = Distribution("gaussian", -40.0, 40.0, std=1.0)
 
 
 class Uniform(NamedTuple):
@@ -76,7 +76,7 @@ def _tail(word: Lanes) -> Lanes:
     return where(word >= 0, ~word, word) & 0x7FFFFFFF
 
 
-def fast_sampler(distribution: Law, origin: float, scale: float) -> Sampler:
+def fast_sampler(distribution: Distribution, origin: float, scale: float) -> Sampler:
     """As `sampler`, without a table where a formula is as precise."""
     size, half_width = distribution.std / np.sqrt(2), (distribution.high - distribution.low) / 2
     if (
@@ -90,7 +90,7 @@ def fast_sampler(distribution: Law, origin: float, scale: float) -> Sampler:
 
 
 @lru_cache(maxsize=64)
-def sampler(distribution: Law, origin: float, scale: float) -> Uniform | Tabulated:
+def sampler(distribution: Distribution, origin: float, scale: float) -> Uniform | Tabulated:
     """A sampler of (value − origin)·scale."""
     if distribution.kind == "uniform":
         middle = ((distribution.low + distribution.high) / 2 - origin) * scale
@@ -105,7 +105,7 @@ def sampler(distribution: Law, origin: float, scale: float) -> Uniform | Tabulat
     )
 
 
-def quantile(distribution: Law, tail: NDArray, upper: bool) -> NDArray:
+def quantile(distribution: Distribution, tail: NDArray, upper: bool) -> NDArray:
     """The values with probability `tail` below them, or above them if `upper`."""
     below = 1 - tail if upper else tail
     if distribution.kind == "disc":

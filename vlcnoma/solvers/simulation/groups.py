@@ -71,7 +71,9 @@ def count_groups(
         below = read()[column[:, None], row].reshape(-1, 2, 2, len(bins.edges))
         below.cumsum(axis=-1, out=below)
         paired, alone, roles = below[:, :, 0], below[:, :, 1], np.arange(2)
-        fails, fails_alone = map(bins.last_failing, (question.levels, question.alone_levels))
+        fails, fails_alone = map(
+            bins.last_failing, (question.thresholds, question.alone_thresholds)
+        )
         return Answer(
             scheduled=paired[:, STRONG, -1].copy(),
             outage=paired[:, roles[:, None], fails],

@@ -33,12 +33,12 @@ _MOST_WAITING = 1 << 22  # Gains that wait for their histograms.
 
 
 def _totals(scene: Scene, schemes: Sequence[str], question: Question) -> list[Totals]:
-    cases, _, accesses = question.levels.shape
+    cases, _, accesses = question.thresholds.shape
     return [Totals(question.designs(SCHEMES[name]), cases, accesses) for name in schemes]
 
 
 def _no_counts(question: Question, scheme: str) -> Answer:
-    outage = np.zeros((question.designs(SCHEMES[scheme]), *question.levels.shape), np.int64)
+    outage = np.zeros((question.designs(SCHEMES[scheme]), *question.thresholds.shape), np.int64)
     return Answer(np.zeros(len(outage), np.int64), outage, np.zeros_like(outage[..., 0]))
 
 
@@ -170,7 +170,7 @@ def count_plain_gains(
 ) -> list[Answer]:
     """The first question, in a scene that the vector kernels do not know."""
     limits, alone_limits = (
-        np.exp(np.minimum(x, 700)) for x in (question.levels, question.alone_levels)
+        np.exp(np.minimum(x, 700)) for x in (question.thresholds, question.alone_thresholds)
     )
     answers = [_no_counts(question, name) for name in schemes]
     for scheme, design, picked, counted, _ in plain_picks(

@@ -64,7 +64,7 @@ def plain_picks(
         SCHEMES[name].grouped and SCHEMES[name].angle_in(scene) == "actual" for name in schemes
     )
     for placed in {SCHEMES[name].placed for name in schemes}:
-        roles = question.levels.shape[1] * placed
+        roles = question.thresholds.shape[1] * placed
         source = PoseSource(scene, seed, everyone=False, roles=roles)
         for block, counted in aligned_blocks(slots, block_slots(scene, roles or scene.users)):
             draws = source.draws(block)
@@ -136,7 +136,7 @@ def add_scheduling(
             continue
         scheme, part = SCHEMES[name], slice(some.start, some.stop)
         if scheme.placed:
-            yield index, *choose_placed(program, scene, seed, question.spots[part])
+            yield index, *choose_placed(program, scene, seed, question.positions[part])
             continue
         geometry = geometry or build_geometry(program, scene, seed)
         angle = scheme.angle_in(scene)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vlcnoma.model.question import silent
-from vlcnoma.model.scene import Law, Scene
+from vlcnoma.model.scene import Distribution, Scene
 from vlcnoma.model.schemes import Angle
 from vlcnoma.solvers.engine.arrays import rows_in
 from vlcnoma.solvers.engine.lanes import WIDTH, count
@@ -21,7 +21,7 @@ from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.plain.gains import Poses
 from vlcnoma.solvers.plain.picking import Draws
 from vlcnoma.solvers.simulation.draw import (
-    NOISE_LAW,
+    NOISE_DISTRIBUTION,
     Fixed,
     Sampler,
     draw,
@@ -58,8 +58,8 @@ class PoseSource:
         self._scene, self._seed, self._everyone = scene, seed, everyone
         self._users, self._program, self._first = roles or scene.users, Program(), -1
         self._kept: dict[str, NDArray] = {}
-        laws, normal = self._pose_laws(), sampler(NOISE_LAW, 0.0, 1.0)
-        self._add(USERS, laws)
+        distributions, normal = self._pose_samplers(), sampler(NOISE_DISTRIBUTION, 0.0, 1.0)
+        self._add(USERS, distributions)
         if scene.noisy and not roles:
             errors = (
                 ("x_error", "y_error", "angle_error") if scene.room else ("x_error", "angle_error")
@@ -67,48 +67,55 @@ class PoseSource:
             self._add(NOISE, dict.fromkeys(errors, normal))
         if scene.delay and scene.delay.correlation < 1 and not roles:
             # The words behind the deviations, read again as normal numbers.
-            again = {"score" if name == "deviation" else name: law for name, law in laws.items()}
+            again = {
+                "score" if name == "deviation" else name: distribution
+                for name, distribution in distributions.items()
+            }
             self._add(USERS, again | {"score": normal}, keep=["score"])
             self._add(CHANGE, {"change": normal})
         if scene.cells and not (everyone or roles):
             self._add(
-                CELL, {"cell": sampler(Law("uniform", 0, len(scene.leds_m)), 0.0, 1.0)}, users=1
+                CELL,
+                {"cell": sampler(Distribution("uniform", 0, len(scene.leds_m)), 0.0, 1.0)},
+                users=1,
             )
 
-    def _pose_laws(self) -> dict[str, Sampler]:
+    def _pose_samplers(self) -> dict[str, Sampler]:
         """In the order in which each geometry draws them. A `Fixed` value takes no word."""
         scene, room, spread = self._scene, self._scene.room, self._scene.heading_spread_deg
         plane, mean = scene.geometry == "plane", scene.mean_angle
         angle = sampler if plane else fast_sampler
-        laws: dict[str, Sampler] = {"x": sampler(scene.distance, scene.distance.low, 1.0)}
+        distributions: dict[str, Sampler] = {"x": sampler(scene.distance, scene.distance.low, 1.0)}
         if room:
             sides = {"x": room.length_m, "y": room.width_m}
-            laws = {
-                name: sampler(Law("uniform", 0, side), 0.0, 1.0) for name, side in sides.items()
+            distributions = {
+                name: sampler(Distribution("uniform", 0, side), 0.0, 1.0)
+                for name, side in sides.items()
             }
-        laws["deviation"] = angle(scene.deviation, 0.0, 1.0)
-        laws["mean"] = (
+        distributions["deviation"] = angle(scene.deviation, 0.0, 1.0)
+        distributions["mean"] = (
             angle(mean, 90.0, 1.0) if plane or mean.low < mean.high else Fixed(np.float32(0))
         )
         return (
-            laws
+            distributions
             if plane
-            else laws | {"heading": sampler(Law("uniform", -spread, spread), 0.0, 1.0)}
+            else distributions
+            | {"heading": sampler(Distribution("uniform", -spread, spread), 0.0, 1.0)}
         )
 
     def _add(
-        self, use: int, laws: dict[str, Sampler], keep: Sequence[str] = (), users: int = 0
+        self, use: int, distributions: dict[str, Sampler], keep: Sequence[str] = (), users: int = 0
     ) -> None:
         users, program = users or self._users, self._program
-        kept = {name: rows(users, BLOCK // WIDTH) for name in keep or laws}
+        kept = {name: rows(users, BLOCK // WIDTH) for name in keep or distributions}
         self._kept |= {name: each.reshape(users, BLOCK) for name, each in kept.items()}
         for user in range(users) if self._everyone else [None]:
             own = slice(None) if user is None else slice(user, user + 1)
             words = stream(
                 program, self._seed, use if user is None else OWN_STREAMS * (user + 1) + use
             )
-            drawn = draw(program, words, list(laws.values()), users if user is None else 1)
-            values = tuple(drawn[list(laws).index(name)] for name in kept)
+            drawn = draw(program, words, list(distributions.values()), users if user is None else 1)
+            values = tuple(drawn[list(distributions).index(name)] for name in kept)
             program.add(_keep, program.tile, values, tuple(each[own] for each in kept.values()))
 
     def _numbers(self, block: range) -> dict[str, NDArray]:
@@ -182,9 +189,9 @@ def _reported(
     )
 
 
-def _deviation_at(law: Law, score: NDArray) -> NDArray:
+def _deviation_at(distribution: Distribution, score: NDArray) -> NDArray:
     """Q(Φ(z)): the deviation whose quantile is that of a standard normal number."""
-    values, slopes = _deviation_table(law)
+    values, slopes = _deviation_table(distribution)
     place = (score.clip(-_NORMAL_REACH, _NORMAL_REACH) + _NORMAL_REACH) * (
         _NORMAL_STEPS / 2 / _NORMAL_REACH
     )
@@ -193,14 +200,14 @@ def _deviation_at(law: Law, score: NDArray) -> NDArray:
 
 
 @lru_cache(maxsize=16)
-def _deviation_table(law: Law) -> tuple[NDArray, NDArray]:
+def _deviation_table(distribution: Distribution) -> tuple[NDArray, NDArray]:
     from scipy.special import ndtr
 
     below = ndtr(np.linspace(-_NORMAL_REACH, _NORMAL_REACH, _NORMAL_STEPS + 1))
     values = (
-        law.low + below * (law.high - law.low)
-        if law.kind == "uniform"
-        else quantile(law, below, False)
+        distribution.low + below * (distribution.high - distribution.low)
+        if distribution.kind == "uniform"
+        else quantile(distribution, below, False)
     )
     return values, np.diff(values, append=values[-1])
 

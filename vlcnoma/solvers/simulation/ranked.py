@@ -68,7 +68,9 @@ def count_ranked(
         below[1:] = counts.cumsum(axis=0).cumsum(axis=1)
         first, last, needed = (kind[rank, span][:, None] for span in spans)
         end = kind[rank, -1][:, None] + 1
-        fails, fails_alone = map(bins.last_failing, (question.levels, question.alone_levels))
+        fails, fails_alone = map(
+            bins.last_failing, (question.thresholds, question.alone_thresholds)
+        )
         alone = below[last, -1] - below[first, -1]
         return Answer(
             scheduled=(below[end, -1] - below[needed, -1])[:, 0, 0],

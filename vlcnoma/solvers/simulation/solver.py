@@ -24,9 +24,9 @@ def solve(
     slots: range,
     seed: int,
 ) -> list[Answer]:
-    """Count outcomes in the given slots for each scheme. `advance` hears of each share done."""
+    """Count outcomes in the given slots for each scheme. `advance` is told of each share done."""
     ceiling = _BRIGHTEST_ROOM if scene.room else 0.0
-    bins = Bins(question.levels, question.alone_levels, ceiling=ceiling)
+    bins = Bins(question.thresholds, question.alone_thresholds, ceiling=ceiling)
     drawn = [name for name in schemes if not SCHEMES[name].placed]
     share, answers = len(drawn) / max(len(schemes), 1), {}
     if drawn:

@@ -1,6 +1,6 @@
 """Warnings about studies that are valid, but probably not what was meant."""
 
-from vlcnoma.model.parameters import of_stage, spot_names
+from vlcnoma.model.parameters import of_stage, position_names
 from vlcnoma.study.cautions import everyone, geometry, idle, link, magnitudes, measured, misread
 from vlcnoma.study.extent import Extent
 from vlcnoma.study.levers import AT_TARGET_RATES
@@ -24,19 +24,22 @@ def _has_targets(extent: Extent, written: set[str]) -> bool:
 
 
 def warn_of_mistakes(
-    study: Study, given: set[str], laws: dict[str, list[Measured]], problems: Problems
+    study: Study, given: set[str], distributions: dict[str, list[Measured]], problems: Problems
 ) -> None:
-    """`given` are the parameters that were written, and `laws` their samples as they were read."""
+    """`given` are the parameters that were written, and `distributions` their samples."""
     extent, written = Extent(study), given | set(study.over)
     slips = [*misread.all_slips(extent, written)]
     unused = dict(idle.without_effect(extent, written))
     if "height_m" in dict(slips):  # That warning has the cause.
         unused.pop("receiver_height_m", None)
     written -= set(unused)
-    laws = {name: each for name, each in laws.items() if name in written}
+    distributions = {name: each for name, each in distributions.items() if name in written}
     # A wrong unit is the cause of much else, so it is named in place of its symptoms.
-    scales = [*magnitudes.wrong_units(extent, written), *measured.wrong_scales(extent, laws)]
-    found = [*scales, *unused.items(), *measured.notes(laws)]
+    scales = [
+        *magnitudes.wrong_units(extent, written),
+        *measured.wrong_scales(extent, distributions),
+    ]
+    found = [*scales, *unused.items(), *measured.notes(distributions)]
     found += [*geometry.body_in_the_way(extent), *geometry.doubled_leds(extent)]
     found += [*geometry.coarse_reflections(extent), *geometry.pointless_ring(extent)]
     found += slips
@@ -47,7 +50,7 @@ def warn_of_mistakes(
     if "fov_deg" in written - dict(scales).keys():
         found += link.half_angle(extent)
     if "distance_samples" not in dict(scales):
-        found += measured.beyond_the_range(extent, laws)
+        found += measured.beyond_the_range(extent, distributions)
     angles = all(
         name.endswith(("_deg", "angle_samples", "deviation_samples")) for name, _ in scales
     )
@@ -60,6 +63,8 @@ def warn_of_mistakes(
     for message in everyone.role_named_for_all(extent, written):
         problems.warn(("served",), message)
     goal = study.optimize
-    designs = set(study.over) & set(of_stage("design", study.roles)) - set(spot_names(study.roles))
+    designs = set(study.over) & set(of_stage("design", study.roles)) - set(
+        position_names(study.roles)
+    )
     if goal and designs and goal["maximize"] == "sum_rate" and not goal["min_schedule_probability"]:
         problems.warn(("optimize", "maximize"), RARELY_SCHEDULED)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from vlcnoma.model.parameters import NOISES, REFLECTIVITIES, of_stage, of_topic
 from vlcnoma.model.schemes import SCHEMES
-from vlcnoma.study.checks.laws import LAW_NEEDS
+from vlcnoma.study.checks.distributions import LAW_NEEDS
 from vlcnoma.study.extent import Extent
 from vlcnoma.study.problems import Caution
 from vlcnoma.study.unused import WITHOUT_A_ROOM, unread_by_rules, unread_heights
@@ -42,10 +42,15 @@ def _schemes(extent: Extent) -> Reasons:
 
 def _laws(extent: Extent) -> Reasons:
     grid = extent.grid
-    for law in ("distance_law", "mean_angle_law", "deviation_law"):
-        needs = {kind: set(names) for (owner, kind), names in LAW_NEEDS.items() if owner == law}
-        read = set().union(*(needs.get(kind, set()) for kind in grid[law]))
-        yield tuple(set().union(*needs.values()) - read), f"while {law} is {' or '.join(grid[law])}"
+    for distribution in ("distance_law", "mean_angle_law", "deviation_law"):
+        needs = {
+            kind: set(names) for (owner, kind), names in LAW_NEEDS.items() if owner == distribution
+        }
+        read = set().union(*(needs.get(kind, set()) for kind in grid[distribution]))
+        yield (
+            tuple(set().union(*needs.values()) - read),
+            f"while {distribution} is {' or '.join(grid[distribution])}",
+        )
     if grid["mean_angle_law"] == ["measured"]:
         yield ("mean_angle_min_deg", "mean_angle_max_deg"), "while mean_angle_law is measured"
         if grid["deviation_law"] == ["measured"]:

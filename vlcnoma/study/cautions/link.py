@@ -11,7 +11,7 @@ from vlcnoma.model.budget import LOG_PER_DB, Budget, log_snr_and_shot
 from vlcnoma.model.constellation import find_overlap, overlaps
 from vlcnoma.model.decoding import Messages, build_messages, log_needed, log_sinr, margin
 from vlcnoma.model.grid import columns, grid_size
-from vlcnoma.model.parameters import REFLECTIVITIES, of_stage, spot_names
+from vlcnoma.model.parameters import REFLECTIVITIES, of_stage, position_names
 from vlcnoma.model.scene import lambertian_order
 from vlcnoma.physics.channel import log_optics_gain, log_peak_gain
 from vlcnoma.study.extent import Extent
@@ -179,13 +179,17 @@ def _distances(extent: Extent) -> list[float]:
     if extent.has_room:
         sides = extent.high("room_length_m"), extent.high("room_width_m")
         return [0.0, math.hypot(*sides) / 2 / math.sqrt(extent.most_leds)]
-    spots = filter(extent.is_set, spot_names(study.roles) if "placed" in study.schemes else ())
-    found = [*itertools.chain.from_iterable(map(extent.ends, spots))]
+    positions = filter(
+        extent.is_set, position_names(study.roles) if "placed" in study.schemes else ()
+    )
+    found = [*itertools.chain.from_iterable(map(extent.ends, positions))]
     if study.schemes == ["placed"]:
         return found
     if "measured" in extent.grid["distance_law"]:
-        laws = study.samples["distance_samples"].values()
-        found += [law["knots"][end][0] for law in laws for end in (0, -1)]
+        distributions = study.samples["distance_samples"].values()
+        found += [
+            distribution["knots"][end][0] for distribution in distributions for end in (0, -1)
+        ]
     if extent.grid["distance_law"] != ["measured"]:
         found += [extent.low("distance_min_m"), extent.high("distance_max_m")]
     return found

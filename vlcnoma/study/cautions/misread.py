@@ -6,7 +6,7 @@ import numpy as np
 
 from vlcnoma import physics
 from vlcnoma.model.grid import columns, grid_size
-from vlcnoma.model.parameters import of_topic, spot_names
+from vlcnoma.model.parameters import of_topic, position_names
 from vlcnoma.model.scene import scene_at
 from vlcnoma.study.extent import Extent
 from vlcnoma.study.problems import Caution
@@ -76,7 +76,7 @@ def _swapped_names(extent: Extent, written: set[str]) -> Iterator[Caution]:
     study = extent.study
     if not ("placed" in study.schemes and "ergodic_rate" in study.metrics and study.served[1:]):
         return
-    names = list(filter(extent.is_set, spot_names(study.roles)))
+    names = list(filter(extent.is_set, position_names(study.roles)))
     if {*names} & {*study.over}:
         return
     grid = {name: extent.grid[name] for name in names}

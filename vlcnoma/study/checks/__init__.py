@@ -1,13 +1,19 @@
 """Rules that tie a study's keys together. Each must hold at every point of the grid."""
 
-from vlcnoma.study.checks import devices, everyone, geometry, laws, link, roles
+from vlcnoma.study.checks import devices, distributions, everyone, geometry, link, roles
 from vlcnoma.study.checks.checker import Checker
 from vlcnoma.study.problems import Problems
 from vlcnoma.study.study import Study
 
 _RULES = (
-    *(geometry.room_keys, link.rivals, geometry.leds, geometry.spots, geometry.users),
-    *(geometry.height, geometry.body, laws.postures, laws.needs, laws.ranges),
+    *(geometry.room_keys, link.rivals, geometry.leds, geometry.positions, geometry.users),
+    *(
+        geometry.height,
+        geometry.body,
+        distributions.postures,
+        distributions.needs,
+        distributions.ranges,
+    ),
     *(link.budget, link.noise, link.equal_time, devices.ring, devices.light),
 )
 _OF_ROLES = (

@@ -1,6 +1,6 @@
 """Rules for a room, its LEDs, the positions of placed users, and the holder's body."""
 
-from vlcnoma.model.parameters import MAX_LEDS, MAX_ROOM_M, of_topic, spot_names
+from vlcnoma.model.parameters import MAX_LEDS, MAX_ROOM_M, of_topic, position_names
 from vlcnoma.study.checks.checker import Checker
 from vlcnoma.study.unused import WITHOUT_A_ROOM
 
@@ -74,8 +74,8 @@ def _outside(check: Checker, letter: str, value: float, size: float) -> str:
     return f"{start}; allowed: 0 to {side} ({size:g})" if value > size else ""
 
 
-def spots(check: Checker) -> None:
-    study, names = check.study, spot_names(check.study.roles)
+def positions(check: Checker) -> None:
+    study, names = check.study, position_names(check.study.roles)
     if not (check.has_room or _is_open(check)):
         return
     endings = ("_x_m", "_y_m") if check.has_room else ("_distance_m",)
@@ -99,7 +99,7 @@ def spots(check: Checker) -> None:
 
 
 def _require(check: Checker, role: str, own: list[str]) -> None:
-    names = spot_names(check.study.roles)
+    names = position_names(check.study.roles)
     if taken := [name for name in own if name not in names]:
         message = f"the role {role} cannot be placed, since {taken[0]} means another thing"
         check.problems.error(("served",), f"{message}; rename the role")

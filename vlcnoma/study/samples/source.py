@@ -19,7 +19,7 @@ from vlcnoma.study.samples.arrays import array_name, holds_samples, read_array
 from vlcnoma.study.samples.knots import check_knots, fit_knots
 from vlcnoma.study.samples.reading import Reading, Samples, first_outside
 from vlcnoma.study.samples.table import read_table
-from vlcnoma.study.stored import StoredLaw
+from vlcnoma.study.stored import StoredDistribution
 from vlcnoma.study.study import Raw
 from vlcnoma.study.text import read_bytes
 from vlcnoma.study.units import COLUMN_UNITS, plain_signs
@@ -44,7 +44,7 @@ class Measured(NamedTuple):
     """One measured distribution."""
 
     label: str  # Its coordinate in the dataset.
-    record: StoredLaw
+    record: StoredDistribution
     reading: Reading
     has_unit: bool  # Whether the source itself says its unit.
     notes: list[str]  # Warnings, which go on from the label.
@@ -55,7 +55,9 @@ class _Origin(NamedTuple):
     sha256: str
 
 
-def load_laws(given: Any, parameter: Parameter, folder: Path) -> tuple[list[Measured], bool]:
+def load_distributions(
+    given: Any, parameter: Parameter, folder: Path
+) -> tuple[list[Measured], bool]:
     """The distribution of each source, and whether they are a sweep."""
     swept = values.is_list(given) and not holds_samples(given)
     sources = list(given) if swept else [given]
@@ -63,28 +65,39 @@ def load_laws(given: Any, parameter: Parameter, folder: Path) -> tuple[list[Meas
         sources, swept = [sources], False
     if not sources:
         raise ValueError("is an empty list")
-    laws: list[Measured] = []
+    distributions: list[Measured] = []
     for source in sources:
-        law = load_law(source, parameter, folder)
-        if any(law.record["knots"] == other.record["knots"] for other in laws):
-            raise ValueError(f"{shown(law.label)} holds the same samples as an earlier source")
-        laws.append(law)
-    labels = [law.label for law in laws]
+        distribution = load_distribution(source, parameter, folder)
+        if any(distribution.record["knots"] == other.record["knots"] for other in distributions):
+            raise ValueError(
+                f"{shown(distribution.label)} holds the same samples as an earlier source"
+            )
+        distributions.append(distribution)
+    labels = [distribution.label for distribution in distributions]
     return [
-        law._replace(label=f"{law.label}_{place}") if labels.count(law.label) > 1 else law
-        for place, law in enumerate(laws, 1)
+        distribution._replace(label=f"{distribution.label}_{place}")
+        if labels.count(distribution.label) > 1
+        else distribution
+        for place, distribution in enumerate(distributions, 1)
     ], swept
 
 
-def load_law(given: Any, parameter: Parameter, folder: Path) -> Measured:
+def load_distribution(given: Any, parameter: Parameter, folder: Path) -> Measured:
     written = given if isinstance(given, Mapping) else {"file": given}
     keys = {values.choice(key, SOURCE_KEYS): item for key, item in written.items()}
     keys = {key: item for key, item in keys.items() if item is not None}
     label = keys.pop("label", None)
-    law = _from_cdf(keys, parameter) if "cdf" in keys else _from_samples(keys, parameter, folder)
-    if parameter.units == "m" and law.record["knots"][0][0] == law.record["knots"][-1][0]:
-        raise ValueError(f"{law.label} has only one distance; a distribution needs a range")
-    return law if label is None else law._replace(label=str(label))
+    distribution = (
+        _from_cdf(keys, parameter) if "cdf" in keys else _from_samples(keys, parameter, folder)
+    )
+    if (
+        parameter.units == "m"
+        and distribution.record["knots"][0][0] == distribution.record["knots"][-1][0]
+    ):
+        raise ValueError(
+            f"{distribution.label} has only one distance; a distribution needs a range"
+        )
+    return distribution if label is None else distribution._replace(label=str(label))
 
 
 def _from_cdf(keys: Raw, parameter: Parameter) -> Measured:
@@ -97,7 +110,7 @@ def _from_cdf(keys: Raw, parameter: Parameter) -> Measured:
     if (place := first_outside(np.array(knots)[:, 0], parameter)) is not None:
         raise ValueError(f"the value {knots[place][0]:g} of cdf is out of range")
     digest = hashlib.sha256(json.dumps(knots).encode()).hexdigest()
-    record = StoredLaw(file=None, sha256=digest, count=len(knots), knots=knots)
+    record = StoredDistribution(file=None, sha256=digest, count=len(knots), knots=knots)
     # A scale and an offset that change nothing say that the values are meant as they stand.
     return Measured("cdf", record, Reading(scale=1, offset=0), True, [])
 
@@ -117,7 +130,7 @@ def _from_samples(keys: dict[str, Any], parameter: Parameter, folder: Path) -> M
     else:
         raise ValueError(f"must be {parameter.allowed}; from Python, also an array of numbers")
     knots = fit_knots(samples.values, overwrite=True)
-    record = StoredLaw(
+    record = StoredDistribution(
         file=origin.file, sha256=origin.sha256, count=len(samples.values), knots=knots
     )
     return Measured(_label(name, reading), record, reading, samples.has_unit, samples.notes)

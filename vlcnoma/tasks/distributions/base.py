@@ -84,8 +84,8 @@ class Distributions(Solving):
             # A role's CDF of h² is its outage, with each value of `gain_db` as the threshold.
             question = replace(
                 question,
-                levels=np.repeat(thresholds[:, None, None], len(served), axis=1),
-                alone_levels=np.full((len(thresholds), len(served)), np.inf),
+                thresholds=np.repeat(thresholds[:, None, None], len(served), axis=1),
+                alone_thresholds=np.full((len(thresholds), len(served)), np.inf),
                 links=None,
             )
             answers = solver.solve(scene, schemes, question, share)

@@ -30,7 +30,7 @@ class Objective:
     trials: int | None  # The number of slots that the solver simulates, if it does.
     users: int  # The length of the results' user axis.
     fetch: Fetch
-    advance: Advance  # Hears of no progress, but can stop the search.
+    advance: Advance  # Is told of no progress, but can stop the search.
     # By limit, how much more than 0 its margin must be.
     headroom: NDArray = field(default_factory=lambda: np.zeros(1))
 

@@ -15,7 +15,14 @@ from vlcnoma.solvers.engine.arrays import rows_in
 from vlcnoma.solvers.engine.lanes import count, fma, greater, lesser, where
 from vlcnoma.solvers.engine.program import Program, rows
 from vlcnoma.solvers.engine.steps import Step
-from vlcnoma.solvers.simulation.draw import NOISE_LAW, Fixed, Sampler, draw, fast_sampler, sampler
+from vlcnoma.solvers.simulation.draw import (
+    NOISE_DISTRIBUTION,
+    Fixed,
+    Sampler,
+    draw,
+    fast_sampler,
+    sampler,
+)
 from vlcnoma.solvers.simulation.geometry.receiver import Direction, build_direction
 from vlcnoma.solvers.simulation.random import NOISE, USERS, stream
 from vlcnoma.solvers.simulation.vector import PER_DEGREE, log
@@ -58,12 +65,12 @@ class Tilt(NamedTuple):
     fixed_deg: float | None  # Its value, if that is the same for all users and slots.
 
 
-class Spots(NamedTuple):
+class Positions(NamedTuple):
     """Placed users, who stand in for the scene's. All with one role share that role's angles."""
 
     roles: int
     role: NDArray  # By [user].
-    place_m: NDArray  # By [user, 2], as `Question.spots`.
+    place_m: NDArray  # By [user, 2], as `Question.positions`.
     leader: NDArray  # By [user]: whose home LED serves this user, in `cells`.
 
 
@@ -91,9 +98,11 @@ class Geometry(ABC):
     deviation: NDArray  # φ − φ̄.
     linear = False  # Whether `true_gains` is g itself. That is faster, where it cannot underflow.
 
-    def __init__(self, program: Program, scene: Scene, seed: int, spots: Spots | None) -> None:
-        self.program, self.scene, self.seed, self.spots = program, scene, seed, spots
-        self.users = len(spots.role) if spots else scene.users
+    def __init__(
+        self, program: Program, scene: Scene, seed: int, positions: Positions | None
+    ) -> None:
+        self.program, self.scene, self.seed, self.positions = program, scene, seed, positions
+        self.users = len(positions.role) if positions else scene.users
         self.formed: dict[tuple, Any] = {}
         self._drawn_for_roles: dict[int, NDArray] = {}  # By the `id` of the placed users' copy.
         self.leeway_deg = _LEEWAY_DEG if self.angles_can_tie() else 0.0
@@ -103,7 +112,7 @@ class Geometry(ABC):
         """Whether θ can equal a limit: a fixed tilt, at a placed or a clipped position."""
         scene = self.scene
         clipped = scene.distance_noise_m > 0 and scene.angle_noise_deg == 0
-        return scene.mean_angle.low == scene.mean_angle.high and (clipped or bool(self.spots))
+        return scene.mean_angle.low == scene.mean_angle.high and (clipped or bool(self.positions))
 
     @abstractmethod
     def true_gains(self, angle: Angle) -> NDArray:
@@ -166,27 +175,27 @@ class Geometry(ABC):
     ) -> list[NDArray]:
         """As `draw`, for the scene's users or the placed ones."""
         source = stream(self.program, self.seed, USERS)
-        if self.spots is None:
+        if self.positions is None:
             return list(draw(self.program, source, samplers, self.users, words))
-        of_roles = None if words is None else rows(self.spots.roles, dtype=int32)
-        drawn = draw(self.program, source, samplers, self.spots.roles, of_roles)
+        of_roles = None if words is None else rows(self.positions.roles, dtype=int32)
+        drawn = draw(self.program, source, samplers, self.positions.roles, of_roles)
         if words is not None:
-            self.program.add(_choose_rows, of_roles, self.spots.role.astype(int32), words)
-        copies = [self.chosen_rows(each, self.spots.role) for each in drawn]
+            self.program.add(_choose_rows, of_roles, self.positions.role.astype(int32), words)
+        copies = [self.chosen_rows(each, self.positions.role) for each in drawn]
         self._drawn_for_roles |= zip(map(id, copies), drawn, strict=True)
         return copies
 
     def direction(self, parts: tuple[NDArray, ...], fixed_deg: float | None = None) -> Direction:
         """Of a sum of angles, as in `Tilt`. Placed users with one role share it."""
-        if self.spots is None or fixed_deg is not None:
+        if self.positions is None or fixed_deg is not None:
             return build_direction(self.program, parts, fixed_deg)
         of_roles = tuple(self._drawn_for_roles[id(part)] for part in parts)
         shared = build_direction(self.program, of_roles, None)
-        return Direction(*(self.chosen_rows(each, self.spots.role) for each in shared))
+        return Direction(*(self.chosen_rows(each, self.positions.role) for each in shared))
 
     def draw_errors(self, number: int) -> tuple[NDArray, ...]:
         """So many standard Gaussian errors for each user."""
-        samplers = [sampler(NOISE_LAW, 0.0, 1.0)] * number
+        samplers = [sampler(NOISE_DISTRIBUTION, 0.0, 1.0)] * number
         return draw(self.program, stream(self.program, self.seed, NOISE), samplers, self.users)
 
     def misreported(

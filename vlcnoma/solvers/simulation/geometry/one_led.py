@@ -43,7 +43,7 @@ class OneLed(Geometry):
     @property
     def nearest(self) -> float32:
         """The least d/ℓ."""
-        return float32(0 if self.spots else self.scene.distance.low / self.scene.height_m)
+        return float32(0 if self.positions else self.scene.distance.low / self.scene.height_m)
 
     def draw_poses(self, *more: Sampler, words: NDArray | None = None) -> list[NDArray]:
         """Draw distances and tilts, and return the draws of `more` samplers."""
@@ -55,8 +55,8 @@ class OneLed(Geometry):
         self.distance, self.deviation, self.mean_tilt, *rest = self.draw_users(
             samplers + more, words
         )
-        if self.spots:
-            metres = np.minimum(self.spots.place_m[:, 0], FAR * scene.height_m)
+        if self.positions:
+            metres = np.minimum(self.positions.place_m[:, 0], FAR * scene.height_m)
             self.distance = constant_rows(metres / scene.height_m)
         return rest
 

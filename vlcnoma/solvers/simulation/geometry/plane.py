@@ -16,7 +16,7 @@ from vlcnoma.solvers.engine.lanes import count, lesser, where
 from vlcnoma.solvers.engine.program import Program, rows
 from vlcnoma.solvers.engine.steps import Step
 from vlcnoma.solvers.simulation.draw import Sampler, sampler
-from vlcnoma.solvers.simulation.geometry.base import Cuts, Pick, Spots, once
+from vlcnoma.solvers.simulation.geometry.base import Cuts, Pick, Positions, once
 from vlcnoma.solvers.simulation.geometry.one_led import MeanPose, OneLed
 from vlcnoma.solvers.simulation.vector import PER_DEGREE, QUARTER, arctan, log, sine
 
@@ -37,15 +37,17 @@ class Incidence(NamedTuple):
 
 
 class Plane(OneLed):
-    def __init__(self, program: Program, scene: Scene, seed: int, spots: Spots | None) -> None:
-        super().__init__(program, scene, seed, spots)
+    def __init__(
+        self, program: Program, scene: Scene, seed: int, positions: Positions | None
+    ) -> None:
+        super().__init__(program, scene, seed, positions)
         self._words = rows(self.users, dtype=int32)
         self._half_fov = int32(round(self.half_fov_deg * PER_DEGREE))
         self.draw_poses(words=self._words)
 
     def angles_can_tie(self) -> bool:
         """Not those of drawn users, whose published numbers must not change."""
-        return bool(self.spots) and super().angles_can_tie()
+        return bool(self.positions) and super().angles_can_tie()
 
     def cuts(self, distance_thresholds: NDArray, angle_thresholds: NDArray) -> Cuts:
         angles = np.round(angle_thresholds * self.half_fov_deg * PER_DEGREE)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy import float32
 from numpy.typing import NDArray
 
-from vlcnoma.model.scene import Body, Law, Scene
+from vlcnoma.model.scene import Body, Distribution, Scene
 from vlcnoma.solvers.engine.arrays import rows_in
 from vlcnoma.solvers.engine.lanes import Lanes, count, fma, where
 from vlcnoma.solvers.engine.program import Program, constant_rows, rows, run_once
@@ -30,7 +30,7 @@ class Direction(NamedTuple):
 
 def heading_sampler(scene: Scene) -> Sampler:
     spread = scene.heading_spread_deg
-    return sampler(Law("uniform", -spread, spread), 0.0, PER_DEGREE)
+    return sampler(Distribution("uniform", -spread, spread), 0.0, PER_DEGREE)
 
 
 def build_direction(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy import float32, int32
 from numpy.typing import NDArray
 
-from vlcnoma.model.scene import Law, Scene
+from vlcnoma.model.scene import Distribution, Scene
 from vlcnoma.model.schemes import Angle
 from vlcnoma.solvers.engine.program import Program, constant_rows, rows
 from vlcnoma.solvers.simulation.draw import draw, sampler
@@ -16,9 +16,9 @@ from vlcnoma.solvers.simulation.geometry.base import (
     HIDDEN,
     Cuts,
     Geometry,
+    Positions,
     Received,
     Reports,
-    Spots,
     Tilt,
     once,
 )
@@ -45,16 +45,18 @@ class MeanPose(NamedTuple):
 class InRoom(Geometry):
     """Methods that take `noisy` form the true values, or else those at the reported pose."""
 
-    def __init__(self, program: Program, scene: Scene, seed: int, spots: Spots | None) -> None:
-        super().__init__(program, scene, seed, spots)
+    def __init__(
+        self, program: Program, scene: Scene, seed: int, positions: Positions | None
+    ) -> None:
+        super().__init__(program, scene, seed, positions)
         assert scene.room is not None
         # From the centre, mirrored positions round alike, so reports that tie do so exactly.
         self._centre = np.array([scene.room.length_m, scene.room.width_m]) / 2
-        floor = [sampler(Law("uniform", -half, half), 0.0, 1.0) for half in self._centre]
+        floor = [sampler(Distribution("uniform", -half, half), 0.0, 1.0) for half in self._centre]
         drawn = self.draw_users([*floor, *self.tilt_samplers(), heading_sampler(scene)])
         x, y, self.deviation, self.mean_tilt, self._heading_angle = drawn
-        if spots:
-            x, y = map(constant_rows, (spots.place_m - self._centre).T)
+        if positions:
+            x, y = map(constant_rows, (positions.place_m - self._centre).T)
         self._position, self._heading = (
             Position(x, y),
             self.direction((self._heading_angle,)),
@@ -148,7 +150,7 @@ class InRoom(Geometry):
     @once
     def _reflections(self, noisy: bool) -> Reflections:
         assert self.scene.reflected is not None
-        position, placed = self._mean_pose(noisy).position, self.spots is not None
+        position, placed = self._mean_pose(noisy).position, self.positions is not None
         return Reflections(
             self.program, self.scene.reflected, position, placed, self._heading_angle
         )
@@ -173,14 +175,14 @@ class InRoom(Geometry):
         direct, reflected = self._direct(noisy, angle), self._reflected(noisy, angle)
         scale, received = self._optics.beam.scale, Received(*rows(3, self.users))
         serving = self._home(home_by).led
-        if self.spots:
-            serving = self.chosen_rows(serving, self.spots.leader)
+        if self.positions:
+            serving = self.chosen_rows(serving, self.positions.leader)
         self.program.add(leds.serve_in_cells, direct, reflected, scale, serving, received)
         return received
 
     @once
     def _chosen_cell(self) -> NDArray:
-        uniform = sampler(Law("uniform", 0, len(self._optics.leds)), 0.0, 1.0)
+        uniform = sampler(Distribution("uniform", 0, len(self._optics.leds)), 0.0, 1.0)
         return draw(self.program, stream(self.program, self.seed, CELL), [uniform], 1)[0]
 
     def _of_competitors(self, angle: Angle, values: NDArray, otherwise: np.number) -> NDArray:

@@ -23,7 +23,7 @@ from vlcnoma.solvers.simulation.geometry.base import (
     ANY_ANGLE,
     HIDDEN,
     Cuts,
-    Spots,
+    Positions,
     once,
 )
 from vlcnoma.solvers.simulation.geometry.one_led import FAR, OneLed
@@ -50,12 +50,14 @@ class ToLed(NamedTuple):
 class Turned(OneLed):
     most_angle_noise_deg = MOST_ANGLE_NOISE_DEG
 
-    def __init__(self, program: Program, scene: Scene, seed: int, spots: Spots | None) -> None:
-        super().__init__(program, scene, seed, spots)
+    def __init__(
+        self, program: Program, scene: Scene, seed: int, positions: Positions | None
+    ) -> None:
+        super().__init__(program, scene, seed, positions)
         (self._heading,) = self.draw_poses(heading_sampler(scene))
         # The usual beam, m = 1, has g = cos θ·cos³β, which needs no logarithm.
         farthest = (scene.distance.high + 7 * scene.distance_noise_m) / scene.height_m
-        self.linear = not spots and math.isclose(scene.order, 1) and farthest < 1e6
+        self.linear = not positions and math.isclose(scene.order, 1) and farthest < 1e6
 
     def cuts(self, distance_thresholds: NDArray, angle_thresholds: NDArray) -> Cuts:
         angles = self.angle_cuts(angle_thresholds, _squared_chord)

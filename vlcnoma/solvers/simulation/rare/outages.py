@@ -63,7 +63,7 @@ def small_outages(
     scene: Scene, scheme: Scheme, question: Question, seed: int, tick: Callable[[], None]
 ) -> Estimate:
     """By [design, case, role, access]; NaN where there is nothing to estimate from."""
-    thresholds, roles = question.levels, range(question.levels.shape[1])
+    thresholds, roles = question.thresholds, range(question.thresholds.shape[1])
 
     def replicate(poses: Poses, score: Score, wanted: NDArray, floor: float) -> list[Replicate]:
         """Estimates at the `wanted` thresholds, in their shape."""
@@ -102,7 +102,7 @@ def small_outages(
                 found = [in_region(poses, groups[k], thresholds[:, k]) for k in roles]
                 by_design.append([_estimate(each, _outage_of_any_member) for each in found])
     else:
-        for positions in question.spots:
+        for positions in question.positions:
             placed = [Poses(scene, position) for position in positions]
             by_design.append([_placed(placed[k], thresholds[:, k], replicate) for k in roles])
     # From [design, role, part of the estimate, case, access].

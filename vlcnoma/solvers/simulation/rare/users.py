@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vlcnoma.model.scene import Law, Scene
+from vlcnoma.model.scene import Distribution, Scene
 from vlcnoma.physics.channel import in_shadow, link_geometry, log_relative_gain
 from vlcnoma.physics.receiver import Vector, to_room
 from vlcnoma.solvers.simulation.draw import quantile
@@ -88,11 +88,11 @@ class Poses:
         return float(np.cos(np.radians(self.scene.half_fov_deg)))
 
 
-def _uniform(low: float, high: float) -> Law:
-    return Law("uniform", low, high)
+def _uniform(low: float, high: float) -> Distribution:
+    return Distribution("uniform", low, high)
 
 
-def _draw(distribution: Law, scale: float) -> Draw:
+def _draw(distribution: Distribution, scale: float) -> Draw:
     low, high = distribution.low, distribution.high
     if distribution.kind == "uniform":
         return lambda share: low * scale + (high - low) * scale * share

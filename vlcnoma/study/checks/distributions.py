@@ -40,10 +40,10 @@ def _angle_keys(posture: str, tilt_deg: float = 0.0) -> str:
 
 
 def needs(check: Checker) -> None:
-    for (law, kind), names in LAW_NEEDS.items():
-        if check.sound(law) and kind in check.grid[law]:
+    for (distribution, kind), names in LAW_NEEDS.items():
+        if check.sound(distribution) and kind in check.grid[distribution]:
             for name in filter(check.missing, names):
-                check.fail([law], f"a {kind} distribution needs {name}")
+                check.fail([distribution], f"a {kind} distribution needs {name}")
 
 
 def ranges(check: Checker) -> None:
