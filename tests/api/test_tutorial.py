@@ -1,4 +1,5 @@
 import nbformat
+import pytest
 from conftest import ROOT
 from nbclient import NotebookClient
 
@@ -9,6 +10,7 @@ _ = vlcnoma.evaluate(schemes="full_csi", trials=1e5)
 """
 
 
+@pytest.mark.slow
 def test_the_tutorial_is_stored_without_outputs_and_runs(tmp_path):
     notebook = nbformat.read(ROOT / "examples/tutorial.ipynb", 4)
     assert not any(cell.get("outputs") for cell in notebook.cells)

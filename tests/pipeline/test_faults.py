@@ -29,6 +29,7 @@ def project(tmp_path):
     return Project(tmp_path / "café au lait")
 
 
+@pytest.mark.slow
 def test_kill_9_of_a_job_and_then_of_the_run(project):
     project.write(small(solvers="simulation", trials=10**5, parameters={"deviation_deg": [0, 10]}))
     command = project.command("results/s.nc", "--cores", "1", chunk_seconds=0.005)

@@ -120,6 +120,7 @@ def checkout(built, tmp_path):
     return project, edit
 
 
+@pytest.mark.slow
 def test_an_edit_plans_only_what_that_source_computes(checkout):
     project, edit = checkout
     for name, rules in (

@@ -187,6 +187,7 @@ def jobs_of(process):
         return []
 
 
+@pytest.mark.slow
 def test_a_bar_a_lock_and_ctrl_c(project, tmp_path, cli):
     project.write(ENDLESS)
     other = Project(tmp_path / "other")

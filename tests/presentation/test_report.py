@@ -137,6 +137,7 @@ def test_what_is_missing_or_infeasible_is_said_plainly(report):
     assert "No study has current results" in report({}, {"x": "It failed."})
 
 
+@pytest.mark.slow
 def test_the_papers_claims():
     datasets = {}
     for name in {claim.study for claim in CLAIMS}:

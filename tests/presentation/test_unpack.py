@@ -175,7 +175,7 @@ def test_own_functions_come_back_and_are_not_run(own, tmp_path):
     assert chunk_names(assert_survives(study, tmp_path / "new")) == chunk_names(study)
 
 
-@pytest.mark.parametrize("folder", ["../shared", "{tmp}/elsewhere", "it's"])
+@pytest.mark.parametrize("folder", ["../common", "{tmp}/elsewhere", "it's"])
 def test_functions_from_outside_move_inside(own, tmp_path, folder):
     study = own(folder.format(tmp=tmp_path))
     before = set(tmp_path.rglob("*"))

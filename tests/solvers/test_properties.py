@@ -79,6 +79,7 @@ def test_twice_the_area_is_worth_6_02_db(seed):
     assert (larger > rate.isel(snr_db=0, detector_area_cm2=0)).any()
 
 
+@pytest.mark.slow
 def test_intervals_cover_over_many_seeds():
     keys = {"snr_db": [160, 190], "schemes": ["full_csi", "two_bit_mean", "one_bit"]}
     truth = exact(**keys)
@@ -100,7 +101,7 @@ def test_intervals_are_clopper_pearson(trials):
     assert interval(np.array([0]), trials)[1] == pytest.approx(1 - 0.025 ** (1 / trials))
 
 
-@pytest.mark.parametrize("noise", [0, 2])
+@pytest.mark.parametrize("noise", [0, pytest.param(2, marks=pytest.mark.slow)])
 def test_a_point_does_not_depend_on_the_rest_of_the_grid(noise):
     keys = {"trials": 10_001, "angle_noise_deg": noise}
     point = {"fov_deg": 120, "snr_db": 190, "distance_threshold": 0.3, "angle_threshold": 0.5}

@@ -24,7 +24,6 @@ QUICK = (
     "near_far",
     "cells",
     "bits in pairs",
-    "late: walking in a room",
     "ring: shot noise",
     "max_min, three in a room",
 )

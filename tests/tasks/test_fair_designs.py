@@ -51,6 +51,7 @@ def test_a_limit_on_bit_errors_holds_or_is_called_infeasible(shares):
     assert best.ergodic_sum_rate[0, 0] > allowed.max() - 5e-3
 
 
+@pytest.mark.slow
 def test_thresholds_in_a_room():
     room = {"room_length_m": 6, "room_width_m": 5, "led_columns": 2, "posture": "sitting"}
     keys = room | {"schemes": "two_bit", "snr_db": 172}

@@ -35,7 +35,9 @@ def decode(
     The LED sends at the rate that the `believed` SNR allows. A user whose true SNR is lower
     gets nothing.
     """
-    sinr = physics.sinr(believed, shares, residual) * (snr >= believed * ENOUGH)
+    sinr = physics.sinr(believed, shares, residual)
+    if believed is not snr:
+        sinr *= snr >= believed * ENOUGH
     return sinr, physics.decodes(snr, shares, needed, residual)
 
 
