@@ -115,6 +115,7 @@ def test_a_run_that_cannot_end_well_stops_and_says_why(slurm, habits, cause):
 def test_an_interrupted_run_leaves_no_job_and_submits_no_more(slurm, sent):
     command = slurm.prepare(reason="AssocGrpCpuLimit", most_jobs=3)
     options = {"cwd": slurm.folder, "env": slurm.environment, "start_new_session": True}
+    options["preexec_fn"] = lambda: signal.signal(sent, signal.SIG_DFL)  # The tests may ignore it.
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **options) as run:
         try:
             assert any("Slurm's reason is AssocGrpCpuLimit" in line for line in run.stderr)

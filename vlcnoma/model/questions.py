@@ -50,13 +50,13 @@ def names_apart(grid: Grid, served: tuple[str, ...], metrics: Sequence[str]) -> 
     """The parameters whose values need a question each, though they are no part of a scene.
 
     Besides those of the gains, they are designs that a function asks for, and under `served: all`
-    rules of which one reads poses: the cubature then takes other points, for that rule alone.
+    rules of which one reads poses or is random: the cubature takes other points for that one.
     """
     found, designs = names_in_gains(grid, served), set(of_stage("design", served))
     functions = {kind: set(grid.get(kind, ())) - {"fixed"} for kind in SERVING[:3]}
     for kind, tokens in (functions | {"metric": {x for x in metrics if "#" in x}}).items():
         asked = {name for token in tokens for name in lookup(kind, token).asks}
-        found |= asked & designs | ({kind} if asked & set(OF_USERS) else set())
+        found |= asked & designs | ({kind} if asked & {*OF_USERS, "rng"} else set())
     in_scene = set(of_stage("scene", served)) - set(() if served else SERVING)
     return [name for name in grid if name in found - in_scene]
 

@@ -21,7 +21,7 @@ from vlcnoma.solvers.cubature.effort import SCRAMBLES, UNSEEN, whole_slot_points
 from vlcnoma.solvers.cubature.estimate import Estimate, in_turn, nudged
 from vlcnoma.solvers.cubature.sobol import BITS, BLOCK, net
 from vlcnoma.solvers.plain.bounds import value_bounds
-from vlcnoma.solvers.plain.case import list_cases, rules_need_people
+from vlcnoma.solvers.plain.case import asked_by_functions, list_cases, rules_need_people
 from vlcnoma.solvers.plain.everyone import Everyone, everyone_values
 from vlcnoma.solvers.plain.gains import Gains, Poses
 from vlcnoma.solvers.plain.light import Light, Seed
@@ -178,7 +178,8 @@ def solve_whole_slots(
     assert links
     users = len(links.served) if scheme.placed else scene.users
     by_snrs = _only_snrs_matter(scene, scheme, question)
-    scrambles, size = 1 if rough else SCRAMBLES, whole_slot_points(users, by_snrs, rough)
+    even = by_snrs and "rng" not in asked_by_functions(links)  # Random rules need more points.
+    scrambles, size = 1 if rough else SCRAMBLES, whole_slot_points(users, even, rough)
     step, cases = min(block_slots(scene, users), size), list_cases(links)
 
     def values(scramble: int, block: range) -> Iterator[Values]:
