@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from vlcnoma.model.slots import Slots
     from vlcnoma.presentation.query import required_snr
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Slots",
     "StudyError",
