@@ -1,4 +1,5 @@
 import json
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,9 @@ DATA = ROOT / "tests" / "data"
 RANKED = ["full_csi", "mean_angle", "distance"]
 GROUPS = ["two_bit", "two_bit_mean", "one_bit"]
 THRESHOLDS = {"distance_threshold": (0, 1), "angle_threshold": (0, 1)}
+
+# A shell starts background jobs with Ctrl-C ignored, and the tests of Ctrl-C would then never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def cases(name):
