@@ -25,9 +25,11 @@ function onRelayout(changes) {
   if (RANGES.some((key) => next[key] !== view[key])) commit(next);
 }
 
-/** A click hides or shows one curve. A double click shows it alone, or else all again. */
-function onLegend({ curveNumber }, twice) {
+/** A click hides or shows one curve. A double click shows it alone, or else all again.
+ * The browser counts the clicks: Plotly's own count goes wrong when a redraw falls between them. */
+function onLegend({ curveNumber, event }) {
   if (view.y) return false;
+  const twice = event.detail > 1;
   const [places, clicked] = [placesIn(view), plot.data[curveNumber].meta.index];
   const alone = places.every((place, i) => i === clicked || isHidden(view, place));
   const hides = (place, i) => (twice ? !alone && i !== clicked : isHidden(view, place) !== (i === clicked));
@@ -38,8 +40,7 @@ function onLegend({ curveNumber }, twice) {
 function listenToPlot() {
   plot.on("plotly_relayout", onRelayout);
   plot.on("plotly_doubleclick", resetAxes);
-  plot.on("plotly_legendclick", (event) => onLegend(event, false));
-  plot.on("plotly_legenddoubleclick", (event) => onLegend(event, true));
+  plot.on("plotly_legendclick", onLegend);
   // Plotly would take every touch for a drag. A tap still reaches it, as a click of the mouse.
   plot.addEventListener("touchstart", (event) => tool || event.stopPropagation(), { capture: true, passive: true });
 }
