@@ -39,11 +39,6 @@ class Workload:
         return len(self.ranks)
 
     @property
-    def linked(self) -> bool:
-        """Whether the second question is asked."""
-        return bool(self.metrics) or self.scene.cells or self.ruled
-
-    @property
     def needs_people(self) -> bool:
         return any(map(needs_people, self.metrics))
 

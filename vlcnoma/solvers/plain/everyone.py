@@ -81,12 +81,10 @@ class Everyone:
         )
 
 
-def observe(
-    scene: Scene, scheme: Scheme, draws: Draws, case: Case, truth: Gains | None = None
-) -> Everyone:
+def observe(scene: Scene, scheme: Scheme, draws: Draws, case: Case) -> Everyone:
     """Each user's report, its LED, and its light. Any `case` will do: all have one association."""
     true, poses = (
-        truth or Gains(scene, draws.true, draws.seed),
+        Gains(scene, draws.true, draws.seed),
         draws.reported(scheme.angle_in(scene)),
     )
     if scheme.angle == "none":  # The LED assumes one detector that faces up and sees all.
